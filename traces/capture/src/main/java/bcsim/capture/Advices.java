@@ -1,0 +1,92 @@
+package bcsim.capture;
+
+import net.bytebuddy.asm.Advice.Argument;
+import net.bytebuddy.asm.Advice.Enter;
+import net.bytebuddy.asm.Advice.FieldValue;
+import net.bytebuddy.asm.Advice.OnMethodEnter;
+import net.bytebuddy.asm.Advice.OnMethodExit;
+import net.bytebuddy.asm.Advice.Return;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hbase.io.hfile.BlockCacheKey;
+import org.apache.hadoop.hbase.io.hfile.CacheConfig;
+import org.apache.hadoop.hbase.io.hfile.Cacheable;
+import org.apache.hadoop.hbase.io.hfile.HFileBlock;
+import org.apache.hadoop.hbase.io.hfile.HFileContext;
+
+/**
+ * The code that is copied into HBase's methods. Every piece declares {@code suppress}, which sends
+ * whatever it throws to {@link Agent#fail} and lets the method carry on.
+ */
+final class Advices {
+  private Advices() {}
+
+  static final class BeginReadBlock {
+    @OnMethodEnter(suppress = Throwable.class)
+    static Probe enter(@FieldValue("path") Path path, @Argument(5) boolean updateCacheMetrics) {
+      return Agent.isRecording() ? Probe.current().beginRead(path, updateCacheMetrics) : null;
+    }
+  }
+
+  static final class BeginReadMetaBlock {
+    @OnMethodEnter(suppress = Throwable.class)
+    static Probe enter(@FieldValue("path") Path path) {
+      return Agent.isRecording() ? Probe.current().beginRead(path, true) : null;
+    }
+  }
+
+  static final class Lookup {
+    @OnMethodExit(suppress = Throwable.class)
+    static void exit(
+        @Argument(0) BlockCacheKey key, @Argument(1) boolean caching, @Return HFileBlock block) {
+      if (Agent.isRecording()) {
+        Probe.current().lookedUp(key, caching, block != null);
+      }
+    }
+  }
+
+  static final class EndRead {
+    @OnMethodExit(suppress = Throwable.class, onThrowable = Throwable.class)
+    static void exit(
+        @Enter Probe probe,
+        @Return HFileBlock block,
+        @FieldValue("cacheConf") CacheConfig config,
+        @FieldValue("hfileContext") HFileContext context) {
+      if (probe != null) {
+        probe.endRead(block, config, context);
+      }
+    }
+  }
+
+  static final class BeginInsert {
+    @OnMethodEnter(suppress = Throwable.class)
+    static Probe enter(
+        @Argument(0) BlockCacheKey key,
+        @Argument(1) Cacheable block,
+        @Argument(value = 2, optional = true) boolean inMemory) {
+      return Agent.isRecording() ? Probe.current().beginInsert(key, block, inMemory) : null;
+    }
+  }
+
+  static final class BeginEvict {
+    @OnMethodEnter(suppress = Throwable.class)
+    static Probe enter(@Argument(0) BlockCacheKey key) {
+      return Agent.isRecording() ? Probe.current().beginEvict(key) : null;
+    }
+  }
+
+  static final class BeginEvictFile {
+    @OnMethodEnter(suppress = Throwable.class)
+    static Probe enter(@Argument(0) String file) {
+      return Agent.isRecording() ? Probe.current().beginEvictFile(file) : null;
+    }
+  }
+
+  static final class EndChange {
+    @OnMethodExit(suppress = Throwable.class, onThrowable = Throwable.class)
+    static void exit(@Enter Probe probe) {
+      if (probe != null) {
+        probe.endChange();
+      }
+    }
+  }
+}
