@@ -1,0 +1,16 @@
+// libCacheSim's oracleGeneral: no header, and records of
+//   u32 time in seconds, u64 id, u32 size, i64 position from 1 of the id's next record, or -1.
+#pragma once
+
+#include "traces/formats/format.hpp"
+
+namespace bcsim {
+
+inline constexpr size_t oracle_record_bytes = 24;
+
+Format oracle_general_format();
+
+// Whether the head is records of this length that each end with a credible next position.
+bool ends_records_with_next(const Head& head, size_t record_bytes);
+
+}  // namespace bcsim

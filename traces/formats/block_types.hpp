@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "traces/access.hpp"
+
+namespace bcsim {
+
+struct NamedBlockType {
+  std::string_view name;
+  BlockType type;
+};
+
+// HBase's own names.
+inline constexpr std::array<NamedBlockType, 14> block_types = {{
+    {"DATA", BlockType::data},
+    {"LEAF_INDEX", BlockType::leaf_index},
+    {"BLOOM_CHUNK", BlockType::bloom_chunk},
+    {"ENCODED_DATA", BlockType::encoded_data},
+    {"INTERMEDIATE_INDEX", BlockType::intermediate_index},
+    {"ROOT_INDEX", BlockType::root_index},
+    {"INDEX", BlockType::index},
+    {"BLOOM", BlockType::bloom},
+    {"META", BlockType::meta},
+    {"INDEX_V1", BlockType::index_v1},
+    {"GENERAL_BLOOM_META", BlockType::general_bloom_meta},
+    {"DELETE_FAMILY_BLOOM_META", BlockType::delete_family_bloom_meta},
+    {"FILE_INFO", BlockType::file_info},
+    {"TRAILER", BlockType::trailer},
+}};
+
+// Empty for a value that is no block type.
+constexpr std::string_view name_of(BlockType type) {
+  for (const NamedBlockType& known : block_types) {
+    if (known.type == type) return known.name;
+  }
+  return {};
+}
+
+}  // namespace bcsim

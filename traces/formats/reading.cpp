@@ -1,0 +1,69 @@
+#include "traces/formats/reading.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/error.hpp"
+#include "traces/io/encoding.hpp"
+
+namespace bcsim {
+namespace {
+
+void note_once(std::vector<std::string>& notes, std::string_view text) {
+  if (std::ranges::find(notes, text) == notes.end()) notes.emplace_back(text);
+}
+
+}  // namespace
+
+void Reading::assume(std::string_view text) { note_once(notes_.assumptions, text); }
+
+void Reading::warn(std::string_view text) { note_once(notes_.warnings, text); }
+
+void Reading::reject_row(std::string_view place, std::string_view fault) {
+  if (!options_.skip_bad_rows) {
+    fail("{}: {}; correct the row, or pass --skip-bad-rows", place, fault);
+  }
+  if (notes_.skipped_rows++ == 0) warn(fmt::format("the first bad row is {}: {}", place, fault));
+}
+
+void Reading::set_sample_rate(double rate) {
+  if (!std::isnormal(rate) || rate < 1e-9 || rate > 1) {
+    fail("the sample rate must be a number above 0 and at most 1");
+  }
+  if (has_sample_rate_ && rate != notes_.sample_rate) {
+    fail("the sample rate changes from {} to {}; replay each capture by itself", notes_.sample_rate,
+         rate);
+  }
+  has_sample_rate_ = true;
+  notes_.sample_rate = rate;
+}
+
+TenantId Reading::known_or_other_tenant(std::string_view name) {
+  for (auto id = static_cast<TenantId>(known_tenants_.size()); id <= most_tenants; ++id) {
+    known_tenants_[notes_.tenants[id]] = id;
+  }
+  if (const auto known = known_tenants_.find(name); known != known_tenants_.end()) {
+    return known->second;
+  }
+  if (other_tenant_ == 0) {
+    warn(fmt::format("only the first {} tenants are told apart; the rest count as '(other)'",
+                     format_count(most_tenants)));
+    other_tenant_ = static_cast<TenantId>(notes_.tenants.intern("(other)"));
+  }
+  return other_tenant_;
+}
+
+std::string quoted_value(std::string_view value) {
+  constexpr size_t longest = 60;
+  size_t shown = std::min(value.size(), longest);
+  while (shown > 0 && shown < value.size() && (value[shown] & 0xc0) == 0x80) --shown;
+  std::string text = as_utf8(value.substr(0, shown));
+  for (size_t at = 0; at < text.size(); ++at) {
+    const auto letter = static_cast<uint8_t>(text[at]);
+    if (letter < ' ' || letter == 0x7f) text[at] = '?';
+    if (letter == 0xc2 && static_cast<uint8_t>(text[at + 1]) < 0xa0) text.replace(at, 2, "?");
+  }
+  return fmt::format("'{}{}'", text, shown < value.size() ? "..." : "");
+}
+
+}  // namespace bcsim

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <any>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "traces/rows.hpp"
+#include "traces/trace_options.hpp"
+
+namespace bcsim {
+
+// What the readers of all the files of one trace share.
+class Reading {
+ public:
+  Reading(TraceOptions options, TraceNotes& notes) : options_(std::move(options)), notes_(notes) {}
+
+  const TraceOptions& options() const { return options_; }
+  TraceNotes& notes() { return notes_; }
+
+  // Each text is recorded once.
+  void assume(std::string_view text);
+  void warn(std::string_view text);
+  // Throws, or under --skip-bad-rows counts the row.
+  void reject_row(std::string_view place, std::string_view fault);
+  // Throws if an earlier file had another rate.
+  void set_sample_rate(double rate);
+
+  TenantId tenant(std::string_view name) {
+    if (notes_.tenants.size() > most_tenants) return known_or_other_tenant(name);
+    return static_cast<TenantId>(notes_.tenants.intern(name));
+  }
+
+  // A format's own state, which carries over from one of its files to the next.
+  template <class State>
+  State& carried() {
+    if (auto* const state = std::any_cast<State>(&carried_)) return *state;
+    return carried_.emplace<State>(*this);
+  }
+
+ private:
+  static constexpr uint32_t most_tenants = 1000;
+
+  TenantId known_or_other_tenant(std::string_view name);
+
+  TraceOptions options_;
+  TraceNotes& notes_;
+  std::any carried_;
+  bool has_sample_rate_ = false;
+  std::unordered_map<std::string_view, TenantId> known_tenants_;  // filled once there are too many
+  TenantId other_tenant_ = 0;
+};
+
+// A value from a file, in quotes, cut short and without control characters, for a message.
+std::string quoted_value(std::string_view value);
+
+}  // namespace bcsim

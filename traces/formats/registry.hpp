@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "traces/formats/format.hpp"
+#include "traces/rows.hpp"
+#include "traces/trace_options.hpp"
+
+namespace bcsim {
+
+// Opens the files of `options` as one sequence of rows. `notes` must outlive the source.
+std::unique_ptr<RowSource> open_rows(const TraceOptions& options, TraceNotes& notes);
+
+// Every value of --format.
+const std::vector<Format>& trace_formats();
+
+// Opens one file, in the format that the options name or else that its content shows. Returns null
+// if there is nothing in it.
+std::unique_ptr<RowSource> open_input(Input input, Reading& reading);
+
+}  // namespace bcsim

@@ -1,0 +1,84 @@
+// Which column of a table means what, as --columns says it. The built-in tables say it likewise.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "traces/formats/text/times.hpp"
+
+namespace bcsim {
+
+enum class Role : uint8_t {
+  time,
+  op,
+  key,
+  file,
+  offset,
+  size,
+  heap_size,
+  disk_size,
+  type,
+  in_memory,
+  caching,
+  tenant,
+  observed,
+  length,  // makes the row a byte range
+  blocks,  // makes the row a run of consecutive keys
+  repeat,
+};
+inline constexpr std::array<std::string_view, 16> role_names = {
+    "time", "op",        "key",     "file",   "offset",   "size",   "heap_size", "disk_size",
+    "type", "in_memory", "caching", "tenant", "observed", "length", "blocks",    "repeat"};
+
+// Where one role's value is in a row.
+struct Column {
+  static constexpr size_t absent = SIZE_MAX;
+
+  explicit operator bool() const { return index != absent; }
+
+  size_t index = absent;
+  std::vector<size_t> more;  // further parts of a name, or terms of a size
+  uint64_t unit_bytes = 1;
+};
+
+struct Columns {
+  const Column& operator[](Role role) const { return by_role[static_cast<size_t>(role)]; }
+  // Every index that some role uses.
+  std::vector<size_t> used() const;
+
+  std::array<Column, role_names.size()> by_role;
+  TimeUnit time_unit;
+};
+
+class ColumnSpec {
+ public:
+  // "time=1:us,file=host+disk,offset=5:sectors", or roles by position: "time,-,key". A column with
+  // '?' after it may be absent. A spec that does not identify the block amends the native columns.
+  // Throws InputError.
+  explicit ColumnSpec(std::string_view text);
+
+  bool is_native() const { return native_; }
+  bool needs_header() const;
+  // Nothing if `names`, in plain_word() form, lack a column. Throws if they have one twice.
+  std::optional<Columns> bind(const std::vector<std::string>& names) const;
+
+ private:
+  struct Choice {
+    std::vector<std::string> sources;  // names, or numbers from 1
+    uint64_t unit_bytes = 1;
+    bool optional = false;
+  };
+
+  Choice& choice(Role role) { return choices_[static_cast<size_t>(role)]; }
+  void add(std::string_view item, size_t position);
+  void set_unit(Role role, std::string_view unit);
+
+  std::array<Choice, role_names.size()> choices_;
+  TimeUnit time_unit_;
+  bool native_ = false;
+};
+
+}  // namespace bcsim

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "common/error.hpp"
+#include "traces/formats/request.hpp"
+#include "traces/io/lines.hpp"
+
+namespace bcsim {
+
+// The base of text formats. It puts file and line on errors, and applies --skip-bad-rows.
+class LineSource : public RequestSource {
+ public:
+  LineSource(Input input, Reading& reading, std::string_view default_writes)
+      : RequestSource(reading, default_writes), lines_(std::move(input)) {}
+
+  double progress() const final { return lines_.input().progress(); }
+
+ protected:
+  // Returns whether the line was a request. Throws InputError for a bad row.
+  virtual bool parse(std::string_view line, Request& request) = 0;
+
+  // Runs an action whose errors concern the whole file, so that skipping a row cannot help.
+  template <class Action>
+  static auto as_file_fault(Action&& action) -> decltype(action()) {
+    try {
+      return action();
+    } catch (const InputError& fault) {
+      throw FileFault(fault.what());
+    }
+  }
+
+  Lines& lines() { return lines_; }
+
+ private:
+  struct FileFault : std::runtime_error {
+    using std::runtime_error::runtime_error;
+  };
+
+  bool next(Request& request) final;
+
+  Lines lines_;
+};
+
+}  // namespace bcsim

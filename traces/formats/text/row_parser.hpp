@@ -1,0 +1,66 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "traces/formats/request.hpp"
+#include "traces/formats/text/cell_memo.hpp"
+#include "traces/formats/text/columns.hpp"
+#include "traces/formats/text/grid.hpp"
+#include "traces/formats/text/words.hpp"
+
+namespace bcsim {
+
+// Turns the rows of a table into requests, a column at a time.
+class RowParser {
+ public:
+  // A row has `width` cells. `verbs` is a spec for Verbs.
+  RowParser(Columns columns, size_t width, std::string_view verbs, Reading& reading)
+      : columns_(std::move(columns)),
+        width_(width),
+        words_(verbs),
+        reading_(reading),
+        grid_(width) {}
+
+  // The rows to parse.
+  Grid& grid() { return grid_; }
+  // Returns a request for each row of the grid, or throws InputError if any row is bad.
+  std::span<Request> parse();
+  // The same for one row of any width.
+  Request& parse(const Fields& fields);
+  // Of a row just parsed. Verb::write and Verb::nothing are left for the caller to settle.
+  Verb verb(size_t row) const { return verbs_[row]; }
+
+ private:
+  // Calls take(request, cell) for each cell of the role that is filled, in a row that has a block.
+  template <class Take>
+  void for_each_cell(Role role, Take take);
+  Grid::Cells cells(Role role) const { return grid_.column(columns_[role].index); }
+  std::string_view joined(Role role, size_t row);
+  uint64_t bytes(Role role, std::string_view cell) const;
+  uint32_t file_id(std::string_view name);
+
+  void parse_verbs();
+  void parse_times();
+  void parse_keys();
+  BlockKey key_from(std::string_view text, std::string_view offset, uint32_t file);
+  void parse_sizes();
+  void parse_spread();
+  void parse_traits();
+
+  Columns columns_;
+  size_t width_;
+  Verbs words_;
+  Reading& reading_;
+  Grid grid_;
+  std::vector<Request> requests_;
+  std::vector<Verb> verbs_;
+  std::string joined_;
+  CellMemo<Verb, 1, 6> recent_verbs_;
+  CellMemo<BlockType, 2, 7> recent_types_;
+  CellMemo<TenantId, 4, 9> recent_tenants_;
+  CellMemo<uint32_t, 4, 12> recent_files_;
+};
+
+}  // namespace bcsim

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "traces/formats/text/layout.hpp"
+#include "traces/formats/text/line_source.hpp"
+#include "traces/formats/text/row_parser.hpp"
+
+namespace bcsim {
+
+// Reads a table. Runs of clean lines are parsed in bulk. Any other line, and any run with a fault
+// in it, goes through parse(), which sorts rows from comments and headings, and places errors.
+class TableSource final : public LineSource {
+ public:
+  TableSource(Input input, Reading& reading, const Table& table, ColumnSpec spec,
+              const Layout& layout);
+
+ private:
+  std::span<Request> next_in_bulk(size_t at_most) override;
+  bool parse(std::string_view line, Request& request) override;
+  void settle(Verb verb, Request& request);
+
+  void split_over_lines(std::string_view line);
+  bool pass_over(std::string_view line);
+  void take_comment(std::string_view text);
+  bool is_filler();
+  bool may_be_heading(std::string_view line, std::string_view key) const;
+  bool take_repeated_heading(std::string_view line);
+  void adopt(const Layout& layout);
+
+  const Table& table_;
+  ColumnSpec spec_;
+  Layout layout_;
+  uint64_t header_line_;  // 0 if there is none
+  uint64_t lines_before_rows_;
+  bool only_text_ = false;  // so that a heading would parse as a row
+  std::optional<RowParser> parser_;
+  Fields fields_;
+  std::vector<std::string> titles_;
+  uint64_t bulk_from_line_ = UINT64_MAX;  // until the first row
+  bool has_sample_rate_ = false;
+  bool warned_of_comment_ = false;
+};
+
+}  // namespace bcsim

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+
+#include "common/units.hpp"
+#include "traces/formats/text/numbers.hpp"
+
+namespace bcsim {
+
+struct TimeUnit {
+  int exponent = 9;   // a unit is ten to this power of nanoseconds
+  int64_t epoch = 0;  // seconds from the unit's zero to 1970
+};
+
+// A number of units, an ISO 8601 timestamp (UTC unless it says otherwise) or a time of day, without
+// rounding error. Throws InputError.
+Nanos parse_time(std::string_view text, TimeUnit unit = {});
+
+// parse_time() for the cells of a Grid's column, quick for digits with at most one point.
+class TimeParser {
+ public:
+  explicit TimeParser(TimeUnit unit) : unit_(unit) {}
+
+  Nanos parse(std::string_view cell) {
+    // Times that are near each other have their points in the same place. A point that is passed
+    // over here is no digit, so the slow way below still finds it.
+    if (point_ > cell.size() || (point_ < cell.size() && cell[point_] != '.'))
+      point_ = std::min(cell.find('.'), cell.size());
+    const size_t decimals = cell.size() - std::min(point_ + 1, cell.size());
+    const auto exponent = static_cast<size_t>(unit_.exponent);
+    uint64_t whole = 0;
+    uint64_t fraction = 0;
+    if (decimals <= exponent && load_digits({cell.data(), point_}, whole) &&
+        (decimals == 0 || load_digits({cell.data() + point_ + 1, decimals}, fraction))) [[likely]] {
+      const __uint128_t nanos = __uint128_t{whole} * powers[exponent] +
+                                fraction * powers[exponent - decimals] - epoch_nanos_;
+      if (nanos <= INT64_MAX) return static_cast<Nanos>(nanos);
+    }
+    return parse_time(cell, unit_);
+  }
+
+ private:
+  static constexpr std::array<uint64_t, 10> powers = {
+      1, 10, 100, 1'000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000, 1'000'000'000};
+
+  TimeUnit unit_;
+  uint64_t epoch_nanos_ = static_cast<uint64_t>(unit_.epoch) * second;
+  size_t point_ = SIZE_MAX;
+};
+
+}  // namespace bcsim

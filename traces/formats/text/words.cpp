@@ -1,0 +1,74 @@
+#include "traces/formats/text/words.hpp"
+
+#include <algorithm>
+
+#include "common/error.hpp"
+#include "common/text.hpp"
+#include "traces/formats/block_types.hpp"
+#include "traces/formats/reading.hpp"
+
+namespace bcsim {
+namespace {
+
+Verb verb_named(std::string_view name) {
+  if (name == "write") return Verb::write;
+  if (name == "nothing") return Verb::nothing;
+  return static_cast<Verb>(std::ranges::find(op_names, name) - op_names.begin());
+}
+
+}  // namespace
+
+std::string plain_word(std::string_view text) {
+  std::string word = lower_case(trim(text));
+  std::ranges::replace(word, ' ', '_');
+  std::ranges::replace(word, '-', '_');
+  return word;
+}
+
+BlockType parse_block_type(std::string_view text) {
+  const std::string word = plain_word(text);
+  for (const auto& [name, type] : block_types) {
+    if (word == lower_case(name)) return type;
+  }
+  fail("the type {} is not data, index, bloom, meta or one of HBase's block types",
+       quoted_value(text));
+}
+
+bool untidy_flag(std::string_view text, std::string_view column) {
+  const std::string word = lower_case(text);
+  for (const std::string_view yes : {"true", "t", "yes", "y", "on", "hit", "1.0", "1,0"}) {
+    if (word == yes) return true;
+  }
+  for (const std::string_view no : {"false", "f", "no", "n", "off", "miss", "0.0", "0,0"}) {
+    if (word == no) return false;
+  }
+  fail("{} is {}, not 0, 1, true or false", column, quoted_value(text));
+}
+
+Verbs::Verbs(std::string_view spec) {
+  for (const std::string& rule : split(spec, ' ')) {
+    const size_t equals = rule.find('=');
+    const Verb verb = verb_named(rule.substr(0, equals));
+    for (size_t start = equals + 1; start <= rule.size();) {
+      const size_t end = std::min(rule.find('|', start), rule.size());
+      words_.push_back({rule.substr(start, end - start), verb});
+      start = end + 1;
+    }
+  }
+}
+
+Verb Verbs::parse(std::string_view text) const {
+  const std::string plain = plain_word(text);
+  std::vector<std::string> known;
+  for (const Word& word : words_) {
+    const std::string wanted = plain_word(word.text);
+    if (plain == wanted ||
+        (wanted.ends_with('*') && plain.starts_with(wanted.substr(0, wanted.size() - 1)))) {
+      return word.verb;
+    }
+    if (!word.text.empty()) known.push_back(word.text);
+  }
+  fail("the op {} is not one of: {}", quoted_value(text), join(known, ", "));
+}
+
+}  // namespace bcsim

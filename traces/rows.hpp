@@ -1,0 +1,51 @@
+// Trace rows as formats and generators produce them: with keys, before blocks have dense ids.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "traces/access.hpp"
+#include "traces/names.hpp"
+
+namespace bcsim {
+
+// A block's identity. A numeric key is an offset in the unnamed file 0; a text key is a file of
+// its own, with offset 0.
+struct BlockKey {
+  uint64_t offset = 0;
+  uint32_t file = 0;  // in TraceNotes::files
+
+  bool operator==(const BlockKey&) const = default;
+};
+
+// What a source learns beside the rows themselves.
+struct TraceNotes {
+  Names files;
+  Names tenants;
+  std::string format;
+  std::vector<std::string> assumptions;  // what the format left open, and how it was settled
+  std::vector<std::string> warnings;
+  uint64_t skipped_rows = 0;  // bad rows passed over under --skip-bad-rows
+  uint64_t dropped_rows = 0;  // rows that the capture agent reported losing
+  double sample_rate = 1;     // share of blocks captured; known after the first read()
+};
+
+class RowSource {
+ public:
+  virtual ~RowSource() = default;
+
+  // Fills the start of two equally long spans and returns how many rows that was; 0 only at the
+  // end. Sets every field of an Access but `block`. Throws InputError.
+  virtual size_t read(std::span<Access> rows, std::span<BlockKey> keys) = 0;
+
+  // Asks, before the first read(), for rows that have their dense `block` and first-use flag
+  // already. A source that agrees sets keys only for first uses and rows without a block.
+  virtual bool number_blocks() { return false; }
+
+  // The share of the input consumed so far, or a negative number if that is unknown.
+  virtual double progress() const { return -1; }
+};
+
+}  // namespace bcsim

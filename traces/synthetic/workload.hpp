@@ -1,0 +1,53 @@
+// A RegionServer's clients and store files, as the block cache sees them. docs/workloads.md
+// explains each field.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "traces/rows.hpp"
+
+namespace bcsim {
+
+struct Workload {
+  struct Table {
+    std::string name;
+    uint64_t rows = 1'000'000;
+    uint64_t row_size = kib;
+    uint64_t block_size = 64 * kib;
+    uint64_t regions = 1;
+    bool bloom = true;
+    bool in_memory = false;
+
+    // Weights, against those of all tables.
+    double gets = 0;
+    double scans = 0;
+    double puts = 0;
+
+    double skew = 0.9;
+    double put_skew = 0;
+    uint64_t hot_run = 1;           // neighbouring rows that are about equally popular
+    double recent_gets = 0;         // the share of gets that ask for a row lately put
+    uint64_t recent_puts = 10'000;  // how many puts ago, on average
+    uint64_t scan_rows = 1000;
+    bool scan_caching = true;
+  };
+
+  uint64_t seed = 1;
+  uint64_t operations = 1'000'000;
+  double rate = 1000;  // operations a second
+  uint64_t memstore_size = gib;
+  uint64_t flush_size = 128 * mib;
+  uint64_t compaction_threshold = 3;
+  bool cache_on_write = false;
+  bool cache_compacted_on_write = false;
+  bool prefetch = false;
+  std::vector<Table> tables;
+};
+
+// The same seed gives the same client operations at the same times, whatever the server's
+// settings, so that those can be compared.
+std::unique_ptr<RowSource> generate_rows(const Workload& workload, TraceNotes& notes);
+
+}  // namespace bcsim

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace bcsim {
+
+class RowSource;
+struct TraceNotes;
+
+// Which trace to read, and how.
+struct TraceOptions {
+  std::vector<std::string> paths;  // files or folders, read in order as one trace; "-" is stdin
+  std::string format;              // empty: detect it
+  std::string columns;             // --columns
+  std::string writes;              // --writes; empty: the format's default
+  uint32_t block_size = 64 * 1024;
+  bool skip_bad_rows = false;
+  std::optional<double> rate;     // rows a second, in place of any times; applied by TraceReader
+  std::optional<uint64_t> limit;  // stop after this many reads; applied by TraceReader
+  // If set, makes the rows, the same each time; `paths` then only names them.
+  std::function<std::unique_ptr<RowSource>(TraceNotes&)> generate;
+};
+
+}  // namespace bcsim

@@ -1,0 +1,156 @@
+#include "traces/trace_reader.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "common/error.hpp"
+#include "common/text.hpp"
+#include "traces/formats/registry.hpp"
+
+namespace bcsim {
+namespace {
+
+// Few enough rows to stay in the CPU's cache from decoding to indexing.
+constexpr size_t rows_per_step = 2048;
+
+}  // namespace
+
+TraceReader::TraceReader(const TraceOptions& options) : TraceReader(options, open_rows) {}
+
+TraceReader::TraceReader(const TraceOptions& options, const Opener& open)
+    : options_(options), source_(open(options_, notes_)), keys_(rows_per_step) {}
+
+size_t TraceReader::read(std::span<Access> batch) {
+  size_t filled = 0;
+  while (filled < batch.size() && !ended_) {
+    std::span<Access> rows = batch.subspan(filled, std::min(rows_per_step, batch.size() - filled));
+    // Asking for no more than the limit allows keeps a fault beyond it from stopping the run.
+    if (options_.limit) rows = rows.first(std::min(rows.size(), *options_.limit - summary_.reads));
+    if (!rows.empty()) rows = rows.first(source_->read(rows, std::span(keys_).first(rows.size())));
+    if (numbered_) {
+      index_.adopt(rows, keys_);
+    } else {
+      index_.assign(rows, keys_);
+    }
+    settle_times(rows);
+    tally(rows);
+    filled += rows.size();
+    ended_ = rows.empty();
+  }
+  return filled;
+}
+
+void TraceReader::settle_times(std::span<Access> rows) {
+  if (options_.rate) {
+    const double gap = second / *options_.rate;
+    auto number = static_cast<int64_t>(summary_.rows);
+    for (Access& row : rows)
+      row.time = static_cast<Nanos>(std::min(static_cast<double>(number++) * gap, 0x1.8p62));
+  }
+  if (!summary_.has_time) {
+    const auto first =
+        std::ranges::find_if(rows, [](const Access& row) { return row.time != no_time; });
+    summary_.has_time = first != rows.end();
+    if (summary_.has_time) origin_ = first->time;
+  }
+  const Nanos origin = origin_;
+  Nanos latest = origin + summary_.duration;
+  uint64_t steps_back = 0;
+  for (Access& row : rows) {
+    steps_back += static_cast<uint64_t>(row.time < latest && row.time != no_time);
+    latest = std::max(latest, row.time);
+    row.time = static_cast<Nanos>(static_cast<uint64_t>(latest) - static_cast<uint64_t>(origin));
+  }
+  if (__builtin_sub_overflow(latest, origin, &summary_.duration) || summary_.duration > Nanos{1}
+                                                                                            << 62) {
+    fail("{}: the times span more than a century; check their unit", options_.paths.front());
+  }
+  summary_.time_steps_back += steps_back;
+}
+
+void TraceReader::tally(std::span<const Access> rows) {
+  uint64_t reads = 0;
+  uint64_t footprint = 0;
+  uint64_t fingerprint = summary_.fingerprint;
+  bool some_sizeless = !sizeless_.empty();
+  for (const Access& row : rows) {
+    reads += static_cast<uint64_t>(row.op == Op::read);
+    footprint += (row.flags & Access::first_use_flag) != 0 ? row.size : 0;
+    some_sizeless |= row.size == 0;
+    const uint64_t traits = static_cast<uint64_t>(row.op) << 8 |
+                            static_cast<uint64_t>(row.type) << 16 |
+                            (row.flags & (Access::in_memory_flag | Access::no_caching_flag));
+    const uint64_t content = (uint64_t{row.size} << 32 | row.block) + traits * 0xd6e8feb86659fd93;
+    fingerprint = std::rotl(fingerprint, 23) + content * 0x9e3779b97f4a7c15;
+  }
+  summary_.rows += rows.size();
+  summary_.reads += reads;
+  summary_.footprint_bytes += footprint;
+  summary_.fingerprint = fingerprint;
+  if (some_sizeless) {
+    for (const Access& row : rows) add_late_size(row);
+  }
+}
+
+void TraceReader::add_late_size(const Access& row) {
+  if (row.op > Op::insert) return;
+  if ((row.flags & Access::first_use_flag) != 0 && row.size == 0) {
+    sizeless_.resize(blocks());
+    sizeless_[row.block] = true;
+  } else if (row.size > 0 && row.block < sizeless_.size() && sizeless_[row.block]) {
+    sizeless_[row.block] = false;
+    summary_.footprint_bytes += row.size;
+  }
+}
+
+double TraceReader::progress() const {
+  const double of_input = source_->progress();
+  if (!options_.limit) return of_input;
+  return std::max(of_input,
+                  static_cast<double>(summary_.reads) / static_cast<double>(*options_.limit));
+}
+
+TraceSummary TraceReader::summary() const {
+  TraceSummary summary = summary_;
+  summary.paths = options_.paths;
+  summary.format = notes_.format;
+  summary.blocks = blocks();
+  summary.sample_rate = notes_.sample_rate;
+  summary.skipped_rows = notes_.skipped_rows;
+  summary.dropped_rows = notes_.dropped_rows;
+  for (uint32_t tenant = 0; tenant < notes_.tenants.size(); ++tenant) {
+    summary.tenants.emplace_back(notes_.tenants[tenant]);
+  }
+  summary.assumptions = notes_.assumptions;
+  summary.warnings = notes_.warnings;
+  if (summary.time_steps_back > 0) {
+    summary.warnings.push_back(fmt::format(
+        "time steps back in {} rows; they keep their place and take the latest time before them",
+        format_count(summary.time_steps_back)));
+  }
+  if (summary.dropped_rows > 0) {
+    summary.warnings.push_back(
+        fmt::format("the capture dropped {} rows, so hit ratios are approximate; give the agent a "
+                    "larger buffer or let it sample",
+                    format_count(summary.dropped_rows)));
+  }
+  if (summary.skipped_rows > 0) {
+    summary.warnings.push_back(
+        fmt::format("skipped {} bad rows", format_count(summary.skipped_rows)));
+  }
+  return summary;
+}
+
+void require_reads(const TraceSummary& trace) {
+  if (trace.reads == 0) fail("{}: the trace is empty: it has no reads", join(trace.paths, ", "));
+}
+
+TraceSummary summarise(const TraceOptions& options) {
+  TraceReader reader(options);
+  std::vector<Access> batch(rows_per_step);
+  while (reader.read(batch) > 0) {
+  }
+  return reader.summary();
+}
+
+}  // namespace bcsim

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "traces/block_index.hpp"
+#include "traces/rows.hpp"
+#include "traces/trace_options.hpp"
+
+namespace bcsim {
+
+// What is known of a trace once it has been read.
+struct TraceSummary {
+  std::vector<std::string> paths;
+  std::string format;
+  uint64_t rows = 0;
+  uint64_t reads = 0;
+  uint64_t blocks = 0;
+  uint64_t footprint_bytes = 0;  // each block once, at its first size above zero
+  bool has_time = false;
+  Nanos duration = 0;
+  uint64_t time_steps_back = 0;
+  // Of the rows' content: the same for a trace in any format, compression or time origin.
+  uint64_t fingerprint = 0;
+  double sample_rate = 1;
+  uint64_t skipped_rows = 0;
+  uint64_t dropped_rows = 0;
+  std::vector<std::string> tenants;  // by TenantId
+  std::vector<std::string> assumptions;
+  std::vector<std::string> warnings;
+};
+
+// Streams a trace as accesses with dense block ids. Memory follows the distinct blocks.
+class TraceReader {
+ public:
+  using Opener = std::function<std::unique_ptr<RowSource>(const TraceOptions&, TraceNotes&)>;
+
+  explicit TraceReader(const TraceOptions& options);
+  TraceReader(const TraceOptions& options, const Opener& open);
+
+  // Fills `batch` and returns how many rows that was; fewer than fit only at the end.
+  size_t read(std::span<Access> batch);
+
+  uint64_t reads() const { return summary_.reads; }
+  // Every block id read so far is below this.
+  uint32_t blocks() const { return index_.blocks(); }
+  const Catalog& catalog() const { return index_.catalog(); }
+  double progress() const;
+  // Of the rows read so far.
+  TraceSummary summary() const;
+
+ private:
+  void settle_times(std::span<Access> rows);
+  void tally(std::span<const Access> rows);
+  void add_late_size(const Access& row);
+
+  TraceOptions options_;
+  TraceNotes notes_;
+  std::unique_ptr<RowSource> source_;
+  bool numbered_ = source_->number_blocks();
+  BlockIndex index_{notes_.files};
+  std::vector<BlockKey> keys_;
+  TraceSummary summary_;
+  Nanos origin_ = 0;
+  std::vector<bool> sizeless_;  // blocks seen only with size 0; empty for most traces
+  bool ended_ = false;
+};
+
+// Reads a whole trace for its summary alone.
+TraceSummary summarise(const TraceOptions& options);
+
+// Throws InputError for a trace without reads, of which nothing can be measured.
+void require_reads(const TraceSummary& trace);
+
+}  // namespace bcsim
