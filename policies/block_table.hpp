@@ -1,0 +1,56 @@
+// Public API.
+#pragma once
+
+#include "common/prefetched.hpp"
+#include "policies/observer.hpp"
+
+namespace bcsim {
+
+// A policy's entry for every block id, zero bytes at first. A policy's first table lies beside
+// what the observer keeps for each block, so prefetching a block fetches both.
+template <class Entry>
+class BlockTable {
+  static_assert(std::is_trivially_copyable_v<Entry>);
+
+ public:
+  explicit BlockTable(const Observer& observer) : rows_(&observer.block_rows()) {
+    if (!rows_->lend(sizeof(Row))) (rows_ = &own_rows_)->lend(sizeof(Row));
+  }
+  BlockTable(const BlockTable&) = delete;
+  BlockTable& operator=(const BlockTable&) = delete;
+  ~BlockTable() { rows_->give_back(); }
+
+  // Takes the count that the cache was given: a smaller one would not keep up with the observer.
+  void grow(size_t blocks) {
+    rows_->grow(blocks);
+    first_ = static_cast<Row*>(rows_->start());
+    size_ = blocks;
+  }
+
+  size_t size() const { return size_; }
+
+  Entry& operator[](size_t block) const {
+    assert(block < size_);
+    return first_[block].entry;
+  }
+
+  // Any id is safe.
+  [[gnu::always_inline]] void prefetch(BlockId block) const {
+    prefetch_address(first_, block * sizeof(Row));
+    if constexpr (cache_line % sizeof(Row) != 0)
+      prefetch_address(first_, block * sizeof(Row) + sizeof(Row) - 1);
+  }
+
+ private:
+  struct Row {
+    BlockNote note;
+    Entry entry;
+  };
+
+  Row* first_ = nullptr;
+  size_t size_ = 0;
+  BlockRows* rows_;
+  BlockRows own_rows_;
+};
+
+}  // namespace bcsim

@@ -1,0 +1,65 @@
+// Public API: CacheContext. Policies do not derive from Cache: see policy.hpp.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "policies/cache_state.hpp"
+#include "policies/observer.hpp"
+#include "policies/scheduler.hpp"
+#include "policies/settings.hpp"
+#include "traces/access.hpp"
+#include "traces/catalog.hpp"
+
+namespace bcsim {
+
+class Foresight;
+
+// All that a cache is built from. Whatever it refers to outlives the cache.
+struct CacheContext {
+  uint64_t capacity;     // with two tiers: the second's
+  uint64_t l1_capacity;  // 0 with one tier
+  Settings& settings;
+  const Catalog& catalog;
+  Scheduler& scheduler;
+  Observer observer;
+  const Foresight* foresight = nullptr;  // only for a whole cache whose policy foresees
+
+  bool release_has(Releases releases) const { return settings.release().in(releases); }
+};
+
+// Any cache, as the engine and the tiers see it.
+class Cache {
+ public:
+  virtual ~Cache() = default;
+
+  // Makes room for block ids below `blocks`. Comes before any call that names such a block.
+  virtual void grow(uint32_t blocks) = 0;
+
+  // Replays rows with no time passing: the fast path, with one virtual call for them all.
+  virtual void replay(std::span<const Access> rows) = 0;
+
+  virtual void prefetch(BlockId block) const = 0;
+  virtual bool contains(BlockId block) const = 0;
+  // Reports a hit. A miss is for the caller to report, as another tier may yet hold the block.
+  virtual bool lookup(const Access& access) = 0;
+  // Has the effect of a hit on a resident block, without being a read.
+  virtual void refresh(const Access& access) = 0;
+  virtual void insert(const Access& access) = 0;
+  virtual bool remove(BlockId block) = 0;
+  virtual void remove_file(BlockId newest_block) = 0;
+  // Whoever calls this has dropped the scheduler's pending jobs.
+  virtual void restart() = 0;
+
+  virtual CacheState state() const = 0;
+
+  // Carries out any row but a read.
+  void change(const Access& row) {
+    if (row.op == Op::insert) insert(row);
+    if (row.op == Op::evict && row.block != no_block) remove(row.block);
+    if (row.op == Op::evict_file) remove_file(row.block);
+    if (row.op == Op::restart) restart();
+  }
+};
+
+}  // namespace bcsim

@@ -1,0 +1,25 @@
+#include "policies/hbase/bucket/bucket_store.hpp"
+
+namespace bcsim {
+
+void BucketStore::grow(uint32_t blocks) {
+  auto block = static_cast<BlockId>(entries.size());
+  entries.grow(blocks);
+  hashes.grow(blocks);
+  for (; block < blocks; ++block) entries[block].hash = hashes[block];
+}
+
+std::vector<BlockId> BucketStore::resident_blocks() const {
+  std::vector<BlockId> blocks;
+  for (const Priority priority : {Priority::single, Priority::multi, Priority::memory}) {
+    groups.queue(priority).for_each([&](BlockId block) { blocks.push_back(block); });
+  }
+  return blocks;
+}
+
+uint64_t* BucketStore::map_rank(BlockId block) {
+  const Entry& entry = entries[block];
+  return entry.stage == Stage::resident ? &allocator.occupant(entry.slot()).map_rank : nullptr;
+}
+
+}  // namespace bcsim

@@ -1,0 +1,157 @@
+#include "policies/hbase/bucket/free_space.hpp"
+
+#include <algorithm>
+#include <queue>
+
+namespace bcsim {
+namespace {
+
+// Victims are chosen by priority and age alone, so a shortage in one size class evicts from all.
+class FreeSpaceRun {
+ public:
+  FreeSpaceRun(BucketStore& store, const BucketConfig& config, const Observer& observer)
+      : store_(store), config_(config), observer_(observer) {}
+
+  void run() {
+    const int64_t needed = shortage(config_.min_factor).bytes;
+    if (needed == 0) return;
+    needed_with_extra_ = java::float_product(needed, 1 + config_.extra_free_factor);
+    const std::array<int64_t, 3> overflows = store_.groups.overflows();
+    int64_t freed = store_.groups.trim_overflow(
+        needed, [&](Priority priority, int64_t bytes) { return evict_oldest(priority, bytes); });
+
+    if (shortage(config_.min_factor).classes > 0) {
+      int64_t groups_left = config_.second_pass_spares_memory ? 2 : 3;
+      for (const size_t group :
+           java::priority_queue_order(std::span(overflows).first(groups_left))) {
+        freed += evict_oldest(static_cast<Priority>(group),
+                              (needed_with_extra_ - freed) / groups_left--);
+      }
+    }
+    if (config_.frees_whole_buckets) empty_buckets(2 * shortage(1).classes);
+  }
+
+ private:
+  struct Shortage {
+    size_t classes = 0;
+    int64_t bytes = 0;
+  };
+
+  // What has been evicted from one priority, oldest first.
+  struct Taken {
+    std::vector<BlockId> blocks;
+    int64_t bytes = 0;
+  };
+
+  // Of the classes that are filled beyond `fill`, or have no free slot.
+  Shortage shortage(float fill) const {
+    const BucketAllocator& allocator = store_.allocator;
+    Shortage total;
+    for (size_t i = 0; i < allocator.sizes().count(); ++i) {
+      const int64_t goal = std::max<int64_t>(
+          1, java::float_product(static_cast<int64_t>(allocator.slots(i)), 1 - fill));
+      const int64_t missing = goal - static_cast<int64_t>(allocator.free_slots(i));
+      if (missing <= 0) continue;
+      ++total.classes;
+      total.bytes += missing * allocator.sizes()[i];
+    }
+    return total;
+  }
+
+  // As in HBase, takes one block even when asked for no bytes.
+  [[gnu::flatten]] int64_t evict_oldest(Priority priority, int64_t bytes) {
+    Taken& taken = taken_[static_cast<size_t>(priority)];
+    const int64_t before = taken.bytes;
+    size_t released = taken.blocks.size();
+    const auto release_taken = [&] {
+      release(std::span(taken.blocks).subspan(std::exchange(released, taken.blocks.size())));
+    };
+    while (!store_.groups.queue(priority).empty()) {
+      if (taken.bytes >= needed_with_extra_ && !has_another_candidate(priority, taken)) break;
+      const BlockId victim = store_.groups.oldest(priority);
+      store_.groups.erase(victim);
+      taken.blocks.push_back(victim);
+      taken.bytes += store_.entries[victim].size;
+      if (taken.bytes - before >= bytes) break;
+      if (taken.blocks.size() - released == victims_per_step) release_taken();
+    }
+    release_taken();
+    return taken.bytes - before;
+  }
+
+  // HBase gathers candidates into a queue bounded by needed_with_extra_. That always holds the
+  // oldest blocks that cover the bound, but whether it holds more depends on the order in which the
+  // map yields them, so in this rare case the gathering is replayed.
+  [[gnu::noinline]] bool has_another_candidate(Priority priority, const Taken& taken) {
+    struct Candidate {
+      java::ConcurrentMapOrder::Place place;
+      size_t youth;
+      int64_t size;
+    };
+    std::vector<Candidate> unseen;
+    const auto list = [&](BlockId block) {
+      unseen.push_back({store_.map_place(block), unseen.size(), store_.entries[block].size});
+    };
+    std::ranges::for_each(taken.blocks, list);
+    store_.groups.queue(priority).for_each(list);
+    std::ranges::make_heap(unseen, std::greater(), &Candidate::place);
+
+    std::priority_queue<std::pair<size_t, int64_t>> gathered;  // youngest on top; never shrinks
+    int64_t bytes = 0;
+    for (; !unseen.empty() && gathered.size() <= taken.blocks.size(); unseen.pop_back()) {
+      std::ranges::pop_heap(unseen, std::greater(), &Candidate::place);
+      const Candidate& next = unseen.back();
+      if (bytes >= needed_with_extra_) {
+        if (gathered.empty() || next.youth > gathered.top().first) continue;
+        if (bytes + next.size - gathered.top().second > needed_with_extra_) {
+          bytes -= gathered.top().second;
+          gathered.pop();
+        }
+      }
+      gathered.emplace(next.youth, next.size);
+      bytes += next.size;
+    }
+    return gathered.size() > taken.blocks.size();
+  }
+
+  void empty_buckets(size_t count) {
+    if (count == 0) return;
+    std::vector<BlockId> victims = store_.allocator.blocks_in_least_filled(count);
+    // A slot may belong to a write in progress, even one of a block that is resident elsewhere.
+    std::erase_if(victims, [&](BlockId block) {
+      return store_.entries[block].stage != BucketStore::Stage::resident;
+    });
+    std::ranges::sort(victims, {}, [&](BlockId block) { return store_.map_place(block); });
+    victims.erase(std::unique(victims.begin(), victims.end()), victims.end());
+    for (const BlockId victim : victims) store_.groups.erase(victim);
+    release(victims);
+  }
+
+  // Many at a time, so that their cache misses overlap.
+  [[gnu::noinline, gnu::flatten]] void release(std::span<const BlockId> victims) {
+    for (const BlockId victim : victims) store_.prepare_to_release(victim);
+    for (const BlockId victim : victims) {
+      store_.release(victim);
+      observer_.evicted(victim, store_.entries[victim].priority);
+    }
+  }
+
+  static constexpr size_t victims_per_step = 128;
+
+  BucketStore& store_;
+  const BucketConfig& config_;
+  const Observer& observer_;
+  int64_t needed_with_extra_ = 0;
+  std::array<Taken, 3> taken_;
+};
+
+}  // namespace
+
+size_t free_space(BucketStore& store, const BucketConfig& config, const Observer& observer) {
+  const size_t before = store.groups.blocks();
+  FreeSpaceRun(store, config, observer).run();
+  observer.eviction_runs(1);
+  return before - store.groups.blocks();
+}
+
+}  // namespace bcsim

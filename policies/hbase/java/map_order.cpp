@@ -1,0 +1,141 @@
+#include "policies/hbase/java/map_order.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+namespace bcsim::java {
+
+ConcurrentMapOrder::ConcurrentMapOrder(uint64_t expected_keys, const KeyHashes& hashes,
+                                       RankOf rank_of)
+    : hashes_(hashes),
+      rank_of_(std::move(rank_of)),
+      bins_(static_cast<uint32_t>(
+          std::min(std::bit_ceil(1 + expected_keys * 4 / 3), uint64_t{1} << 30))) {
+  set_lanes(std::min<size_t>(bins_, fewest_bins_for_trees));
+}
+
+void ConcurrentMapOrder::add_to_crowd(BlockId block) {
+  if (const auto tree = trees_.find(bin_of(block)); tree != trees_.end()) {
+    tree->second.insert(block, tree_hash(block));
+    *rank_of_(block) = --first_rank_;
+    return;
+  }
+  std::vector<BlockId> keys = keys_in_lane(lane_of(block));
+  const bool is_crowded =
+      keys.size() > longest_list_bin ||
+      std::ranges::any_of(keys, [&](BlockId key) { return trees_.contains(bin_of(key)); });
+  loads_[lane_of(block)] = is_crowded ? crowded : static_cast<Load>(keys.size());
+
+  std::erase_if(keys, [&](BlockId key) { return bin_of(key) != bin_of(block); });
+  if (keys.size() <= longest_list_bin) return;
+  if (bins_ < fewest_bins_for_trees) {
+    // Java asks for room for twice the table's length, and rounds that up twice.
+    for (const uint32_t wanted = 8 * bins_; bins_ < wanted;) double_table();
+  } else {
+    sort_by_place(keys);
+    plant(keys);
+  }
+}
+
+void ConcurrentMapOrder::erase_from_tree(BlockId block) {
+  const auto tree = trees_.find(bin_of(block));
+  if (tree == trees_.end()) return;
+  if (tree->second.is_too_small()) {
+    trees_.erase(tree);
+  } else {
+    tree->second.erase(block, tree_hash(block));
+  }
+}
+
+void ConcurrentMapOrder::grow() {
+  loads_.size() < bins_ ? set_lanes(2 * loads_.size()) : double_table();
+}
+
+void ConcurrentMapOrder::double_table() {
+  std::vector<BlockId> keys = all_keys();
+  sort_by_place(keys);
+  std::unordered_map<uint32_t, BinTree> old_trees = std::exchange(trees_, {});
+  const uint32_t old_mask = std::exchange(bins_, 2 * bins_) - 1;
+  for (auto first = keys.begin(); first != keys.end();) {
+    const uint32_t old_bin = bin_of(*first) & old_mask;
+    const auto end = std::find_if(first, keys.end(),
+                                  [&](BlockId key) { return (bin_of(key) & old_mask) != old_bin; });
+    if (const auto tree = old_trees.find(old_bin); tree != old_trees.end()) {
+      split_tree({first, end}, std::move(tree->second));
+    } else {
+      split_list({first, end});
+    }
+    first = end;
+  }
+  set_lanes(bins_);
+}
+
+// Keeps the longest tail of keys bound for one half, and puts the rest before that tail in reverse.
+void ConcurrentMapOrder::split_list(std::span<const BlockId> bin) {
+  size_t tail = bin.size() - 1;
+  while (tail > 0 && bin_of(bin[tail - 1]) == bin_of(bin.back())) --tail;
+  for (size_t low = 0; low + 1 < tail; ++low)
+    std::swap(*rank_of_(bin[low]), *rank_of_(bin[--tail]));
+}
+
+// Both halves keep their order.
+void ConcurrentMapOrder::split_tree(std::span<const BlockId> bin, BinTree tree) {
+  std::array<std::vector<BlockId>, 2> halves;
+  for (const BlockId key : bin) halves[bin_of(key) / (bins_ / 2)].push_back(key);
+  if (bin.size() > largest_half_listed && (halves[0].empty() || halves[1].empty())) {
+    trees_.emplace(bin_of(bin.front()), std::move(tree));
+    return;
+  }
+  for (const std::vector<BlockId>& half : halves) {
+    if (half.size() > largest_half_listed) plant(half);
+  }
+}
+
+void ConcurrentMapOrder::plant(std::span<const BlockId> bin) {
+  BinTree& tree = trees_[bin_of(bin.front())];
+  for (const BlockId key : bin) tree.insert(key, tree_hash(key));
+}
+
+void ConcurrentMapOrder::set_lanes(size_t lanes) {
+  const std::vector<BlockId> keys = all_keys();
+  room_ = lanes - lanes / 4 - keys.size();
+  loads_.assign(lanes, 0);
+  for (const BlockId key : keys) {
+    Load& load = loads_[lane_of(key)];
+    load = load < longest_list_bin ? load + 1 : crowded;
+  }
+  for (const auto& [bin, tree] : trees_) loads_[lane_of(tree.root())] = crowded;
+  newest_in_lane_.clear();
+  older_in_lane_.clear();
+}
+
+void ConcurrentMapOrder::sort_by_place(std::vector<BlockId>& blocks) const {
+  std::vector<std::pair<Place, BlockId>> placed;
+  placed.reserve(blocks.size());
+  for (const BlockId block : blocks) placed.emplace_back(place(block, *rank_of_(block)), block);
+  std::ranges::sort(placed);
+  std::ranges::transform(placed, blocks.begin(), &std::pair<Place, BlockId>::second);
+}
+
+std::vector<BlockId> ConcurrentMapOrder::all_keys() const {
+  std::vector<BlockId> keys;
+  for (BlockId block = 0; block < hashes_.size(); ++block) {
+    if (rank_of_(block) != nullptr) keys.push_back(block);
+  }
+  return keys;
+}
+
+std::vector<BlockId> ConcurrentMapOrder::keys_in_lane(size_t lane) {
+  newest_in_lane_.resize(loads_.size(), no_block);
+  for (auto block = static_cast<BlockId>(older_in_lane_.size()); block < hashes_.size(); ++block) {
+    older_in_lane_.push_back(std::exchange(newest_in_lane_[lane_of(block)], block));
+  }
+  std::vector<BlockId> keys;
+  for (BlockId block = newest_in_lane_[lane]; block != no_block; block = older_in_lane_[block]) {
+    if (rank_of_(block) != nullptr) keys.push_back(block);
+  }
+  return keys;
+}
+
+}  // namespace bcsim::java

@@ -1,0 +1,97 @@
+#pragma once
+
+#include "policies/hbase/lru_block/lru_limits.hpp"
+#include "policies/hbase/profile.hpp"
+#include "policies/policy.hpp"
+
+namespace bcsim {
+
+// HBase's LruBlockCache: blocks are single, multi or memory, and once the cache passes its
+// acceptable size an eviction run trims the priorities that are over quota.
+//
+// Departs from HBase in that inserting a resident block never replaces it.
+class LruBlockCache {
+ public:
+  static constexpr About about{
+      "lru-block", "LruBlockCache: on-heap, three priorities, evicts in batches", Releases{}};
+
+  explicit LruBlockCache(const CacheContext& context)
+      : LruBlockCache(context, profile::heap_charges(context.settings.release()).cache) {}
+  virtual ~LruBlockCache() = default;
+
+  void grow(uint32_t blocks);
+  [[gnu::always_inline]] void prefetch(BlockId block) const { entries_.prefetch(block); }
+  bool contains(BlockId block) const { return entries_[block].resident; }
+
+  bool lookup(const Access& access) {
+    if (!contains(access.block)) return false;
+    groups_.touch(access.block);
+    return true;
+  }
+
+  void insert(const Access& access) {
+    Entry& entry = entries_[access.block];
+    if (access.heap_size > limits_.max_block_size || entry.resident || size_ >= limits_.hard_limit)
+        [[unlikely]] {
+      return decline(access);
+    }
+    entry.heap_size = access.heap_size;
+    entry.resident = true;
+    groups_.add(access.block, first_priority(access));
+    size_ += entry.charge();
+    payload_ += entry.heap_size;
+    observer.inserted(access, entry.heap_size, entry.priority);
+    if (size_ > limits_.acceptable) request_run();
+  }
+
+  bool remove(BlockId block);
+  CacheState state() const;
+
+ protected:
+  LruBlockCache(const CacheContext& context, uint32_t fixed_charge);
+
+  // Called by the eviction thread after each run, if the timer gives it a clock.
+  virtual void after_run(int64_t /*bytes_wanted*/, Nanos /*time*/) {}
+
+  // Inserts even a resident block anew, without giving back the old copy's charge.
+  void insert_leaking(const Access& access);
+
+  const Observer observer;
+  const Catalog& catalog;
+
+ private:
+  struct Entry {
+    int64_t charge() const { return java::align(heap_size) + overhead; }
+
+    uint32_t position;
+    uint32_t heap_size;
+    uint16_t overhead;  // key and map entry
+    Priority priority;
+    bool resident;
+  };
+
+  [[gnu::noinline]] void decline(const Access& access);
+  void release(BlockId block);
+
+  [[gnu::noinline]] void request_run();
+  void finish_run(uint32_t);
+  void evict_favouring_memory(int64_t needed);
+  int64_t evict_oldest(Priority priority, int64_t bytes);
+  bool run_would_evict() const;
+  void on_timer(uint32_t);
+
+  Scheduler& scheduler_;
+  const LruLimits limits_;
+  const profile::HeapCharges charges_;
+  const bool duplicate_refreshes_;
+  const bool counts_removals_;
+  BlockTable<Entry> entries_{observer};
+  PriorityGroups<Entry> groups_;
+  int64_t size_;  // HBase's: every block's charge, plus the empty cache's
+  int64_t payload_ = 0;
+  bool running_ = false;
+  int64_t run_needs_ = 0;  // fixed when the run starts
+  Nanos last_run_ended_;
+};
+
+}  // namespace bcsim

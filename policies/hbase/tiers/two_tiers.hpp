@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "common/flat_array.hpp"
+#include "policies/hbase/profile.hpp"
+#include "policies/policy.hpp"
+
+namespace bcsim {
+
+// One cache within a composition. It remembers what it was given, so that a block can move on to
+// the other tier with the sizes it was inserted with.
+class Tier {
+ public:
+  Tier(const PolicyInfo& policy, const CacheContext& context) : cache_(policy.make(context)) {}
+
+  Cache* operator->() const { return cache_.get(); }
+  void grow(uint32_t blocks);
+  void insert(const Access& access);
+  // The block as this tier last took it, as a read that is not in-memory.
+  Access copy_of(BlockId block) const;
+
+ private:
+  struct Stored {
+    uint32_t size;
+    uint32_t heap_size;
+    TenantId tenant;
+    BlockType type;
+  };
+
+  std::unique_ptr<Cache> cache_;
+  FlatArray<Stored> stored_;
+};
+
+// What the compositions share. Each adds lookup() and insert(), and changes what else it must.
+class TwoTiers : private VictimSink {
+ public:
+  void grow(uint32_t blocks);
+  void prefetch(BlockId block) const;
+  bool contains(BlockId block) const { return l1->contains(block) || l2->contains(block); }
+  void refresh(const Access& access) { (l1->contains(access.block) ? l1 : l2)->refresh(access); }
+  bool remove(BlockId block) { return l1->remove(block) || l2->remove(block); }
+  void remove_file(BlockId newest);
+  bool restart();
+  CacheState state() const;
+
+ protected:
+  // With `demotes`, the first tier's victims go to the second.
+  // `own_lru`, if any, takes the place of lru-block as the first tier.
+  TwoTiers(const CacheContext& context, std::string_view usual_l2, bool demotes,
+           const std::optional<PolicyInfo>& own_lru = {});
+
+  // Asks the second tier, and on a caching hit copies the block into the first.
+  bool lookup_l2_and_promote(const Access& access);
+  bool remove_from_both(BlockId block);
+  void insert_by_type(const Access& access) {
+    (access.category() == Category::data ? l2 : l1).insert(access);
+  }
+
+  void take_victim(BlockId block, Priority priority) override;
+
+  Tier l1;
+  Tier l2;
+  HitCounting hit_counting;
+};
+
+}  // namespace bcsim

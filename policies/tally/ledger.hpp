@@ -1,0 +1,128 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "common/flat_array.hpp"
+#include "policies/tally/block_rows.hpp"
+#include "policies/tally/cohorts.hpp"
+#include "policies/terms.hpp"
+
+namespace bcsim {
+
+struct Amount {
+  void add(uint64_t size) {
+    count += 1;
+    bytes += size;
+  }
+
+  uint64_t count;
+  uint64_t bytes;
+};
+
+struct BlockCounts {
+  uint64_t at_start = 0;  // resident when the warm-up ended
+  uint64_t inserted = 0;
+  uint64_t evicted = 0;
+  uint64_t removed = 0;
+  uint64_t lost = 0;  // to a restart or a disabled cache
+  std::array<uint64_t, refusal_names.size()> refused{};
+
+  uint64_t resident() const { return at_start + inserted - evicted - removed - lost; }
+  uint64_t refused_as(Refusal reason) const { return refused[static_cast<size_t>(reason)]; }
+  void add(const BlockCounts& other);
+};
+
+// Follows every block through one tier. Time is counted in reads.
+//
+// A block's priority is the one it was inserted with, promoted by HBase's rule on a hit; so every
+// policy has priority groups, whether or not it acts on them.
+class Ledger {
+ public:
+  // Of the blocks of one cohort and priority.
+  struct Account {
+    uint64_t hits;
+    uint64_t regretted;
+    Amount evicted;
+    __uint128_t byte_reads;  // resident bytes, summed over time
+    double idle_age_sum;
+    uint64_t resident_bytes;  // set by close()
+  };
+
+  void grow(uint32_t blocks) { notes_.grow(blocks); }
+  BlockRows& rows() { return notes_; }
+
+  void hit(BlockId block, uint64_t now) {
+    BlockNote& note = notes_[block];
+    // Only a block that is still in ramCache is hit without being resident.
+    if (note.bytes == 0) [[unlikely]]
+      return settle_regret(note);
+    ++book_use(note, now).hits;
+    promote(note);
+  }
+
+  // A read of the block that this tier did not answer.
+  void passed_by(BlockId block, uint64_t now) {
+    BlockNote& note = notes_[block];
+    if (note.bytes == 0) [[likely]]
+      return settle_regret(note);
+    book_use(note, now);
+  }
+
+  void inserted(BlockId block, uint32_t bytes, uint32_t cohort, Priority priority, uint64_t now) {
+    if (cohort * states >= accounts_.size()) [[unlikely]]
+      add_cohort(cohort);
+    notes_[block] = {now, bytes, cohort * states + 1 + static_cast<uint32_t>(priority)};
+    ++counts.inserted;
+  }
+
+  void evicted(BlockId block, TenantId evictor, const Cohorts& cohorts, uint64_t now) {
+    BlockNote& note = notes_[block];
+    if (evictor != 0 || note.account / states >= cohorts.per_tenant()) {
+      book_displacement(evictor, cohorts.tenant(note.account / states), note.bytes);
+    }
+    const auto idle_age = static_cast<int64_t>(now - note.last_use);
+    Account& account = book_use(note, now);
+    account.idle_age_sum += static_cast<double>(idle_age);
+    account.evicted.add(std::exchange(note.bytes, 0));
+    ++counts.evicted;
+  }
+
+  void removed(BlockId block, uint64_t now);
+  void refreshed(BlockId block, uint64_t now);
+  void cleared(uint64_t now);
+
+  // Forgets what was counted so far, but not what is resident.
+  void start_measuring(uint64_t now);
+
+  // Each cohort's three accounts. Call it once, at the end.
+  std::vector<std::array<Account, 3>> close(uint64_t now);
+
+  BlockCounts counts;
+  uint64_t eviction_runs = 0;
+  // By the inserting tenant, then the victim's. Leaves out evictions where neither has a tenant.
+  std::vector<std::vector<Amount>> displaced;
+
+ private:
+  // A cohort's first account is a dummy, so that a note of zero bytes means "never seen".
+  static constexpr uint32_t states = 1 + priority_names.size();
+
+  // Between two uses a block stays in one account, so that span is booked in one step.
+  Account& book_use(BlockNote& note, uint64_t now) {
+    Account& account = accounts_[note.account];
+    account.byte_reads += __uint128_t{note.bytes} * (now - std::exchange(note.last_use, now));
+    return account;
+  }
+
+  void settle_regret(BlockNote& note) { ++accounts_[std::exchange(note.account, 0)].regretted; }
+  static void promote(BlockNote& note) {
+    note.account += static_cast<uint32_t>(note.account % states == 1);
+  }
+  [[gnu::noinline]] void add_cohort(uint32_t cohort);
+  [[gnu::noinline]] void book_displacement(TenantId evictor, uint32_t victim, uint32_t bytes);
+
+  BlockRows notes_;
+  FlatArray<Account> accounts_{states};
+};
+
+}  // namespace bcsim

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+
+#include "policies/cache_state.hpp"
+#include "policies/tally/ledger.hpp"
+
+namespace bcsim {
+
+// How a read ended.
+enum Outcome : uint8_t { l1_hit, l2_hit, missed, delayed, outcome_count };
+
+// The raw counts of one run, kept alike for every policy. sim/metrics sums them into figures.
+// They live in this layer only so that the compiler can inline them into the replay loop.
+struct Tallies {
+  using ReadListener = std::function<void(BlockId, bool hit)>;
+
+  Tallies() = default;
+  Tallies(const Tallies&) = delete;
+  Tallies& operator=(const Tallies&) = delete;
+
+  // Takes the tiers and size classes from the empty cache. Comes before any access.
+  void attach(const CacheState& empty);
+  void grow(uint32_t blocks);
+  // Ends the warm-up.
+  void start_measuring();
+  // Reads with this outcome whose flags, under `mask`, equal `value`.
+  uint64_t reads_where(Outcome outcome, uint8_t mask = 0, uint8_t value = 0) const;
+
+  // `listener` is told of every read from now on.
+  void listen(ReadListener listener);
+
+  void read(const Access& access, Outcome hit, Ledger& holder) {
+    count(access, hit);
+    holder.hit(access.block, now);
+  }
+
+  void read_unserved(const Access& access, Outcome outcome) {
+    count(access, outcome);
+    ledgers[0].passed_by(access.block, now);
+  }
+
+  uint64_t now = 0;  // reads so far, warm-up included
+  TenantId inserting_tenant = 0;
+  uint32_t tier_count = 1;
+  FlatArray<std::array<Amount, outcome_count>> reads_by_cohort;
+  std::array<Ledger, 2> ledgers;
+  std::array<std::array<uint64_t, 32>, outcome_count> reads_by_flags{};
+  uint64_t warmup_reads = 0;
+  std::optional<uint64_t> first_mismatch;
+  Cohorts cohorts{default_bucket_sizes};
+
+ private:
+  void count(const Access& access, Outcome outcome) {
+    const uint32_t cohort = cohorts.of(access);
+    const uint32_t size = access.size;
+    const uint8_t flags = access.flags;
+    if (cohort >= reads_by_cohort.size()) [[unlikely]]
+      add_cohort(cohort);
+    reads_by_cohort[cohort][outcome].add(size);
+    ++reads_by_flags[outcome][flags];
+    ++now;
+    if (((flags | every_read) & watched_[outcome]) != 0) [[unlikely]]
+      watch(access, outcome);
+  }
+
+  [[gnu::noinline]] void add_cohort(uint32_t cohort);
+  [[gnu::noinline]] void watch(const Access& access, Outcome outcome);
+  void choose_watched();
+
+  // Most reads need no more than counting. By outcome, the flags of those that need watch() too.
+  static constexpr uint32_t every_read = 256;
+  std::array<uint16_t, outcome_count> watched_{};
+  ReadListener listener_;
+};
+
+}  // namespace bcsim
