@@ -1,0 +1,40 @@
+#pragma once
+
+#include "sim/engine/run_spec.hpp"
+#include "sim/metrics/result.hpp"
+
+namespace bcsim {
+
+// Tells measured reads from the warm-up's, for analyses that see the rows without a Simulation.
+class ReadCounter {
+ public:
+  explicit ReadCounter(const ReplayOptions& options)
+      : least_reads_(options.warmup_reads), least_time_(options.warmup_time) {}
+
+  // Takes every read in order, and returns whether it is measured.
+  bool count(const Access& read) {
+    const bool measured = all_ >= least_reads_ && read.time >= least_time_;
+    ++all_;
+    warmup_ += static_cast<uint64_t>(!measured);
+    cold_ += static_cast<uint64_t>(measured && (read.flags & Access::first_use_flag) != 0);
+    return measured;
+  }
+
+  uint64_t all() const { return all_; }
+  uint64_t warmup() const { return warmup_; }
+  uint64_t measured() const { return all_ - warmup_; }
+
+  void fill(RunResult& run, uint64_t hits) const {
+    run.warmup_reads = warmup_;
+    run.reads = {.reads = measured(), .hits = hits, .cold_misses = cold_};
+  }
+
+ private:
+  uint64_t least_reads_;
+  Nanos least_time_;
+  uint64_t all_ = 0;
+  uint64_t warmup_ = 0;
+  uint64_t cold_ = 0;
+};
+
+}  // namespace bcsim

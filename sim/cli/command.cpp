@@ -1,0 +1,37 @@
+#include "sim/cli/command.hpp"
+
+#include "common/text.hpp"
+#include "common/units.hpp"
+
+namespace bcsim {
+
+void Arguments::offer(const std::string& name, std::vector<std::string> values,
+                      std::string origin) {
+  if (!values.empty()) given_.try_emplace(name, Given{std::move(values), std::move(origin)});
+}
+
+void Arguments::append(const std::string& name, std::string value, const std::string& origin) {
+  given_.try_emplace(name, Given{{}, origin}).first->second.values.push_back(std::move(value));
+}
+
+bool Arguments::flag(const std::string& name) const {
+  return parse(name, parse_flag).value_or(false);
+}
+
+std::string Arguments::text(const std::string& name, const std::string& fallback) const {
+  return has(name) ? given_.at(name).values.back() : fallback;
+}
+
+std::vector<std::string> Arguments::all(const std::string& name) const {
+  return has(name) ? given_.at(name).values : std::vector<std::string>();
+}
+
+std::vector<std::string> Arguments::list(const std::string& name) const {
+  return split(join(all(name), ","), ',');
+}
+
+void print_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) fmt::print(stderr, "bcsim: warning: {}\n", warning);
+}
+
+}  // namespace bcsim

@@ -1,0 +1,74 @@
+#include <algorithm>
+
+#include "common/text.hpp"
+#include "sim/cli/commands.hpp"
+#include "sim/cli/flags.hpp"
+#include "traces/formats/registry.hpp"
+#include "traces/formats/writers.hpp"
+
+namespace bcsim {
+namespace {
+
+// Stops at --limit, and refuses an empty trace before anything is written.
+class RowsToConvert final : public RowSource {
+ public:
+  RowsToConvert(const TraceOptions& options, TraceNotes& notes)
+      : source_(open_rows(options, notes)),
+        paths_(join(options.paths, ", ")),
+        reads_left_(options.limit.value_or(UINT64_MAX)) {}
+
+  size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
+    const size_t wanted = std::min<uint64_t>(rows.size(), reads_left_);
+    const size_t count = wanted == 0 ? 0 : source_->read(rows.first(wanted), keys.first(wanted));
+    reads_left_ -= std::ranges::count(rows.first(count), Op::read, &Access::op);
+    has_rows_ |= count > 0;
+    if (!has_rows_) fail("{}: the trace is empty: it has no rows", paths_);
+    return count;
+  }
+
+ private:
+  std::unique_ptr<RowSource> source_;
+  std::string paths_;
+  uint64_t reads_left_;
+  bool has_rows_ = false;
+};
+
+ExitCode execute_convert(Arguments& arguments) {
+  const TraceOptions options = read_trace_flags(arguments);
+  const std::string output = arguments.text("output");
+  if (output.empty()) fail("no output; name it with -o FILE, or -o - for standard output");
+  TraceNotes notes;
+  RowsToConvert source(options, notes);
+  const uint64_t rows = write_trace(source, notes, output, arguments.text("to"));
+
+  if (notes.skipped_rows > 0) {
+    notes.warnings.push_back(fmt::format("skipped {} bad rows", format_count(notes.skipped_rows)));
+  }
+  print_warnings(notes.warnings);
+  for (const std::string& assumption : notes.assumptions) {
+    fmt::print(stderr, "Assumed: {}\n", assumption);
+  }
+  fmt::print(stderr, "Read the format {} and wrote {} rows\n", notes.format, format_count(rows));
+  return exit_done;
+}
+
+}  // namespace
+
+Command convert_command() {
+  std::vector<Flag> input_flags = trace_flags();
+  std::erase_if(input_flags, [](const Flag& flag) { return flag.name == "rate"; });
+  return {"convert",
+          "Write a trace in another format",
+          {input_flags,
+           {{"output", "FILE",
+             "Appears whole or not at all; - is standard output. .zst, .gz or .xz compresses",
+             Flag::Kind::single, 'o'},
+            {"to", "FORMAT",
+             "One of " + join(output_formats(), ", ") + ". By default, the output's extension"}}},
+          "  bcsim convert capture/ -o monday.bcsim\n"
+          "  bcsim convert hm_0.csv.gz --block-size 4KiB -o hm_0.oracleGeneral.zst\n"
+          "  bcsim convert monday.bcsim --limit 10 -o -",
+          execute_convert};
+}
+
+}  // namespace bcsim

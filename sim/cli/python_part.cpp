@@ -1,0 +1,86 @@
+#include "sim/cli/python_part.hpp"
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+#include <filesystem>
+
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "common/error.hpp"
+
+namespace bcsim {
+namespace {
+
+// The first argument of either script is a folder to import from, or empty. The current folder
+// is taken off the path, so that a stray json.py beside the traces is never run.
+constexpr const char* python_prelude =
+    "import sys; sys.path[:] = filter(None, [sys.argv.pop(1), *sys.path]); ";
+constexpr const char* python_probe =
+    "import importlib.util as u; "
+    "sys.exit(not (sys.version_info >= (3, 11) and u.find_spec('bcsim')))";
+constexpr const char* python_entry = "from bcsim._cli import main; sys.exit(main())";
+
+std::vector<char*> argv_of(std::vector<std::string>& words) {
+  std::vector<char*> argv;
+  argv.reserve(words.size() + 1);
+  for (std::string& word : words) argv.push_back(word.data());
+  argv.push_back(nullptr);
+  return argv;
+}
+
+bool exits_with_zero(std::vector<std::string> words) {
+  pid_t child = 0;
+  int status = 0;
+  return posix_spawnp(&child, words[0].c_str(), nullptr, nullptr, argv_of(words).data(), environ) ==
+             0 &&
+         waitpid(child, &status, 0) == child && status == 0;
+}
+
+// For a program in a build folder of a checkout, the checkout's own package comes first.
+std::string checkout_scripts(const std::filesystem::path& folder) {
+  const std::filesystem::path scripts = folder.parent_path() / "scripts";
+  std::error_code unreadable;
+  return exists(folder / "CMakeCache.txt", unreadable) && exists(scripts / "bcsim", unreadable)
+             ? scripts.string()
+             : "";
+}
+
+}  // namespace
+
+void hand_to_python(const std::vector<std::string>& words) {
+  std::error_code no_proc;
+  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", no_proc);
+  const std::filesystem::path folder = program.parent_path();
+  std::vector<std::string> pythons{folder / "venv/bin/python3", folder / "python3", "python3"};
+  if (no_proc) {
+    pythons = {"python3"};
+  } else {
+    setenv("BCSIM", program.c_str(), 1);  // `fleet` replays with this very program
+  }
+  const char* const named = std::getenv("BCSIM_PYTHON");
+  const bool is_named = named != nullptr && *named != 0;
+  if (is_named) pythons = {named};
+
+  const std::string scripts = no_proc ? "" : checkout_scripts(folder);
+  for (const std::string& python : pythons) {
+    if (!exits_with_zero({python, "-c", std::string(python_prelude) + python_probe, scripts}))
+      continue;
+    std::vector<std::string> call{python, "-c", std::string(python_prelude) + python_entry,
+                                  scripts};
+    call.insert(call.end(), words.begin(), words.end());
+    execvp(python.c_str(), argv_of(call).data());
+    fail("cannot start {}: {}", python, std::strerror(errno));
+  }
+  fail(
+      "`{}` needs bcsim's Python part, and {}. With Python 3.11 or later, run "
+      "`pip install '.[fleet]'` in a clone of bcsim; then activate that environment, or set "
+      "BCSIM_PYTHON to its python",
+      words.front(),
+      is_named ? fmt::format("BCSIM_PYTHON={} is not a Python that has it", named)
+               : "no Python beside this program or on PATH has it");
+}
+
+}  // namespace bcsim

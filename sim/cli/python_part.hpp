@@ -1,0 +1,24 @@
+// The commands that the Python package in scripts/bcsim carries out.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+namespace bcsim {
+
+struct PythonCommand {
+  const char* name;
+  const char* summary;
+};
+
+inline constexpr std::array<PythonCommand, 3> python_commands{{
+    {"report", "Write results as one HTML page, with findings and figures"},
+    {"plot", "Draw one figure of results as PNG, SVG or PDF"},
+    {"fleet", "Replay a trace per RegionServer on Dask, and merge the results"},
+}};
+
+// Replaces this process by Python. `words` are the command's name and its arguments.
+[[noreturn]] void hand_to_python(const std::vector<std::string>& words);
+
+}  // namespace bcsim

@@ -1,0 +1,140 @@
+#include "sim/engine/simulation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/error.hpp"
+#include "policies/hbase/common_settings.hpp"
+#include "sim/metrics/figures.hpp"
+
+namespace bcsim {
+
+uint64_t scaled_capacity(uint64_t capacity, double sample_rate) {
+  return static_cast<uint64_t>(std::llround(static_cast<long double>(capacity) * sample_rate));
+}
+
+RunResult blank_result(const RunSpec& spec, const Settings& settings, double sample_rate) {
+  RunResult result{.policy = std::string(spec.policy->about.name),
+                   .capacity_bytes = spec.capacity,
+                   .l1_bytes = spec.l1_capacity,
+                   .settings = settings.resolved(),
+                   .sample_rate = sample_rate};
+  if (spec.policy->about.releases) result.release = spec.release;
+  return result;
+}
+
+void require_measured_reads(uint64_t reads, const TraceSummary& trace) {
+  if (reads > 0) return;
+  fail(
+      "the warm-up covers all {} reads of the trace, which leaves nothing to measure; shorten "
+      "--warmup",
+      format_count(trace.reads));
+}
+
+Simulation::Simulation(const RunSpec& spec, const ReplayOptions& options, const Catalog& catalog,
+                       double sample_rate)
+    : spec_(spec),
+      options_(options),
+      sample_rate_(sample_rate),
+      settings_(spec.overrides, spec.release, options.timed),
+      scheduler_(options.timed ? std::make_unique<EventQueue>() : std::make_unique<Scheduler>()),
+      windows_(options.window),
+      measuring_(options.warmup_reads == 0 && options.warmup_time == 0) {
+  const Observer observer(tallies_);
+  const std::string place = fmt::format(
+      "{} at {}{}", spec.policy->about.name, format_bytes(static_cast<double>(spec.capacity)),
+      sample_rate < 1 ? fmt::format(", sampled at {}", sample_rate) : "");
+  at_place(place, [&] {
+    cache_ = spec.policy->make({scaled_capacity(spec.capacity, sample_rate),
+                                scaled_capacity(spec.l1_capacity, sample_rate), settings_, catalog,
+                                *scheduler_, observer,
+                                spec.policy->about.foresees ? options.foresight.get() : nullptr});
+    compresses_ = spec.policy->about.releases && caches_compressed(settings_);
+    if (options.timed)
+      timed_.emplace(*cache_, static_cast<EventQueue&>(*scheduler_), settings_, observer);
+  });
+  tallies_.attach(cache_->state());
+}
+
+void Simulation::feed(const Batch& batch) {
+  cache_->grow(batch.blocks);
+  tallies_.grow(batch.blocks);
+  if (timed_) timed_->grow(batch.blocks);
+
+  for (Batch rest = batch; !rest.rows.empty();) {
+    const Batch part = until_next_stop(rest);
+    replay(part.rows);
+    reads_ += part.reads;
+    rest = {rest.rows.subspan(part.rows.size()), rest.reads - part.reads};
+    if (measuring_) {
+      if (reads_ == windows_.next_end()) close_window();
+    } else if (options_.warmup_time > 0) {
+      if (!rest.rows.empty()) start_measuring(options_.warmup_time);
+    } else if (reads_ == options_.warmup_reads) {
+      start_measuring(time_);
+    }
+  }
+}
+
+// The rows up to the end of the warm-up or of the open window.
+Batch Simulation::until_next_stop(const Batch& batch) const {
+  const auto is_read = [](const Access& row) { return row.op == Op::read; };
+  if (!measuring_ && options_.warmup_time > 0) {
+    const std::span rows(
+        batch.rows.begin(),
+        std::ranges::lower_bound(batch.rows, options_.warmup_time, {}, &Access::time));
+    return {rows, static_cast<uint64_t>(std::ranges::count_if(rows, is_read))};
+  }
+  const uint64_t wanted = (measuring_ ? windows_.next_end() : options_.warmup_reads) - reads_;
+  if (batch.reads < wanted) return batch;
+  size_t rows = 0;
+  for (uint64_t reads = 0; reads < wanted; ++rows) reads += is_read(batch.rows[rows]) ? 1 : 0;
+  return {batch.rows.first(rows), wanted};
+}
+
+void Simulation::replay(std::span<const Access> rows) {
+  if (rows.empty()) return;
+  time_ = rows.back().time;
+  if (compresses_) {
+    compressed_rows_.resize(rows.size());
+    std::ranges::transform(rows, compressed_rows_.begin(), in_compressed_form);
+    rows = compressed_rows_;
+  }
+  if (timed_) {
+    timed_->replay(rows);
+  } else {
+    cache_->replay(rows);
+  }
+}
+
+void Simulation::start_measuring(Nanos time) {
+  measuring_ = true;
+  reads_ = 0;
+  start_time_ = time;
+  if (timed_) timed_->start_measuring(time);
+  tallies_.start_measuring();
+}
+
+void Simulation::close_window() {
+  windows_.close(reads_, tallies_.reads_where(l1_hit) + tallies_.reads_where(l2_hit), time_,
+                 cache_->state());
+}
+
+RunResult Simulation::finish(const TraceSummary& trace) {
+  require_measured_reads(measuring_ ? reads_ : 0, trace);
+  RunResult result = blank_result(spec_, settings_, sample_rate_);
+  result.duration = time_ - start_time_;
+  if (timed_) result.timed = timed_->finish();
+  close_window();
+  result.windows = windows_.take();
+  fill_figures(result, tallies_, cache_->state(), trace.tenants);
+  return result;
+}
+
+Settings resolve_settings(const RunSpec& spec, bool timed) {
+  const Names no_files;
+  const Catalog no_blocks(no_files);
+  return Simulation(spec, {.timed = timed}, no_blocks).settings();
+}
+
+}  // namespace bcsim

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "sim/engine/replay.hpp"
+#include "sim/engine/simulation.hpp"
+
+namespace bcsim {
+
+// Fills the buffer with the next rows and describes them; no rows means the end.
+using BatchSource = std::function<Batch(std::span<Access> buffer)>;
+
+// Decodes a trace once and feeds every batch, in order, to each sink. Neither the source nor any
+// one sink is ever called from two threads at once. Rethrows the first exception.
+void sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads);
+
+}  // namespace bcsim

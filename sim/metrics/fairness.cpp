@@ -1,0 +1,102 @@
+#include "sim/metrics/fairness.hpp"
+
+namespace bcsim {
+
+FairnessSum::FairnessSum(const Tallies& tallies, const std::vector<std::string>& tenants,
+                         uint64_t in_memory_reads)
+    : tallies_(tallies), unserved_in_memory_reads_(in_memory_reads) {
+  for (const std::string_view name : priority_names)
+    sums_.priority.groups.push_back({std::string(name)});
+  for (const std::string_view name : category_names)
+    sums_.type.groups.push_back({std::string(name)});
+  for (const std::string& name : tenants)
+    sums_.tenant.groups.push_back({name.empty() ? "(none)" : name});
+  const SlotSizes& sizes = tallies.cohorts.sizes();
+  for (size_t i = 0; i < sizes.count(); ++i)
+    sums_.size_class.groups.push_back({std::to_string(sizes[i])});
+  sums_.size_class.groups.push_back({"larger"});
+
+  for (uint32_t cohort = 0; cohort < tallies.reads_by_cohort.size(); ++cohort) {
+    for (const Amount& amount : tallies.reads_by_cohort[cohort])
+      add_to_cohort(cohort, {.reads = amount.count});
+  }
+}
+
+void FairnessSum::add_to_cohort(uint32_t cohort, const Group& part) {
+  sums_.type.groups[tallies_.cohorts.category(cohort)].add(part);
+  sums_.tenant.groups[tallies_.cohorts.tenant(cohort)].add(part);
+  sums_.size_class.groups[tallies_.cohorts.size_class(cohort)].add(part);
+}
+
+void FairnessSum::add_tier(Outcome hit_here, const CohortAccounts& cohorts, const TierState& state,
+                           uint64_t in_memory_hits) {
+  for (uint32_t cohort = 0; cohort < cohorts.size(); ++cohort) {
+    for (size_t priority = 0; priority < priority_names.size(); ++priority) {
+      const Ledger::Account& account = cohorts[cohort][priority];
+      Group part{
+          .hits = account.hits,
+          .mean_resident_bytes = ratio(account.byte_reads, tallies_.now - tallies_.warmup_reads),
+          .resident_bytes = account.resident_bytes,
+          .evictions = account.evicted.count,
+          .evicted_bytes = account.evicted.bytes,
+          .idle_age_sum = account.idle_age_sum,
+          .regretted = account.regretted};
+      sums_.priority.groups[priority].add(part);
+      // Elsewhere a hit belongs to the read's own type, tenant and size, not the resident block's.
+      part.hits = 0;
+      add_to_cohort(cohort, part);
+    }
+  }
+  for (uint32_t cohort = 0; cohort < tallies_.reads_by_cohort.size(); ++cohort) {
+    add_to_cohort(cohort, {.hits = tallies_.reads_by_cohort[cohort][hit_here].count});
+  }
+  unserved_in_memory_reads_ -= in_memory_hits;
+
+  for (size_t priority = 0; state.priorities && priority < priority_names.size(); ++priority) {
+    std::optional<PriorityBudget>& sum = sums_.priority.groups[priority].budget;
+    const PriorityBudget before = sum.value_or(PriorityBudget{});
+    sum = {before.quota + (*state.priorities)[priority].quota,
+           before.held + (*state.priorities)[priority].held};
+  }
+
+  const auto& displaced = tallies_.ledgers[hit_here].displaced;
+  for (size_t evictor = 0; evictor < displaced.size(); ++evictor) {
+    for (size_t victim = 0; victim < displaced[evictor].size(); ++victim) {
+      if (displaced[evictor][victim].count == 0) continue;
+      displaced_[{evictor, victim}].count += displaced[evictor][victim].count;
+      displaced_[{evictor, victim}].bytes += displaced[evictor][victim].bytes;
+    }
+  }
+}
+
+Fairness FairnessSum::finish() {
+  // A read that found no resident block belongs to the priority that a new block would get.
+  const Group total = sums_.type.total();
+  Group& single = sums_.priority.groups[0];
+  Group& multi = sums_.priority.groups[1];
+  Group& memory = sums_.priority.groups[2];
+  multi.reads = multi.hits;
+  memory.reads = memory.hits + unserved_in_memory_reads_;
+  single.reads = total.reads - multi.reads - memory.reads;
+  single.hits = total.hits - multi.hits - memory.hits;
+
+  const std::vector<Group>& tenants = sums_.tenant.groups;
+  Displacement unnamed{tenants[0].name, tenants[0].name, total.evictions, total.evicted_bytes};
+  for (const auto& [pair, amount] : displaced_) {
+    sums_.displacements.push_back(
+        {tenants[pair.first].name, tenants[pair.second].name, amount.count, amount.bytes});
+    unnamed.blocks -= amount.count;
+    unnamed.bytes -= amount.bytes;
+  }
+  if (tenants.size() > 1 && unnamed.blocks > 0) sums_.displacements.push_back(unnamed);
+
+  for (Breakdown* breakdown : {&sums_.type, &sums_.tenant, &sums_.size_class}) {
+    std::erase_if(breakdown->groups, [](const Group& group) {
+      return group.reads + group.evictions + group.resident_bytes == 0 &&
+             group.mean_resident_bytes == 0;
+    });
+  }
+  return sums_;
+}
+
+}  // namespace bcsim

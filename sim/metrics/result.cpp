@@ -1,0 +1,54 @@
+#include "sim/metrics/result.hpp"
+
+namespace bcsim {
+
+void Group::add(const Group& other) {
+  reads += other.reads;
+  hits += other.hits;
+  mean_resident_bytes += other.mean_resident_bytes;
+  resident_bytes += other.resident_bytes;
+  evictions += other.evictions;
+  evicted_bytes += other.evicted_bytes;
+  idle_age_sum += other.idle_age_sum;
+  regretted += other.regretted;
+}
+
+std::optional<double> Group::mean_idle_age() const {
+  if (evictions == 0) return std::nullopt;
+  return ratio(idle_age_sum, evictions);
+}
+
+Group Breakdown::total() const {
+  Group sum;
+  for (const Group& group : groups) sum.add(group);
+  return sum;
+}
+
+std::optional<double> Breakdown::jain() const {
+  int losers = 0;
+  double sum = 0;
+  double squares = 0;
+  for (const Group& group : groups) {
+    if (const auto age = group.mean_idle_age()) {
+      ++losers;
+      sum += *age;
+      squares += *age * *age;
+    }
+  }
+  if (losers < 2) return std::nullopt;
+  return squares == 0 ? 1 : std::min(1.0, sum * sum / (losers * squares));
+}
+
+Space CacheFigures::unassigned() const {
+  Space rest = space;
+  rest.add(larger_blocks, -1);
+  for (const SlotClass& size_class : size_classes) rest.add(size_class.space, -1);
+  return rest;
+}
+
+std::optional<double> RunResult::per_second(uint64_t amount) const {
+  if (duration == 0) return std::nullopt;
+  return ratio(amount, duration) * second / sample_rate;
+}
+
+}  // namespace bcsim

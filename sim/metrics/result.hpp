@@ -1,0 +1,157 @@
+// What a run measured. docs/metrics.md defines each figure.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "policies/cache_state.hpp"
+#include "policies/observer.hpp"
+#include "policies/scheduler.hpp"
+#include "policies/settings.hpp"
+#include "traces/trace_reader.hpp"
+
+namespace bcsim {
+
+// 0 where there is nothing to divide by.
+template <class Part, class Whole>
+double ratio(Part part, Whole whole) {
+  return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
+}
+
+// The blocks of one priority, type, tenant or size class.
+struct Group {
+  std::string name;
+  uint64_t reads = 0;
+  uint64_t hits = 0;
+  double mean_resident_bytes = 0;
+  uint64_t resident_bytes = 0;  // at the end
+  uint64_t evictions = 0;
+  uint64_t evicted_bytes = 0;
+  double idle_age_sum = 0;
+  uint64_t regretted = 0;
+  std::optional<PriorityBudget> budget;
+
+  void add(const Group& other);
+  std::optional<double> mean_idle_age() const;
+};
+
+struct Breakdown {
+  std::vector<Group> groups;
+
+  Group total() const;
+  std::optional<double> jain() const;
+};
+
+struct Displacement {
+  std::string evictor;
+  std::string victim;
+  uint64_t blocks = 0;
+  uint64_t bytes = 0;
+};
+
+struct Fairness {
+  Breakdown priority;
+  Breakdown type;
+  Breakdown tenant;
+  Breakdown size_class;
+  std::vector<Displacement> displacements;  // empty if the trace names no tenant
+};
+
+// Of one tier, or of the whole cache.
+struct CacheFigures {
+  uint64_t capacity_bytes = 0;
+  uint64_t hits = 0;
+  BlockCounts blocks;
+  // As HBase's own counters have them.
+  uint64_t evicted_blocks = 0;
+  uint64_t eviction_runs = 0;
+  uint64_t failed_inserts = 0;
+  int64_t used_bytes = 0;
+
+  Space space;
+  std::vector<SlotClass> size_classes;  // with the next and unassigned(), they sum to `space`
+  Space larger_blocks;                  // beyond the largest class
+  Fairness fairness;
+
+  Space unassigned() const;
+};
+
+struct ReadFigures {
+  uint64_t reads = 0;
+  uint64_t hits = 0;
+  uint64_t delayed = 0;
+  uint64_t cold_misses = 0;
+  uint64_t bytes = 0;
+  uint64_t hit_bytes = 0;
+  uint64_t caching_reads = 0;
+  uint64_t caching_hits = 0;
+  double hbase_hit_ratio = 0;
+
+  uint64_t misses() const { return reads - hits - delayed; }
+  double hit_ratio() const { return ratio(hits, reads); }
+};
+
+// Over the reads for which the trace gives the real cache's answer.
+struct Observed {
+  uint64_t reads = 0;
+  uint64_t hits = 0;
+  uint64_t mismatches = 0;
+  std::optional<uint64_t> first_mismatch;  // counted from the trace's first read, as 1
+};
+
+struct Window {
+  uint64_t reads = 0;
+  uint64_t hits = 0;
+  Nanos end_time = 0;
+  CacheState state;  // at its end
+};
+
+struct TimedFigures {
+  double mean_latency = 0;  // nanoseconds
+  double p50_latency = 0;
+  double p99_latency = 0;
+  uint64_t storage_reads = 0;
+  uint64_t storage_bytes = 0;
+  Nanos storage_busy = 0;
+  uint64_t garbage_bytes = 0;
+  Meter meter;
+  bool cache_disabled = false;
+};
+
+// How a hit ratio was found. Only a replay gives more figures than reads, hits and cold misses.
+enum class Method : uint8_t { replay, stack, sample, bound };
+inline constexpr std::array<std::string_view, 4> method_names = {"replay", "stack", "sample",
+                                                                 "bound"};
+
+struct RunResult {
+  std::string policy;
+  std::optional<Release> release;  // none for a policy that is not HBase's
+  uint64_t capacity_bytes = 0;     // as asked for; with two tiers, the second's
+  uint64_t l1_bytes = 0;
+  std::vector<Settings::Resolved> settings;
+  double sample_rate = 1;  // below 1, all that follows describes a cache this much smaller
+  Method method = Method::replay;
+  std::optional<double> hit_ratio_error;  // of a sample: two standard errors
+
+  uint64_t warmup_reads = 0;
+  Nanos duration = 0;  // after the warm-up
+  ReadFigures reads;
+  CacheFigures cache;
+  std::vector<CacheFigures> tiers;  // empty with one tier
+  std::vector<Window> windows;
+  std::optional<Observed> observed;
+  std::optional<TimedFigures> timed;
+
+  // Nothing if no time passed.
+  std::optional<double> per_second(uint64_t amount) const;
+};
+
+struct Results {
+  TraceSummary trace;
+  std::vector<RunResult> runs;
+  std::vector<std::string> warnings;  // the trace's, then the runs'
+};
+
+}  // namespace bcsim

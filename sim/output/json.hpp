@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "sim/metrics/result.hpp"
+
+namespace bcsim {
+
+using Json = nlohmann::ordered_json;
+
+// Of the result JSON. Fields are only ever added within a version.
+inline constexpr int result_schema = 1;
+
+Json json_of(const TraceSummary& trace);
+Json json_of(const std::vector<Settings::Resolved>& settings);
+Json json_of(const RunResult& run);
+// A run as a point of a curve: its hit ratio, and how that was found.
+Json point_json(const RunResult& run);
+Json json_of(const Results& results, Json (*run_json)(const RunResult&) = json_of);
+
+// Indented, with a final newline; bytes that are not UTF-8 are replaced.
+std::string json_text(const Json& json);
+
+}  // namespace bcsim

@@ -1,0 +1,93 @@
+#include "sim/output/run_labels.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include <fmt/core.h>
+
+#include "common/text.hpp"
+#include "sim/output/text_table.hpp"
+
+namespace bcsim {
+namespace {
+
+// The settings whose values differ between runs of one policy and release.
+std::string varying_settings(const RunResult& run, const std::vector<RunResult>& runs) {
+  std::vector<std::string> assignments;
+  for (const Settings::Resolved& own : run.settings) {
+    const auto differs = [&](const Settings::Resolved& other) {
+      return other.setting.key == own.setting.key && other.text != own.text;
+    };
+    if (std::ranges::any_of(runs, [&](const RunResult& other) {
+          return other.policy == run.policy && other.release == run.release &&
+                 std::ranges::any_of(other.settings, differs);
+        })) {
+      assignments.push_back(fmt::format("{}={}", own.setting.key, own.text));
+    }
+  }
+  return join(assignments, " ");
+}
+
+}  // namespace
+
+RunLabels::RunLabels(const std::vector<RunResult>& runs) {
+  std::map<std::string, std::set<Release>> releases;
+  for (const RunResult& run : runs) {
+    if (run.release) releases[run.policy].insert(*run.release);
+  }
+  std::map<std::string, size_t> marks;
+  for (const RunResult& run : runs) {
+    std::string cache = run.policy;
+    if (run.release && releases[run.policy].size() > 1) cache += " " + run.release->name();
+    if (const std::string settings = varying_settings(run, runs); !settings.empty()) {
+      const auto [mark, is_new] = marks.emplace(settings, marks.size() + 1);
+      cache += fmt::format(" [{}]", mark->second);
+      if (is_new) legend += wrapped(fmt::format("[{}] {}", mark->second, settings), 2);
+    }
+    caches.push_back(cache);
+    const std::string first_tier =
+        run.l1_bytes > 0 ? format_bytes(static_cast<double>(run.l1_bytes)) + " + " : "";
+    sizes.push_back(first_tier + format_bytes(static_cast<double>(run.capacity_bytes)));
+  }
+
+  std::map<Release, std::vector<std::string>, std::greater<>> policies_of;
+  for (const auto& [policy, used] : releases) {
+    if (used.size() == 1) policies_of[*used.begin()].push_back(policy);
+  }
+  for (const auto& [release, policies] : policies_of) {
+    legend += wrapped(fmt::format("As in HBase {}: {}", release.name(), join(policies, ", ")), 2);
+  }
+  if (std::ranges::count(runs, "belady", &RunResult::policy) > 0)
+    legend += "  belady knows the future, but is optimal only for blocks of equal size\n";
+  if (std::ranges::count(runs, Method::bound, &RunResult::method) > 0)
+    legend += "  pfoo-l is an upper bound: no policy can pass it, and none need reach it\n";
+}
+
+std::string describe_trace(const TraceSummary& trace) {
+  std::string text =
+      wrapped(fmt::format("Trace {} ({})", join(trace.paths, ", "), trace.format), 0);
+  text += fmt::format(
+      "  {} reads of {} blocks, footprint {}{}\n", format_count(trace.reads),
+      format_count(trace.blocks), format_bytes(static_cast<double>(trace.footprint_bytes)),
+      trace.duration > 0 ? ", over " + format_duration(static_cast<double>(trace.duration)) : "");
+  if (trace.sample_rate < 1) {
+    text += fmt::format(
+        "  A sample of {} of the blocks: caches shrink to match, and counts are the sample's\n",
+        format_percent(trace.sample_rate));
+  }
+  for (const std::string& assumption : trace.assumptions)
+    text += wrapped("Assumed: " + assumption, 2);
+  return text;
+}
+
+std::string describe_reads(const RunResult& run) {
+  std::string text;
+  if (run.warmup_reads > 0)
+    text += fmt::format("  Measured after a warm-up of {} reads\n", format_count(run.warmup_reads));
+  return text + fmt::format("  {} cold misses, so no cache can pass {}\n",
+                            format_count(run.reads.cold_misses),
+                            format_percent(1 - ratio(run.reads.cold_misses, run.reads.reads)));
+}
+
+}  // namespace bcsim

@@ -1,0 +1,100 @@
+#include <fmt/core.h>
+
+#include "sim/output/advice.hpp"
+#include "sim/output/json_fields.hpp"
+#include "sim/output/run_labels.hpp"
+#include "sim/output/text_table.hpp"
+
+namespace bcsim {
+namespace {
+
+PartGain whole_gain(const CacheTuning& cache) {
+  const ReadFigures& before = cache.given.result.reads;
+  return {before.reads, before.hits, cache.chosen.result.reads.hits};
+}
+
+Json part_gain_json(const PartGain& part) {
+  return fields({{"reads", part.reads},
+                 {"hit_ratio_before", part.before()},
+                 {"hit_ratio_after", part.after()},
+                 {"gain", part.after() - part.before()}});
+}
+
+std::vector<std::string> tuned_changes(const CacheTuning& cache) {
+  const RunResult& before = cache.given.result;
+  const RunResult& after = cache.chosen.result;
+  std::vector<std::string> changes;
+  if (after.l1_bytes != before.l1_bytes) {
+    const RunLabels labels({before, after});
+    changes.push_back(fmt::format("the tiers: {} (were {})", labels.sizes[1], labels.sizes[0]));
+  }
+  for (size_t i = 0; i < after.settings.size(); ++i) {
+    const std::string& was = before.settings[i].text;
+    if (after.settings[i].text == was) continue;
+    changes.push_back(fmt::format("{} = {}{}", after.settings[i].setting.key,
+                                  after.settings[i].text,
+                                  was.size() < 20 ? " (was " + was + ")" : ""));
+  }
+  return changes;
+}
+
+std::string cache_tuning_text(const CacheTuning& cache) {
+  TextTable table({"part of the trace", "reads", "before", "after", "gain in points"});
+  for (const auto& [name, part] : {std::pair("first, searched", cache.searched),
+                                   {"rest, held out", cache.held_out},
+                                   {"whole", whole_gain(cache)}}) {
+    table.add({name, format_count(part.reads), format_percent(part.before()),
+               format_percent(part.after()),
+               fmt::format("{:+.2f}", 100 * (part.after() - part.before()))});
+  }
+  std::string text = table.text();
+  const std::vector<std::string> changes = tuned_changes(cache);
+  if (changes.empty()) return text + "  Nothing that was tried beats the settings as they are.\n";
+  if (!cache.holds())
+    return text + "  The gain does not hold on the rest of the trace, so the settings stay.\n";
+  text += "  Changes:\n";
+  for (const std::string& change : changes) text += wrapped(change, 4);
+  text += cache.costs().empty() ? "  Costs: none that this trace shows\n" : "  Costs:\n";
+  for (const std::string& cost : cache.costs()) text += wrapped(printable(cost, 200), 4);
+  return text;
+}
+
+}  // namespace
+
+Json tuning_json(const Tuning& tuning, const Rerun& rerun) {
+  Results confirmed{tuning.trace, {}, tuning.warnings};
+  Json caches = Json::array();
+  for (const CacheTuning& cache : tuning.caches) {
+    confirmed.runs.push_back(cache.given.result);
+    if (cache.holds() && !tuned_changes(cache).empty())
+      confirmed.runs.push_back(cache.chosen.result);
+    caches.push_back(fields({{"policy", cache.given.result.policy},
+                             {"recommended", advice_json(cache.advice(), rerun)},
+                             {"searched", part_gain_json(cache.searched)},
+                             {"held_out", part_gain_json(cache.held_out)},
+                             {"whole", part_gain_json(whole_gain(cache))},
+                             {"costs", cache.holds() ? cache.costs() : std::vector<std::string>()},
+                             {"replays", cache.replays}}));
+  }
+  Json json = fields({{"schema", result_schema},
+                      {"recommended", advice_json(tuning.best().advice(), rerun)},
+                      {"policies", std::move(caches)}});
+  json.update(json_of(confirmed));
+  return json;
+}
+
+std::string tuning_text(const Tuning& tuning, const Rerun& rerun) {
+  std::vector<RunResult> given;
+  given.reserve(tuning.caches.size());
+  for (const CacheTuning& cache : tuning.caches) given.push_back(cache.given.result);
+  const RunLabels labels(given);
+  std::string text = describe_trace(tuning.trace) + labels.legend;
+  for (size_t i = 0; i < given.size(); ++i) {
+    text +=
+        fmt::format("\nHit ratio of {} at {}, after {} replays\n{}", labels.caches[i],
+                    labels.sizes[i], tuning.caches[i].replays, cache_tuning_text(tuning.caches[i]));
+  }
+  return text + advice_text(tuning.best().advice(), rerun);
+}
+
+}  // namespace bcsim

@@ -1,0 +1,204 @@
+#include "sim/site/site_cache.hpp"
+
+#include <algorithm>
+
+#include "common/error.hpp"
+#include "common/text.hpp"
+#include "policies/hbase/first_level.hpp"
+#include "policies/hbase/java/arithmetic.hpp"
+#include "policies/hbase/profile.hpp"
+#include "sim/engine/simulation.hpp"
+#include "sim/site/site_keys.hpp"
+
+namespace bcsim {
+namespace {
+
+uint64_t share_in_bytes(uint64_t whole, float share) {
+  return static_cast<uint64_t>(
+      java::float_product(static_cast<int64_t>(whole), std::max(share, 0.0F)));
+}
+
+int64_t truncated_percent(float share) { return java::float_product(100, share); }
+
+class CacheDeriver {
+ public:
+  CacheDeriver(SiteValues& values, const Jvm& jvm) : values_(values), jvm_(jvm) {}
+
+  SiteCache derive() {
+    size_heap_cache();
+    if (!add_slab() && !add_external() && !add_bucket()) cache_.policy = first_level_policy();
+    check_heap_budget();
+    return cache_;
+  }
+
+ private:
+  struct HeapClaim {
+    std::string key;
+    float share;
+  };
+
+  bool has(Releases releases) const { return values_.release().in(releases); }
+  float share_of_heap(uint64_t bytes) const {
+    return static_cast<float>(bytes) / static_cast<float>(jvm_.heap);
+  }
+
+  void size_heap_cache() {
+    const uint64_t bytes =
+        values_.storage_size(site_key::cache_bytes, profile::cache_bytes_key).value_or(0);
+    const float share = values_.number(site_key::cache_share)
+                            .value_or(has(profile::cache_takes_a_quarter) ? 0.25F : 0.4F);
+    claim_ = bytes > 0 ? HeapClaim{site_key::cache_bytes, share_of_heap(bytes)}
+                       : HeapClaim{site_key::cache_share, share};
+    if (claim_.share <= (has(profile::tiny_cache_is_off) ? 0.0001F : 0)) {
+      fail("{} is {} of the heap, which turns every tier of the block cache off; raise it",
+           claim_.key, claim_.share);
+    }
+    if (claim_.share > 1)
+      fail("{} is {} times the heap; HBase starts only below 1", claim_.key, claim_.share);
+    cache_.first = {bytes > 0 ? bytes : share_in_bytes(jvm_.heap, share), claim_.key};
+
+    const float limit =
+        share_of_heap(values_.whole(site_key::cache_limit, profile::cache_limit_key).value_or(0));
+    if (limit > 0 && limit < claim_.share)
+      cache_.first = {share_in_bytes(jvm_.heap, limit), site_key::cache_limit};
+  }
+
+  std::string first_level_policy() {
+    const std::string name =
+        values_.text(first_level_key, profile::first_level_choice).value_or("LRU");
+    std::vector<std::string> names;
+    for (const FirstLevel& level : first_levels) {
+      if (lower_case(level.name) == lower_case(name)) {
+        at_place(first_level_key,
+                 [&] { return find_policy(level.policy).release_for(values_.release()); });
+        return std::string(level.policy);
+      }
+      names.emplace_back(level.name);
+    }
+    fail("{}: HBase starts only with {}, and not with '{}'", first_level_key, join(names, ", "),
+         name);
+  }
+
+  bool add_slab() {
+    const float share = values_.number(site_key::slab_share, profile::slab_cache).value_or(0);
+    if (share <= 0) return false;
+    if (!jvm_.direct_memory) {
+      fail("{} is a share of -XX:MaxDirectMemorySize; give that with --direct-memory",
+           site_key::slab_share);
+    }
+    cache_.policy = "double";
+    cache_.second = {share_in_bytes(*jvm_.direct_memory, share), site_key::slab_share};
+    check_direct_memory(*cache_.second);
+    return true;
+  }
+
+  bool add_external() {
+    if (!values_.flag(site_key::external, profile::external_cache).value_or(false)) return false;
+    cache_.policy = "inclusive";
+    cache_.second = {0, site_key::external};
+    return true;
+  }
+
+  bool add_bucket() {
+    const std::string engine = values_.text(site_key::engine, profile::bucket_cache).value_or("");
+    if (engine.empty()) {
+      values_.ignore(site_key::bucket_size, fmt::format("without {}", site_key::engine));
+      return false;
+    }
+    const float size = values_.number(site_key::bucket_size).value_or(0);
+    const bool is_share = size < 1;
+    const uint64_t bytes = share_in_bytes(is_share ? jvm_.heap : mib, size);
+    if (bytes == 0 && has(profile::bucket_size_covers_both_tiers)) return false;
+    if (bytes == 0 || (is_share && !has(profile::bucket_size_may_be_share))) {
+      fail("{} is {}; with {} set, HBase {} starts only if it gives the size in MiB",
+           site_key::bucket_size, size, site_key::engine, values_.release().name());
+    }
+    const bool combined = values_.flag(site_key::combined, profile::victim_cache).value_or(true);
+    cache_.policy = combined ? "combined" : "victim";
+    cache_.second = {bytes, site_key::bucket_size};
+    if (engine == "heap" && has(profile::heap_engine_counts_against_heap)) {
+      claim_.key += fmt::format(" with {}", site_key::bucket_size);
+      claim_.share += is_share ? size : share_of_heap(bytes);
+    }
+    const float share =
+        values_.number(site_key::combined_share, profile::bucket_size_covers_both_tiers)
+            .value_or(0.9F);
+    if (combined && has(profile::bucket_size_covers_both_tiers)) {
+      if (share <= 0 || share >= 1) fail("{} must be between 0 and 1", site_key::combined_share);
+      cache_.first = {share_in_bytes(bytes, 1 - share), site_key::combined_share};
+      cache_.second->bytes = share_in_bytes(bytes, share);
+    }
+    if (engine == "offheap") check_direct_memory(*cache_.second);
+    return true;
+  }
+
+  void check_direct_memory(const SiteCache::Tier& tier) const {
+    if (!jvm_.direct_memory || tier.bytes <= *jvm_.direct_memory) return;
+    fail("{} asks for {}, so HBase cannot start with {} of direct memory", tier.key,
+         format_bytes(static_cast<double>(tier.bytes)),
+         format_bytes(static_cast<double>(*jvm_.direct_memory)));
+  }
+
+  HeapClaim memstore_claim() {
+    const auto allowed = [](float share) { return share > 0 && share <= 0.8F; };
+    const float of_bytes = share_of_heap(
+        values_.storage_size(site_key::memstore_bytes, profile::memstore_bytes_key).value_or(0));
+    if (allowed(of_bytes)) return {site_key::memstore_bytes, of_bytes};
+    const auto share = values_.number(site_key::memstore_share, profile::memstore_share_key);
+    const auto old_share = values_.number(site_key::old_memstore_share);
+    const bool is_old = !share && (old_share || !has(profile::memstore_share_key));
+    HeapClaim claim{is_old ? site_key::old_memstore_share : site_key::memstore_share,
+                    share.value_or(old_share.value_or(usual_memstore_share))};
+    if (has(profile::memstore_share_key) && !allowed(claim.share)) {
+      values_.ignore(claim.key, "unless it is above 0 and at most 0.8");
+      claim.share = usual_memstore_share;
+    }
+    return claim;
+  }
+
+  void check_heap_budget() {
+    const HeapClaim memstore = memstore_claim();
+    cache_.memstore_share = memstore.share;
+    const auto free = values_.storage_size(site_key::free_heap, profile::free_heap_key);
+    const int64_t allowed = 100 - truncated_percent(free ? share_of_heap(*free) : 0.2F);
+    const int64_t memstore_percent = truncated_percent(std::max(memstore.share, 0.0F));
+    if (memstore_percent <= allowed - truncated_percent(claim_.share)) return;
+    fail(
+        "HBase starts only if MemStore and block cache take at most {}% of the heap{}, but {} "
+        "takes {}% and {} takes {}%; lower one",
+        allowed, free ? fmt::format(" (by {})", site_key::free_heap) : "", memstore.key,
+        memstore_percent, claim_.key, truncated_percent(claim_.share));
+  }
+
+  SiteValues& values_;
+  const Jvm jvm_;
+  HeapClaim claim_;  // of the block cache
+  SiteCache cache_;
+};
+
+}  // namespace
+
+SiteCache derive_cache(SiteValues& values, const Jvm& jvm) {
+  return CacheDeriver(values, jvm).derive();
+}
+
+Overrides site_settings(SiteValues& values, const PolicyInfo& policy, bool timed) {
+  RunSpec probe{&policy, gib, gib, values.release(), {}};
+  // Which settings there are depends on the first tier.
+  if (resolve_settings(probe, timed).declares(first_level_key)) {
+    if (const auto level = values.text(first_level_key)) probe.overrides[first_level_key] = *level;
+  }
+  const Settings declared = resolve_settings(probe, timed);
+  Overrides settings;
+  for (const Settings::Resolved& resolved : declared.resolved()) {
+    const Setting& setting = resolved.setting;
+    std::optional<std::string> value;
+    if (setting.old_key.empty() || values.release().in(profile::min_block_size_renamed))
+      value = values.setting(setting.key, resolved.type);
+    if (!value && !setting.old_key.empty()) value = values.setting(setting.old_key, resolved.type);
+    if (value) settings.emplace(setting.key, *value);
+  }
+  return settings;
+}
+
+}  // namespace bcsim

@@ -1,0 +1,191 @@
+"""bcsim check, and the project's own gate on results/baseline.json."""
+
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+FIXTURE = "tests/cli/fixtures/result-v1.json"
+SMALL_SLOTS = "hbase.bucketcache.bucket.sizes=5120,17408,525312"
+
+
+@pytest.fixture
+def result(bcsim, tmp_path):
+    """Runs a command on a golden trace, and returns the path of its JSON."""
+
+    def make(*flags, command="run", policy="bucket", size="64MiB", trace="mixed"):
+        path = tmp_path / f"{len(list(tmp_path.iterdir()))}.json"
+        source = bcsim.root / f"tests/golden/{trace}.csv.zst"
+        bcsim(command, source, "--policy", policy, "--size", size, *flags, "-o", path)
+        return path
+
+    return make
+
+
+@pytest.fixture
+def edited(bcsim, write):
+    """The fixture of schema 1, with some fields of its first run replaced."""
+
+    def edit(name="edited.json", **fields):
+        document = json.loads((bcsim.root / FIXTURE).read_text())
+        document["runs"][0] |= fields
+        return write(json.dumps(document), name)
+
+    return edit
+
+
+def test_the_project_is_no_worse_than_its_baseline(bcsim, tmp_path):
+    bcsim("run", "--config", bcsim.root / "configs/baseline.json", "-o", tmp_path / "now.json")
+    done = bcsim("check", bcsim.root / "results/baseline.json", tmp_path / "now.json")
+    assert "Not in the baseline" not in done.stdout
+
+
+def test_a_real_regression_fails_and_its_reverse_passes(bcsim, result, tmp_path):
+    usual, wasteful = result(), result("--set", SMALL_SLOTS)
+    assert bcsim("check", usual, result()).stdout == "Passed: no regression in 1 run\n"
+    reports = ("--markdown", tmp_path / "check.md", "--junit", tmp_path / "check.xml")
+    text = bcsim("check", usual, wasteful, *reports, code=1).stdout
+    worse = {line.split()[0] for line in text.splitlines() if line.endswith("WORSE")}
+    assert {"hit_ratio", "fragmentation"} <= worse
+    assert "Changed hbase.bucketcache.bucket.sizes" in text
+
+    assert "| hit_ratio | 0.73977 " in (tmp_path / "check.md").read_text()
+    suite = ElementTree.parse(tmp_path / "check.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
+    failure = suite.find("testcase[@name='bucket 2.6.6 at 64 MiB']/failure")
+    assert "hit_ratio is worse" in failure.get("message")
+
+    assert "better" in bcsim("check", wasteful, usual, "--ignore", "fairness").stdout
+
+
+@pytest.mark.parametrize(
+    ("current", "flags", "code"),
+    [
+        (0.499, "", 0),
+        (0.4989, "", 1),
+        (0.9, "--absolute 0", 0),
+        (0.4999, "--absolute 0", 1),
+        (0.49, "--absolute hit_ratio=0.01", 0),
+        (0.49, "--absolute hit_ratio=1%", 0),
+        (0.49, "--absolute byte_hit_ratio=0.01", 1),
+        (0.49, "--relative hit_ratio=1%", 1),
+        (0.49, "--relative hit_ratio=2%", 0),
+        (0.4995, "--relative hit_ratio=0.01%", 1),
+        (0.49, "--relative 2% --absolute 0.001", 0),
+        (0.49, "--absolute 0.5 --absolute hit_ratio=0", 1),
+        (0.1, "--ignore hit_ratio", 0),
+    ],
+)
+def test_tolerances(bcsim, edited, current, flags, code):
+    files = edited("before.json", hit_ratio=0.5), edited("after.json", hit_ratio=current)
+    assert bcsim.json("check", *files, *flags.split(), code=code)["passed"] is (code == 0)
+
+
+def test_fragmentation_fairness_and_latency_worsen_in_their_own_directions(bcsim, edited):
+    def with_figures(name, internal, jain, latency):
+        space = {"payload": 70 - internal, "overhead": 5, "stranded": 5, "tail": 5, "free": 15}
+        return edited(
+            name,
+            space=space | {"internal": internal},
+            fairness={"tenant": {"jain": jain}},
+            timed={"latency_ms": {"mean": latency}},
+        )
+
+    good, bad = with_figures("good.json", 10, 0.9, 1), with_figures("bad.json", 20, 0.8, 2)
+    metrics = bcsim.json("check", good, bad, code=1)["checks"][0]["metrics"]
+    assert {
+        name: (change["baseline"], change["current"])
+        for name, change in metrics.items()
+        if change["verdict"] == "worse"
+    } == {"fragmentation": (0.2, 0.3), "fairness.tenant": (0.9, 0.8), "latency_ms.mean": (1, 2)}
+    bcsim("check", bad, good)
+
+
+def test_what_cannot_be_compared_fails(bcsim, result, tmp_path):
+    baseline = result()
+    for current, message in [
+        (result(size="65MiB"), "is missing"),
+        (result(policy="lru"), "is missing"),
+        (result("--hbase", "2.4"), "is missing"),
+        (result(trace="gets"), "different traces"),
+        (result("--warmup", "10"), "--warmup"),
+        (result(command="curve"), "lacks byte_hit_ratio"),
+    ]:
+        junit = tmp_path / "check.xml"
+        assert message in bcsim("check", baseline, current, "--junit", junit, code=1).stdout
+        assert message in ElementTree.parse(junit).find(".//failure").get("message")
+
+
+def test_runs_of_a_sweep_are_matched_by_their_settings(bcsim, result):
+    def sweep(*factors):
+        return result(*(f"--set=hbase.bucketcache.minfactor={factor}" for factor in factors))
+
+    bcsim("check", sweep(0.5, 0.85), sweep(0.85, 0.5), "--absolute", "0")
+    assert "Not in the baseline" in bcsim("check", result(), sweep(0.5, 0.85)).stdout
+    text = bcsim("check", sweep(0.5, 0.85), result(), code=1).stdout
+    assert "FAILED: bucket 2.6.6 at 64 MiB with hbase.bucketcache.minfactor=0.5" in text
+
+
+def test_curves_and_fleets_are_checked_too(bcsim, result, write):
+    curve = result(command="curve", policy="bucket,pfoo-l")
+    bcsim("check", curve, result(policy="pfoo-l,bucket"))
+    bcsim(
+        "check",
+        curve,
+        result("--set", SMALL_SLOTS, command="curve", policy="bucket,pfoo-l"),
+        code=1,
+    )
+
+    fleet = bcsim.root / "tests/python/fixtures/fleet-v1.json"
+    bcsim("check", fleet, fleet)
+    document = json.loads(fleet.read_text())
+    document["runs"][0]["hit_ratio"] -= 0.1
+    bcsim("check", fleet, write(json.dumps(document), "fleet.json"), code=1)
+
+
+def test_results_still_have_every_field_of_schema_1(bcsim):
+    def paths(value, path=""):
+        members = value.items() if isinstance(value, dict) else []
+        if isinstance(value, list):
+            members = [("*", item) for item in value]
+        return {path}.union(*(paths(member, f"{path}/{key}") for key, member in members))
+
+    stored = json.loads((bcsim.root / FIXTURE).read_text())
+    trace = bcsim.root / "tests/cli/fixtures/result-v1.csv"
+    assert paths(stored) <= paths(bcsim.json("run", trace, "--policy", "bucket", "--size", "32MiB"))
+
+
+def test_names_from_files_are_made_harmless(bcsim, edited, tmp_path):
+    odd = edited(policy="<b>|\x1b[2J&")
+    reports = ("--markdown", tmp_path / "check.md", "--junit", tmp_path / "check.xml")
+    assert "\x1b" not in bcsim("check", odd, bcsim.root / FIXTURE, *reports, code=1).stdout
+    assert r"\<b\>\|?\[2J\&" in (tmp_path / "check.md").read_text()
+    assert ElementTree.parse(tmp_path / "check.xml").find(".//failure") is not None
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("{}", "runs is missing"),
+        ('{"runs": []}', "no runs"),
+        ('{"schema": 2}', "upgrade"),
+        ('{"runs": [1]}', "trace/fingerprint"),
+        ('{"trace": {"fingerprint": "0", "reads": 1}, "runs": [1]}', "run 1: policy"),
+        ("policy,hit_ratio", "not valid JSON"),
+    ],
+)
+def test_a_file_that_is_no_result_is_refused(bcsim, write, text, message):
+    path = write(text, "bad.json")
+    error = bcsim.error("check", path, path)
+    assert "bad.json" in error
+    assert message in error
+
+
+def test_bad_usage_is_refused(bcsim, edited):
+    good = edited("good.json")
+    assert "two results" in bcsim.error("check", good)
+    assert "hit_ratio is missing" in bcsim.error("check", good, edited(hit_ratio=None))
+    assert "'hit_ratio'" in bcsim.error("check", good, good, "--absolute", "hitratio=1")
+    assert "negative" in bcsim.error("check", good, good, "--relative", "hit_ratio=-1")
+    everything = "hit_ratio,byte_hit_ratio,caching_hit_ratio,fragmentation,fairness"
+    assert "no metric" in bcsim.error("check", good, good, "--ignore", everything)

@@ -1,0 +1,143 @@
+#include "tests/fuzz/targets.hpp"
+
+#include <cstring>
+#include <stdexcept>
+
+#include "common/error.hpp"
+#include "common/units.hpp"
+#include "sim/cli/flags.hpp"
+#include "sim/cli/workload_file.hpp"
+#include "sim/site/site_cache.hpp"
+#include "sim/site/site_xml.hpp"
+#include "tests/support/scratch.hpp"
+#include "traces/formats/binary/compact.hpp"
+#include "traces/formats/block_types.hpp"
+#include "traces/formats/registry.hpp"
+#include "traces/io/encoding.hpp"
+#include "traces/io/text_file.hpp"
+
+namespace bcsim::fuzz {
+namespace {
+
+void require(bool holds, const char* invariant) {
+  if (!holds) throw std::logic_error(invariant);
+}
+
+void require_utf8(std::string_view text) { require(as_utf8(text) == text, "text is UTF-8"); }
+
+// For parsers that take a path.
+std::string file_with(std::string_view bytes) {
+  static const test::Scratch scratch;
+  return scratch.write("input", bytes);
+}
+
+void read_trace(std::string_view bytes, TraceOptions options) {
+  constexpr size_t enough_batches = 20;
+  options.skip_bad_rows = bytes.size() % 2 == 1;
+  TraceNotes notes;
+  Reading reading(options, notes);
+  const auto source = open_input(Input("input", memory_bytes(std::string(bytes))), reading);
+  std::vector<Access> rows(300);
+  std::vector<BlockKey> keys(rows.size());
+  for (size_t batch = 0, count = 1; source && count > 0 && batch < enough_batches; ++batch) {
+    count = source->read(rows, keys);
+    for (size_t i = 0; i < count; ++i) {
+      require(rows[i].op <= Op::restart && !name_of(rows[i].type).empty(), "a row is of a kind");
+      require(rows[i].flags < Access::first_use_flag, "first use is for TraceReader to set");
+      require(rows[i].tenant < notes.tenants.size(), "a tenant has a name");
+      require(keys[i].file < notes.files.size(), "a file has a name");
+    }
+  }
+  for (uint32_t id = 0; id < notes.tenants.size(); ++id) require_utf8(notes.tenants[id]);
+  for (const std::string& text : notes.assumptions) require_utf8(text);
+  for (const std::string& text : notes.warnings) require_utf8(text);
+}
+
+Target format_target(const std::string& format) {
+  return {format, [format](std::string_view bytes) { read_trace(bytes, {.format = format}); }};
+}
+
+// The first line is the value of an option, and the rest is the file.
+Target option_target(const std::string& name, std::string TraceOptions::*option) {
+  return {name, [option](std::string_view bytes) {
+            const size_t end = std::min(bytes.find('\n'), bytes.size());
+            TraceOptions options;
+            options.*option = bytes.substr(0, end);
+            read_trace(bytes.substr(std::min(end + 1, bytes.size())), options);
+          }};
+}
+
+// Otherwise no mutation would get past the checksums to the parser behind them.
+void read_resealed_compact(std::string_view original) {
+  std::string bytes(original);
+  uint64_t checksum = 0;
+  for (size_t at = 12; at + 16 <= bytes.size();) {
+    const auto length = load<uint64_t>(bytes.data() + at);
+    if (length > bytes.size() - at - 16) break;
+    checksum = compact_checksum(std::string_view(bytes).substr(at, length + 8), checksum);
+    std::memcpy(bytes.data() + at + 8 + length, &checksum, sizeof checksum);
+    at += length + 16;
+  }
+  read_trace(bytes, {.format = "bcsim"});
+}
+
+void read_config(std::string_view bytes) {
+  Arguments arguments;
+  arguments.offer("config", {file_with(bytes)}, "--config");
+  read_cases(arguments);
+}
+
+void read_site(std::string_view bytes) {
+  const Release release = Release::parse(bytes.size() % 2 == 0 ? "2.6.6" : "1.7");
+  SiteValues values(read_site_xml(file_with(bytes)).properties, {}, release);
+  derive_cache(values, {.heap = 32 * gib});
+  site_settings(values, find_policy("combined"), false);
+}
+
+void parse_in_any_unit(std::string_view text) {
+  const std::vector<Target> parsers = {
+      {"", parse_number},
+      {"", parse_count},
+      {"", parse_flag},
+      {"", parse_bytes},
+      {"", parse_duration},
+      {"", [](std::string_view size) { CacheSize::parse(size).resolve(64 * kib, gib); }}};
+  bool accepted = false;
+  for (const Target& parser : parsers) accepted |= parser.accepts(text);
+  if (!accepted) fail("no parser takes it");
+}
+
+}  // namespace
+
+bool Target::accepts(std::string_view bytes) const {
+  try {
+    parse(bytes);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+const std::vector<Target>& targets() {
+  static const std::vector<Target> all = {
+      format_target("csv"),
+      option_target("columns", &TraceOptions::columns),
+      option_target("tables", &TraceOptions::format),
+      format_target("blkparse"),
+      format_target("hbase-log"),
+      format_target("oracleGeneral"),
+      format_target("lcs"),
+      format_target("vscsi"),
+      format_target("rocksdb"),
+      {"bcsim", read_resealed_compact},
+      {"detection", [](std::string_view bytes) { read_trace(bytes, {}); }},
+      {"text-file", [](std::string_view bytes) { require_utf8(read_text_file(file_with(bytes))); }},
+      {"config", read_config},
+      {"hbase-site", read_site},
+      {"workload", [](std::string_view bytes) { read_workload(file_with(bytes)); }},
+      {"units", parse_in_any_unit},
+  };
+  return all;
+}
+
+}  // namespace bcsim::fuzz
