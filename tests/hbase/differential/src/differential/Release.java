@@ -1,0 +1,76 @@
+package differential;
+
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * The HBase on the class path. What it offers is asked of its classes where that is possible, so
+ * that the harness does not share a mistake with the simulator's table of releases.
+ */
+final class Release {
+  private static final String PACKAGE = "org.apache.hadoop.hbase.io.hfile.";
+
+  private final int[] version;
+  private final Set<String> constants = new HashSet<>();
+
+  Release(String name) {
+    version = Arrays.stream(name.split("\\.")).mapToInt(Integer::parseInt).toArray();
+    if (before(2, 0)) {
+      // Older ClassSize throws on a version string that does not start with "1.".
+      System.setProperty("java.version", "1.7.0_80");
+    }
+    for (String holder :
+        List.of("LruBlockCache", "bucket.BucketCache", "CacheConfig", "BlockCacheFactory")) {
+      if (has(holder)) {
+        Arrays.stream(type(holder).getDeclaredFields()).forEach(this::collectConstant);
+      }
+    }
+  }
+
+  boolean before(int major, int minor) {
+    return Arrays.compare(version, new int[] {major, minor}) < 0;
+  }
+
+  boolean has(String className) {
+    return Mirror.findClass(PACKAGE + className).isPresent();
+  }
+
+  Class<?> type(String className) {
+    return Mirror.findClass(PACKAGE + className).orElseThrow();
+  }
+
+  /** Whether one of the cache classes names this configuration key. */
+  boolean knows(String key) {
+    return constants.contains(key);
+  }
+
+  String blockSizeKey() {
+    String key = "hbase.blockcache.minblocksize";
+    return knows(key) ? key : "hbase.offheapcache.minblocksize";
+  }
+
+  /** The expected block size, from which the caches size their maps and default slabs. */
+  int blockSize(Map<String, String> settings) {
+    return Integer.parseInt(settings.getOrDefault(blockSizeKey(), "65536"));
+  }
+
+  /** A Hadoop Configuration that holds these settings and nothing else. */
+  Object configuration(Map<String, String> settings) {
+    Class<?> type = Mirror.findClass("org.apache.hadoop.conf.Configuration").orElseThrow();
+    Object configuration = Mirror.create(type, false);
+    settings.forEach((key, value) -> Mirror.call(configuration, "set", key, value));
+    return configuration;
+  }
+
+  private void collectConstant(Field field) {
+    if (field.getType() == String.class && Modifier.isStatic(field.getModifiers())) {
+      field.setAccessible(true);
+      constants.add((String) Mirror.unchecked(() -> field.get(null)));
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package bcsim.live;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hbase.HBaseConfiguration;
+import org.apache.hadoop.hbase.LocalHBaseCluster;
+import org.apache.hadoop.hbase.TableName;
+import org.apache.hadoop.hbase.client.Admin;
+import org.apache.hadoop.hbase.client.Connection;
+import org.apache.hadoop.hbase.client.ConnectionFactory;
+import org.apache.hadoop.hbase.io.hfile.BlockCache;
+import org.apache.hadoop.hbase.regionserver.HRegionServer;
+import org.apache.hadoop.hbase.regionserver.HStore;
+import org.apache.hadoop.hbase.zookeeper.MiniZooKeeperCluster;
+
+/** ZooKeeper, a master and a RegionServer in this JVM, on loopback and the local file system. */
+final class LocalServer {
+  private static final String LOOPBACK = "127.0.0.1";
+
+  final int zooKeeperPort;
+  final Connection connection;
+  private final HRegionServer regionServer;
+
+  /** {@code settings} are {@code KEY=VALUE}, as in hbase-site.xml. It runs until the JVM exits. */
+  LocalServer(Path directory, List<String> settings) throws IOException, InterruptedException {
+    Configuration conf = HBaseConfiguration.create();
+    conf.set("hbase.tmp.dir", directory.toString());
+    conf.set("hbase.rootdir", directory.resolve("hbase").toUri().toString());
+    conf.setBoolean("hbase.unsafe.stream.capability.enforce", false);
+    conf.set("hbase.wal.provider", "filesystem");
+    conf.setBoolean("hbase.shutdown.hook", false);
+    stayOnLoopback(conf);
+    compactOnlyOnRequest(conf);
+    for (String setting : settings) {
+      String[] pair = setting.split("=", 2);
+      conf.set(pair[0], pair[1]);
+    }
+    zooKeeperPort = new MiniZooKeeperCluster(conf).startup(directory.resolve("zk").toFile());
+    conf.setInt("hbase.zookeeper.property.clientPort", zooKeeperPort);
+    LocalHBaseCluster cluster = new LocalHBaseCluster(conf, 1, 1);
+    cluster.startup();
+    regionServer = cluster.getRegionServer(0);
+    connection = connect(zooKeeperPort);
+  }
+
+  static Connection connect(int zooKeeperPort) throws IOException {
+    Configuration conf = HBaseConfiguration.create();
+    stayOnLoopback(conf);
+    conf.setInt("hbase.zookeeper.property.clientPort", zooKeeperPort);
+    return ConnectionFactory.createConnection(conf);
+  }
+
+  BlockCache blockCache() {
+    return regionServer.getBlockCache().orElseThrow();
+  }
+
+  /** Returns once the old files are archived, which is what evicts their blocks. */
+  void majorCompact(TableName table) throws IOException, InterruptedException {
+    HStore store = regionServer.getRegions(table).get(0).getStores().get(0);
+    try (Admin admin = connection.getAdmin()) {
+      admin.majorCompact(table);
+    }
+    while (store.getStorefilesCount() > 1) {
+      Thread.sleep(100);
+    }
+    while (!store.getCompactedFiles().isEmpty()) {
+      store.closeAndArchiveCompactedFiles();
+      Thread.sleep(100);
+    }
+  }
+
+  private static void stayOnLoopback(Configuration conf) {
+    conf.set("hbase.zookeeper.quorum", LOOPBACK);
+    conf.set("hbase.zookeeper.property.clientPortAddress", LOOPBACK);
+    conf.set("hbase.master.hostname", "localhost");
+    conf.set("hbase.unsafe.regionserver.hostname", "localhost");
+    for (String role : List.of("master", "regionserver")) {
+      conf.set("hbase." + role + ".ipc.address", LOOPBACK);
+      conf.setInt("hbase." + role + ".port", 0);
+      conf.setInt("hbase." + role + ".info.port", -1);
+    }
+  }
+
+  /** So that every run has the same files, and therefore the same block reads. */
+  private static void compactOnlyOnRequest(Configuration conf) {
+    conf.setLong("hbase.hregion.memstore.flush.size", 1L << 30);
+    conf.setInt("hbase.regionserver.optionalcacheflushinterval", 0);
+    conf.setInt("hbase.hstore.compaction.min", 100);
+    conf.setInt("hbase.hstore.compaction.max", 100);
+    conf.setInt("hbase.hregion.majorcompaction", 0);
+    conf.set(
+        "hbase.regionserver.region.split.policy",
+        "org.apache.hadoop.hbase.regionserver.DisabledRegionSplitPolicy");
+  }
+}
