@@ -1,0 +1,103 @@
+"""What `import bcsim` offers. docs/python.md describes it."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias, get_args
+
+from bcsim._document import Node, parse_result, read_result
+from bcsim._errors import BcsimError
+from bcsim._program import call_for_json
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Value: TypeAlias = FilePath | int | float | bool
+Values: TypeAlias = Value | Sequence[Value] | None
+Row: TypeAlias = dict[str, str | int | float | bool | None]
+Table: TypeAlias = Literal["runs", "windows", "size-classes", "groups", "evictions", "servers"]
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """One result document. `json` is all of it, as the program wrote it."""
+
+    json: dict[str, Any]
+
+    def rows(self, table: Table = "runs") -> list[Row]:
+        """Flat rows for `pandas.DataFrame`, with the columns of `--csv --rows TABLE`."""
+        if table not in get_args(Table):
+            raise BcsimError(f"there is no table '{table}'; choose {', '.join(get_args(Table))}")
+        runs = Node(self.json, "result")["runs"]
+        if table == "runs":
+            return [_flattened(run.value) for run in runs]
+        return [
+            {"run": number}
+            | {key: run.value[key] for key in ("policy", "capacity_bytes")}
+            | _flattened(part)
+            for number, run in enumerate(runs, 1)
+            for part in _parts(run, table)
+        ]
+
+    def __repr__(self) -> str:
+        return f"<bcsim.Result of {len(self.json['runs'])} runs>"
+
+
+def load(path: FilePath) -> Result:
+    """Reads a file that `bcsim run`, `curve` or `fleet` wrote."""
+    return Result(read_result(os.fspath(path)).value)
+
+
+def run(*traces: FilePath, settings: Mapping[str, Values] | None = None, **flags: Values) -> Result:
+    """`bcsim run`. Each keyword is a flag, with underscores for dashes; a list repeats the flag."""
+    return _call("run", traces, settings or {}, flags)
+
+
+def curve(
+    *traces: FilePath, settings: Mapping[str, Values] | None = None, **flags: Values
+) -> Result:
+    """`bcsim curve`, with arguments as for `run`."""
+    return _call("curve", traces, settings or {}, flags)
+
+
+def _call(
+    command: str,
+    traces: Sequence[FilePath],
+    settings: Mapping[str, Values],
+    flags: Mapping[str, Values],
+) -> Result:
+    words = []
+    for name, values in flags.items():
+        flag = "--" + name.replace("_", "-")
+        words += [flag if v is True else f"{flag}={v}" for v in _each(values) if v is not False]
+    for key, values in settings.items():
+        words += [f"--set={key}={value}" for value in _each(values)]
+    output = call_for_json(command, words, [os.fspath(trace) for trace in traces])
+    document = parse_result(output, f"the output of bcsim {command}")
+    for warning in document["warnings"]:
+        warnings.warn(warning.text(), stacklevel=3)
+    return Result(document.value)
+
+
+def _each(values: Values) -> Sequence[Value]:
+    if values is None:
+        return []
+    return [values] if isinstance(values, str | os.PathLike | int | float) else values
+
+
+def _parts(run: Node, table: Table) -> Iterator[dict[str, Any]]:
+    if table == "groups":
+        for name, breakdown in run["fairness"].members().items():
+            yield from ({"by": name} | group.value for group in breakdown["groups"])
+    else:
+        owner = run["fairness"]["tenant"] if table == "evictions" else run
+        yield from (part.value for part in owner[table.replace("-", "_")])
+
+
+def _flattened(members: Mapping[str, Any], prefix: str = "") -> Row:
+    row: Row = {}
+    for key, value in members.items():
+        if isinstance(value, dict):
+            row |= _flattened(value, f"{prefix}{key}.")
+        elif not isinstance(value, list):
+            row[prefix + key] = value
+    return row

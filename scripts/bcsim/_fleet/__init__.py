@@ -1,0 +1,1 @@
+"""`bcsim fleet`: a task for each trace and configuration, kept when done, then merged."""

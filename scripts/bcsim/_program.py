@@ -1,0 +1,56 @@
+"""Finds and calls the C++ program."""
+
+import os
+import shutil
+import sysconfig
+from collections.abc import Sequence
+from subprocess import DEVNULL, PIPE, Popen
+
+from bcsim._errors import BcsimError
+
+_running: set[Popen[bytes]] = set()
+
+
+def find_program() -> str:
+    """$BCSIM, else the one installed with this Python, else the one on PATH."""
+    if named := os.environ.get("BCSIM"):
+        found = shutil.which(named)
+    else:
+        found = shutil.which("bcsim", path=sysconfig.get_path("scripts")) or shutil.which("bcsim")
+    if not found:
+        raise BcsimError(f"cannot find the program {named or 'bcsim'}; set BCSIM to its path")
+    return found
+
+
+def call_program(*arguments: str) -> bytes:
+    """Its standard output; or its last message, raised."""
+    program = find_program()
+    try:
+        process = Popen([program, *arguments], stdin=DEVNULL, stdout=PIPE, stderr=PIPE)
+    except OSError as error:
+        raise BcsimError(f"cannot start {program}: {error.strerror}") from None
+    _running.add(process)
+    with process:
+        try:
+            output, messages = process.communicate()
+        finally:
+            process.kill()  # does nothing unless the wait was interrupted
+            _running.discard(process)
+    if process.returncode < 0:
+        raise BcsimError(f"{program} was ended by signal {-process.returncode}; out of memory?")
+    if process.returncode != 0:
+        message = ("\n" + messages.decode(errors="replace")).rpartition("\nbcsim: ")[2].strip()
+        raise BcsimError(message or f"{program} exited with {process.returncode}")
+    return output
+
+
+def end_calls() -> None:
+    """Ends the calls that other threads wait for, since an interrupt reaches only the main one."""
+    for process in list(_running):
+        process.kill()
+
+
+def call_for_json(command: str, flags: Sequence[str], traces: Sequence[str]) -> bytes:
+    # A name that starts with a dash must not be taken for a flag or for standard input.
+    paths = [f"./{trace}" if trace.startswith("-") else trace for trace in traces]
+    return call_program(command, *paths, *flags, "--json")

@@ -1,0 +1,1 @@
+"""`bcsim report` and `bcsim plot`: results to studies, studies to findings and figures."""

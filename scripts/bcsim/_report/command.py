@@ -1,0 +1,94 @@
+"""The command lines of `bcsim report` and `bcsim plot`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import matplotlib.style
+
+from bcsim._document import read_result
+from bcsim._errors import BcsimError
+from bcsim._output import check_output, write_whole
+from bcsim._parser import Parser
+from bcsim._report.figures import FIGURES
+from bcsim._report.page import render_page
+from bcsim._report.study import Study, make_studies
+from bcsim._report.style import SETTINGS, Palette, saved
+from bcsim._text import listed, parse_bytes, printable, shortened, tell
+
+IMAGE_KINDS = ("png", "svg", "pdf")
+
+
+def report(words: list[str]) -> int:
+    parser = _parser(
+        "report",
+        "Write results as one self-contained HTML page, with findings and figures.",
+        "bcsim report result.json -o report.html",
+        "bcsim report curve.json timed.json --size 4GiB --title 'Cluster A' -o report.html",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", default="report.html", help="by default, report.html"
+    )
+    options = parser.parse_intermixed_args(words)
+    studies, palette = _prepare(options)
+    write_whole(options.output, render_page(studies, palette, options.title).encode())
+    if options.output != "-":
+        tell(f"Wrote {options.output}")
+    return 0
+
+
+def plot(words: list[str]) -> int:
+    parser = _parser(
+        "plot",
+        "Draw one of the report's figures.",
+        "bcsim plot result.json -o hit-ratio.png",
+        "bcsim plot result.json --figure space --size 1GiB -o space.pdf",
+    )
+    parser.add_argument(
+        "--figure",
+        metavar="NAME",
+        choices=FIGURES,
+        default="hit-ratio",
+        help=f"{', '.join(FIGURES)}; by default, the first",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", required=True, help="ends in .png, .svg or .pdf"
+    )
+    options = parser.parse_intermixed_args(words)
+    kind = Path(options.output).suffix.lower().removeprefix(".")
+    if kind not in IMAGE_KINDS:
+        raise BcsimError(
+            f"cannot tell the format of {options.output}; end it in .png, .svg or .pdf"
+        )
+    studies, palette = _prepare(options)
+    if len(studies) > 1:
+        traces = listed([study.title for study in studies])
+        raise BcsimError(f"the results are of different traces ({traces}); plot one at a time")
+    draw, needs = FIGURES[options.figure]
+    if not (chart := draw(studies[0], palette)):
+        raise BcsimError(f"nothing to draw {studies[0].at_focus}: '{options.figure}' needs {needs}")
+    title = options.title or f"{chart.title}, on {shortened(studies[0].title, 44)}"
+    chart.figure.set_figheight(chart.figure.get_figheight() + 0.3)
+    chart.figure.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=11)
+    write_whole(options.output, saved(chart.figure, kind))
+    return 0
+
+
+def _parser(command: str, description: str, *examples: str) -> Parser:
+    parser = Parser(command, description, *examples)
+    parser.add_argument(
+        "results", metavar="RESULT", nargs="+", help="JSON from run, curve or fleet; - is stdin"
+    )
+    parser.add_argument(
+        "--size",
+        type=parse_bytes,
+        help="show details for the cache size nearest to this; by default, the middle one",
+    )
+    parser.add_argument("--title", metavar="TEXT", type=printable, help="in place of the default")
+    return parser
+
+
+def _prepare(options: Namespace) -> tuple[list[Study], Palette]:
+    check_output(options.output, options.results)
+    studies = make_studies(map(read_result, options.results), options.size)
+    matplotlib.style.use(["default", SETTINGS])  # whatever the user's matplotlibrc says
+    return studies, Palette(series.policy for study in studies for series in study.series)

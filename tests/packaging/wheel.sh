@@ -1,0 +1,61 @@
+#!/usr/bin/env bash
+# Builds the wheel, installs it in a fresh environment outside the checkout, and uses it there.
+# Usage: wheel.sh [BUILD_FOLDER]
+# Given a configured build folder, it borrows that folder's compiled objects; nothing else may
+# build there meanwhile. Otherwise it compiles from scratch.
+set -euo pipefail
+
+root=$(realpath "$(dirname "$0")/../..")
+work=$(mktemp -d)
+build=$(realpath "${1:-$work/build}")
+
+give_back_build() {
+  rm -f "$build/.skbuild-info.json" "$build/CMakeInit.txt"
+  cp "$work/CMakeCache.txt" "$build"
+  cmake "$build" >/dev/null
+}
+trap '[[ ! -e $work/CMakeCache.txt ]] || give_back_build; rm -rf "$work"' EXIT
+
+if [[ $# -gt 0 ]]; then
+  cp "$build/CMakeCache.txt" "$work"
+  CMAKE_GENERATOR=$(sed -n 's/^CMAKE_GENERATOR:INTERNAL=//p' "$build/CMakeCache.txt")
+  export CMAKE_GENERATOR
+fi
+
+unset BCSIM BCSIM_PYTHON PYTHONPATH
+cd "$work"
+python3 -m venv env
+env/bin/pip wheel --quiet --no-deps --config-settings "build-dir=$build" --wheel-dir dist "$root"
+env/bin/pip install --quiet --no-compile dist/bcsim-*.whl
+
+(
+  # The environment is not activated: the program must find its Python by itself.
+  bcsim=$work/env/bin/bcsim
+  set -x
+  [[ $(head -c 4 "$bcsim") == $'\x7fELF' ]]
+  [[ $("$bcsim" --version) == "bcsim $(env/bin/pip show bcsim | sed -n 's/^Version: //p')" ]]
+
+  # Ten rounds over 100 blocks that all fit: only the first round misses.
+  seq 1000 | awk 'BEGIN { print "key" } { print $1 % 100 }' >rs1.csv
+  "$bcsim" run rs1.csv --policy lru-block,slab,bucket --size 64MiB,128MiB -o result.json
+  "$bcsim" report result.json -o report.html
+  grep -q 'do equally well, with a hit ratio of 90.0%' report.html
+  grep -q '<svg' report.html
+  "$bcsim" plot result.json -o plot.png
+  [[ $(head -c 4 plot.png) == $'\x89PNG' ]]
+
+  env/bin/python - <<'PYTHON'
+from importlib.resources import files
+
+import bcsim
+
+assert files(bcsim).joinpath("py.typed").is_file()
+assert [row["hits"] for row in bcsim.run("rs1.csv", policy="lru", size="64MiB").rows()] == [900]
+PYTHON
+
+  fleet=("$bcsim" fleet rs1.csv --policy lru --size 64MiB)
+  [[ $("${fleet[@]}" 2>&1) == *"needs dask"* ]]
+  env/bin/pip install --quiet --no-compile "$(echo dist/bcsim-*.whl)[fleet]"
+  [[ $("${fleet[@]}") == *"rs1 90.00%"* ]]
+)
+echo "The wheel works: $(basename dist/bcsim-*.whl)"
