@@ -1,0 +1,94 @@
+"""The manual's commands run, its links lead somewhere, and its generated parts are current."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(), flags=re.M | re.S)
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```$", "", page.read_text(), flags=re.M | re.S)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)$", prose(page), flags=re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@pytest.fixture
+def in_checkout(bcsim, tmp_path):
+    """Runs a program where the checkout's folders can be read, but output does not land in it."""
+    for folder in ("configs", "tests", "traces"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    environment = os.environ | {
+        "PATH": f"{bcsim.program.parent}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": str(ROOT / "scripts"),
+        "BCSIM_PYTHON": sys.executable,
+        "BCSIM": str(bcsim.program),
+    }
+
+    def run(*command):
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode()
+        return done.stdout.decode()
+
+    return run
+
+
+@pages_with("sh")
+def test_commands_run(page, in_checkout):
+    assert in_checkout("bash", "-euo", "pipefail", "-c", "".join(blocks(page, "sh")) + "ls")
+
+
+@pages_with("python")
+def test_python_examples_run(page, in_checkout):
+    assert in_checkout(sys.executable, "-c", "".join(blocks(page, "python")))
+
+
+def test_the_readme_shows_what_its_first_command_prints(in_checkout):
+    printed = in_checkout("bash", "-c", blocks(PAGES[0], "sh")[0])
+    (shown,) = blocks(PAGES[0], "text")
+    for table in shown.split("\n\n"):
+        assert table in printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    broken = []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{path}#{anchor}")
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in prose(PAGES[0])] == []
+
+
+def test_the_settings_page_is_current(in_checkout):
+    made = in_checkout(sys.executable, ROOT / "scripts" / "settings_page.py")
+    assert made == (ROOT / "docs" / "settings.md").read_text()
+
+
+def test_the_architecture_matches_the_tree():
+    table = re.findall(r"^\| `(\S+)/` \|", prose(ROOT / "docs" / "architecture.md"), flags=re.M)
+    assert [folder for folder in table if not (ROOT / folder).is_dir()] == []
+    layers = ("traces", "policies", "sim")
+    folders = {f"{top}/{path.name}" for top in layers for path in ROOT.glob(f"{top}/*/")}
+    assert folders <= set(table)
