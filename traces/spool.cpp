@@ -17,21 +17,23 @@ Spool::Spool(TraceOptions options) : options_(std::move(options)) {
   }
 }
 
-Spool::~Spool() {
+Spool::Folder::Folder() {
+  std::error_code error;
+  path_ = (std::filesystem::temp_directory_path(error) / "bcsim-XXXXXX").string();
+  if (error || mkdtemp(path_.data()) == nullptr)
+    fail("a pipe must be copied to be read twice; set TMPDIR to a writable folder");
+}
+
+Spool::Folder::~Folder() {
   std::error_code ignored;
-  if (!folder_.empty()) std::filesystem::remove_all(folder_, ignored);
+  std::filesystem::remove_all(path_, ignored);
 }
 
 std::string Spool::copy_of(const std::string& path) {
-  if (folder_.empty()) {
-    std::string pattern = (std::filesystem::temp_directory_path() / "bcsim-XXXXXX").string();
-    if (mkdtemp(pattern.data()) == nullptr)
-      fail("cannot make {}; set TMPDIR to a writable folder", pattern);
-    folder_ = pattern;
-  }
+  const std::string& folder = folders_.emplace_back().path();
   // The name survives for error messages and for formats that go by it.
   std::string copy =
-      folder_ + "/" + (path == "-" ? "stdin" : std::filesystem::path(path).filename().string());
+      folder + "/" + (path == "-" ? "stdin" : std::filesystem::path(path).filename().string());
   std::ifstream named;
   if (path != "-") named.open(path, std::ios::binary);
   std::istream& input = path == "-" ? std::cin : named;
@@ -42,7 +44,7 @@ std::string Spool::copy_of(const std::string& path) {
     output.write(buffer.data(), input.gcount());
   if (input.bad() || !output.flush()) {
     fail("{}: must be read twice, but cannot be copied to {}; set TMPDIR to a folder with room",
-         path, folder_);
+         path, folder);
   }
   return copy;
 }

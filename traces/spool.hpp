@@ -1,7 +1,7 @@
 #pragma once
 
+#include <list>
 #include <string>
-#include <vector>
 
 #include "traces/trace_options.hpp"
 
@@ -12,17 +12,28 @@ namespace bcsim {
 class Spool {
  public:
   explicit Spool(TraceOptions options);
-  Spool(const Spool&) = delete;
-  Spool& operator=(const Spool&) = delete;
-  ~Spool();
 
   const TraceOptions& options() const { return options_; }
 
  private:
+  // Each copy has its own, since two pipes may have one name.
+  class Folder {
+   public:
+    Folder();
+    Folder(const Folder&) = delete;
+    Folder& operator=(const Folder&) = delete;
+    ~Folder();
+
+    const std::string& path() const { return path_; }
+
+   private:
+    std::string path_;
+  };
+
   std::string copy_of(const std::string& path);
 
   TraceOptions options_;
-  std::string folder_;  // empty until something is copied
+  std::list<Folder> folders_;
 };
 
 }  // namespace bcsim
