@@ -10,7 +10,7 @@ else()
 endif()
 
 # One test program per layer, from every *_test.cpp in the folder that mirrors it.
-foreach(layer common traces policies)
+foreach(layer common traces policies sim)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*_test.cpp)
   add_executable(test_${layer} ${sources})
   target_link_libraries(test_${layer} PRIVATE bcsim::${layer} catch_main)

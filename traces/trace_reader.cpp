@@ -145,6 +145,12 @@ void require_reads(const TraceSummary& trace) {
   if (trace.reads == 0) fail("{}: the trace is empty: it has no reads", join(trace.paths, ", "));
 }
 
+void require_same_trace(const TraceSummary& first, const TraceSummary& later) {
+  if (later.fingerprint == first.fingerprint) return;
+  fail("{}: changed between two readings; use a copy of it, or stop early with --limit",
+       join(first.paths, ", "));
+}
+
 TraceSummary summarise(const TraceOptions& options) {
   TraceReader reader(options);
   std::vector<Access> batch(rows_per_step);

@@ -75,4 +75,7 @@ TraceSummary summarise(const TraceOptions& options);
 // Throws InputError for a trace without reads, of which nothing can be measured.
 void require_reads(const TraceSummary& trace);
 
+// Throws InputError if a later reading of a trace saw other rows than the first.
+void require_same_trace(const TraceSummary& first, const TraceSummary& later);
+
 }  // namespace bcsim

@@ -19,8 +19,8 @@ Rerun read_rerun(const Arguments& arguments) {
   for (const std::vector<Flag>& set : {trace_flags(), replay_flags()}) {
     for (const Flag& flag : set) {
       const std::string& name = flag.name;
-      if (!arguments.has(name) || name == "trace" || name == "config" || name == "threads")
-        continue;
+      const bool changes_result = name != "threads" && name != "runs-per-pass";
+      if (!arguments.has(name) || name == "trace" || name == "config" || !changes_result) continue;
       if (flag.value.empty() && !arguments.flag(name)) continue;
       rerun.words.push_back("--" + name);
       if (!flag.value.empty()) rerun.words.push_back(arguments.text(name));

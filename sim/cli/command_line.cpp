@@ -116,7 +116,7 @@ int run_command_line(int argc, const char* const* argv) {
   } catch (const std::bad_alloc&) {
     std::fputs(
         "bcsim: out of memory, which grows with distinct blocks times runs; try fewer runs at "
-        "once\n",
+        "once, as with --runs-per-pass\n",
         stderr);
   } catch (const std::exception& error) {
     fmt::print(stderr, "bcsim: {}\n", error.what());

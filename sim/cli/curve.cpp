@@ -43,7 +43,9 @@ ExitCode execute_curve(Arguments& arguments) {
 
 Command curve_command() {
   std::vector<Flag> measuring = replay_flags();
-  std::erase_if(measuring, [](const Flag& flag) { return flag.name == "window"; });
+  std::erase_if(measuring, [](const Flag& flag) {
+    return flag.name == "window" || flag.name == "runs-per-pass";
+  });
   return {"curve",
           "Hit ratio against size: by default for lru, over a range that suits the trace",
           {trace_flags(),

@@ -58,6 +58,7 @@ Experiment experiment_of(const Arguments& arguments) {
   experiment.replay.timed = arguments.flag("timed");
   experiment.replay.threads = static_cast<unsigned>(
       std::min<uint64_t>(arguments.parse("threads", parse_positive_count).value_or(0), 4096));
+  experiment.runs_per_pass = arguments.parse("runs-per-pass", parse_positive_count);
   arguments.parse("warmup", [&](std::string_view text) { return read_warmup(text, experiment); });
   apply_site(arguments, experiment);
   return experiment;
@@ -141,6 +142,8 @@ std::vector<Flag> replay_flags() {
       {"window", "READS", "Length of each window (by default, one that gives at most 64)"},
       {"timed", "", "Simulate time: storage, eviction threads and writer queues"},
       {"threads", "N", "By default, one for each core"},
+      {"runs-per-pass", "N",
+       "Save memory: hold only so many runs, and read the trace again for the rest"},
       {"config", "FILE", "Read these flags from JSON; the command line overrides it"},
   };
 }

@@ -15,7 +15,7 @@ TraceOptions read_trace_flags(const Arguments& arguments);
 
 // Which caches: policies, sizes, releases and settings.
 std::vector<Flag> cache_flags();
-// How to measure: warm-up, windows, time, threads; and --config.
+// How to measure: warm-up, windows, time, threads, passes; and --config.
 std::vector<Flag> replay_flags();
 // Reads all three sets, after filling in from --config whatever the command line leaves open.
 Experiment read_experiment(Arguments& arguments);

@@ -6,6 +6,7 @@
 #include "common/error.hpp"
 #include "common/text.hpp"
 #include "sim/analysis/pfoo.hpp"
+#include "sim/engine/passes.hpp"
 #include "sim/engine/survey.hpp"
 
 namespace bcsim {
@@ -141,9 +142,10 @@ Results run_experiment(const Experiment& experiment, const ProgressListener& pro
   std::optional<Survey> survey;
   if (experiment.needs_survey()) survey.emplace(experiment);
   const std::vector<RunSpec> runs = plan_runs(experiment, survey ? survey->footprint_bytes() : 0);
-  TraceReader reader(survey ? survey->trace() : experiment.trace);
   Results results =
-      replay(reader, runs, survey ? survey->replay_options() : experiment.replay, progress);
+      replay_in_passes(survey ? survey->trace() : experiment.trace, runs,
+                       experiment.runs_per_pass.value_or(runs.size()),
+                       survey ? survey->replay_options() : experiment.replay, progress);
   if (survey) survey->confirm(results.trace);
   if (!experiment.l1_sizes.empty() &&
       std::ranges::all_of(runs, [](const RunSpec& run) { return run.l1_capacity == 0; })) {

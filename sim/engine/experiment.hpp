@@ -23,7 +23,8 @@ struct Experiment {
   std::vector<Release> releases;  // empty: each policy's usual one
   std::vector<SettingSweep> settings;
   ReplayOptions replay;
-  std::optional<double> warmup_share;  // of the reads
+  std::optional<double> warmup_share;   // of the reads
+  std::optional<size_t> runs_per_pass;  // changes memory and time, never a result
 
   // Of the RegionServer, where known. `settings` win over those of its site file.
   std::map<std::pair<const PolicyInfo*, Release>, Overrides> site_settings;

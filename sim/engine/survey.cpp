@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "common/error.hpp"
-#include "common/text.hpp"
 #include "policies/foresight.hpp"
 #include "sim/engine/sweep.hpp"
 
@@ -38,11 +36,8 @@ uint64_t Survey::footprint_bytes() const {
 }
 
 void Survey::confirm(TraceSummary& later) const {
+  require_same_trace(summary_, later);
   later.paths = summary_.paths;
-  if (later.fingerprint != summary_.fingerprint) {
-    fail("{}: changed between two readings; use a copy of it, or stop early with --limit",
-         join(later.paths, ", "));
-  }
 }
 
 }  // namespace bcsim

@@ -93,7 +93,7 @@ def test_tune_fits_slots_to_the_blocks_and_keeps_its_budget(bcsim, write):
     assert tuning["recommended"]["settings"][SIZES] == "70144"
     assert tuning["recommended"]["hit_ratio"] == 0.9
     assert tuning["policies"][0]["replays"] == 5
-    assert bcsim.json(*flags, "--threads", 3) == tuning
+    assert bcsim.json(*flags, "--threads", 3, "--runs-per-pass", 1) == tuning
 
 
 def test_a_gain_that_does_not_hold_is_not_recommended(bcsim, write):

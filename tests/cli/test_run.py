@@ -59,14 +59,6 @@ def test_runs_are_ordered_by_policy_then_size_and_never_repeat(bcsim, write):
     assert seen == [*slab, *swept, ("lru", 2, None, None), ("lru", 1, None, None)]
 
 
-def test_a_second_pass_keeps_the_limit_even_from_a_pipe(bcsim):
-    rows = "key\n" + "".join(f"{key}\n" for key in range(20))
-    command = ["run", "-", "--policy", "lru", "--size", "50%", "--limit", 10, "--warmup", "20%"]
-    result = bcsim.json(*command, stdin=rows.encode())
-    (run,) = result["runs"]
-    assert (result["trace"]["reads"], run["reads"], run["capacity_bytes"]) == (10, 8, 5 * 65536)
-
-
 def test_warm_up_by_time(bcsim, write):
     run = bcsim.run(
         write("time,key\n100,A\n159,B\n160,A\n190,C\n"), "lru", "1g", "--warmup", "1min"

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "common/error.hpp"
+#include "sim/engine/passes.hpp"
 #include "sim/engine/simulation.hpp"
 
 namespace bcsim {
@@ -40,24 +41,18 @@ std::optional<Deployment> Trials::deployment_if_accepted(const RunSpec& wanted) 
 std::vector<RunResult> Trials::measure(const std::vector<RunSpec>& runs,
                                        std::optional<uint64_t> limit,
                                        const BatchSink& watcher) const {
+  if (runs.empty()) return {};
   TraceOptions trace = survey_.trace();
   if (limit) trace.limit = limit;
   ReplayOptions options = survey_.replay_options();
   options.window = survey_.summary().reads;
   // Memory grows with blocks times runs.
-  const size_t runs_at_once = std::clamp<size_t>(32'000'000 / survey_.summary().blocks, 2, 64);
-
-  std::vector<RunResult> results;
-  while (results.size() < runs.size()) {
-    const auto some = std::span(runs).subspan(results.size(),
-                                              std::min(runs_at_once, runs.size() - results.size()));
-    TraceReader reader(trace);
-    Results pass = replay(reader, {some.begin(), some.end()}, options, progress_,
-                          watcher ? std::vector{watcher} : std::vector<BatchSink>());
-    if (!limit) survey_.confirm(pass.trace);
-    std::ranges::move(pass.runs, std::back_inserter(results));
-  }
-  return results;
+  const size_t runs_per_pass = experiment_.runs_per_pass.value_or(
+      std::clamp<size_t>(32'000'000 / survey_.summary().blocks, 2, 64));
+  Results results = replay_in_passes(trace, runs, runs_per_pass, options, progress_,
+                                     watcher ? std::vector{watcher} : std::vector<BatchSink>());
+  if (!limit) survey_.confirm(results.trace);
+  return std::move(results.runs);
 }
 
 Advice Trials::confirm(const Deployment& deployment) {

@@ -1,0 +1,37 @@
+#include "sim/engine/passes.hpp"
+
+#include <algorithm>
+
+#include "tests/support/catch.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace bcsim {
+namespace {
+
+std::vector<RunSpec> lru_runs(size_t count) {
+  return std::vector<RunSpec>(count, {.policy = &find_policy("lru"), .capacity = gib});
+}
+
+TEST_CASE("progress runs once from start to end, over as few passes as will hold the runs") {
+  const test::Scratch scratch;
+  std::vector<double> shares;
+  replay_in_passes({.paths = {scratch.write("trace.csv", "key\nA\n")}}, lru_runs(7), 2, {},
+                   [&](double share, uint64_t /*reads*/) { shares.push_back(share); });
+  shares.erase(std::unique(shares.begin(), shares.end()), shares.end());
+  CHECK(shares == std::vector{0.25, 0.5, 0.75, 1.0});
+}
+
+TEST_CASE("a trace that grows between passes is refused") {
+  const test::Scratch scratch;
+  const TraceOptions trace{.paths = {scratch.write("trace.csv", "key\nA\n")}};
+  const auto grow = [&](double /*share*/, uint64_t /*reads*/) {
+    scratch.write("trace.csv", "key\nA\nB\n");
+  };
+  CHECK_THROWS_WITH(
+      replay_in_passes(trace, lru_runs(2), 1, {}, grow),
+      trace.paths[0] +
+          ": changed between two readings; use a copy of it, or stop early with --limit");
+}
+
+}  // namespace
+}  // namespace bcsim
