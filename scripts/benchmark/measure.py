@@ -117,15 +117,18 @@ def sweep(rounds: int) -> None:
     sizes = [GIB << doublings for doublings in range(6)]
     runs = [(policy, size) for policy in policies for size in sizes]
     halves = [runs[0::2], runs[1::2]]
+    ways = {f"{len(runs)} runs at once": [], "`--runs-per-pass 6`": ["--runs-per-pass", "6"]}
     jobs = {
-        "ours": [ours(",".join(policies), trace, "--threads", "2", sizes=sizes)],
-        "peer": [peer(trace, half) for half in halves],
+        name: [ours(",".join(policies), trace, "--threads", "2", *flags, sizes=sizes)]
+        for name, flags in ways.items()
     }
-    mine, theirs = in_turns(jobs, max(1, rounds // 3)).values()
-    require_same_work(mine.hit_ratios[0::2] + mine.hit_ratios[1::2], theirs.hit_ratios)
+    costs = in_turns(jobs | {"peer": [peer(trace, half) for half in halves]}, rounds)
+    theirs = costs.pop("peer")
     heading("Sweep", "bcsim", "libCacheSim", "Times as fast", "Share of its memory")
-    share = f"{mine.megabytes / theirs.megabytes:.0%}"
-    row(f"{len(runs)} runs", spent(mine), spent(theirs), times_as_fast(mine, theirs), share)
+    for name, mine in costs.items():
+        require_same_work(mine.hit_ratios[0::2] + mine.hit_ratios[1::2], theirs.hit_ratios)
+        share = f"{mine.megabytes / theirs.megabytes:.0%}"
+        row(name, spent(mine), spent(theirs), times_as_fast(mine, theirs), share)
 
 
 def reading(rounds: int) -> None:
@@ -186,7 +189,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--only", action="append", choices=PARTS, help="may be repeated")
     parser.add_argument(
-        "--rounds", type=int, default=3, help="take the median of so many; a third for long parts"
+        "--rounds", type=int, default=3, help="take the median of so many; a third for scale"
     )
     options = parser.parse_args()
     if options.rounds < 1:
