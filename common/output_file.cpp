@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/error.hpp"
+#include "common/interrupt.hpp"
 
 namespace bcsim {
 
@@ -24,6 +25,7 @@ OutputFile::OutputFile(const std::string& path) : path_(path) {
     // Replace what a link points to, not the link.
     if (fs::exists(existing)) path_ = fs::canonical(path).string();
     temporary_ = fmt::format("{}.{}.tmp", path_, getpid());
+    remove_on_interrupt(temporary_);
     descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
     if (descriptor_ >= 0 && fs::exists(existing)) {
       fs::permissions(temporary_, existing.permissions(), ignored);

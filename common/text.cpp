@@ -19,6 +19,16 @@ std::string lower_case(std::string_view text) {
   return lowered;
 }
 
+std::string terminal_safe(std::string text, char line_break) {
+  for (size_t at = 0; at < text.size(); ++at) {
+    const auto byte = static_cast<unsigned char>(text[at]);
+    if (byte < ' ' || byte == 0x7f) text[at] = byte == '\n' ? line_break : '?';
+    // U+0080 to U+009F are controls too.
+    if (byte == 0xc2 && (text[at + 1] & 0xe0) == 0x80) text.replace(at, 2, "?");
+  }
+  return text;
+}
+
 std::vector<std::string> split(std::string_view text, char separator) {
   std::vector<std::string> pieces;
   for (size_t start = 0; start <= text.size();) {

@@ -8,6 +8,8 @@ namespace bcsim {
 
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
+// With '?' for each control character, so that a terminal acts on none; but `line_break` for '\n'.
+std::string terminal_safe(std::string text, char line_break = '?');
 
 // The trimmed, non-empty pieces of `text`.
 std::vector<std::string> split(std::string_view text, char separator);

@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "common/error.hpp"
+#include "common/interrupt.hpp"
 
 namespace bcsim {
 
@@ -22,6 +23,7 @@ Spool::Folder::Folder() {
   path_ = (std::filesystem::temp_directory_path(error) / "bcsim-XXXXXX").string();
   if (error || mkdtemp(path_.data()) == nullptr)
     fail("a pipe must be copied to be read twice; set TMPDIR to a writable folder");
+  remove_on_interrupt(path_);
 }
 
 Spool::Folder::~Folder() {
@@ -34,6 +36,7 @@ std::string Spool::copy_of(const std::string& path) {
   // The name survives for error messages and for formats that go by it.
   std::string copy =
       folder + "/" + (path == "-" ? "stdin" : std::filesystem::path(path).filename().string());
+  remove_on_interrupt(copy);
   std::ifstream named;
   if (path != "-") named.open(path, std::ios::binary);
   std::istream& input = path == "-" ? std::cin : named;

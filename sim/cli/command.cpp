@@ -30,8 +30,10 @@ std::vector<std::string> Arguments::list(const std::string& name) const {
   return split(join(all(name), ","), ',');
 }
 
+void tell(const std::string& text) { fmt::print(stderr, "{}", terminal_safe(text, '\n')); }
+
 void print_warnings(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) fmt::print(stderr, "bcsim: warning: {}\n", warning);
+  for (const std::string& warning : warnings) tell(fmt::format("bcsim: warning: {}\n", warning));
 }
 
 }  // namespace bcsim

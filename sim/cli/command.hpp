@@ -77,6 +77,8 @@ struct Command {
   ExitCode (*run)(Arguments&);
 };
 
+// Prints to standard error text that may quote the user's files.
+void tell(const std::string& text);
 // Prints each to standard error.
 void print_warnings(const std::vector<std::string>& warnings);
 

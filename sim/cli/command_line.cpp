@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "common/interrupt.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/overwrite_guard.hpp"
 #include "sim/cli/python_part.hpp"
@@ -111,6 +112,7 @@ int dispatch_command(int argc, const char* const* argv) {
 }  // namespace
 
 int run_command_line(int argc, const char* const* argv) {
+  clean_up_on_interrupt();
   try {
     return dispatch_command(argc, argv);
   } catch (const std::bad_alloc&) {
@@ -119,7 +121,7 @@ int run_command_line(int argc, const char* const* argv) {
         "once, as with --runs-per-pass\n",
         stderr);
   } catch (const std::exception& error) {
-    fmt::print(stderr, "bcsim: {}\n", error.what());
+    tell(fmt::format("bcsim: {}\n", error.what()));
   }
   return exit_bad_input;
 }

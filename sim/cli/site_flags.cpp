@@ -38,7 +38,7 @@ class SiteApplier {
     });
     print_warnings(file_.warnings);
     for (const std::string& warning : warnings_) print_warnings({path_ + ": " + warning});
-    fmt::print(stderr, "{}", description(cache));
+    tell(description(cache));
     if (sized_by_file && !experiment_.sizes.empty()) check_runs(cache);
   }
 

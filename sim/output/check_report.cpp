@@ -18,9 +18,6 @@ using Verdict = MetricChange::Verdict;
 const TextTable::Row change_columns = {"metric", "baseline", "current",
                                        "change", "allowed",  "verdict"};
 
-// Names and settings come from files that anybody may have written.
-std::string without_controls(const std::string& text) { return printable(text, SIZE_MAX); }
-
 std::string verdict_name(Verdict verdict) {
   return std::array{"within", "better", "worse"}.at(static_cast<size_t>(verdict));
 }
@@ -48,7 +45,7 @@ std::vector<std::string> run_remarks(const RunCheck& run) {
 // Empty if nothing changed.
 std::string run_diff(const RunCheck& run) {
   std::string text;
-  for (const std::string& remark : run_remarks(run)) text += wrapped(without_controls(remark), 2);
+  for (const std::string& remark : run_remarks(run)) text += wrapped(terminal_safe(remark), 2);
   TextTable table(change_columns);
   for (const TextTable::Row& row : change_rows(run)) table.add(row);
   return table.empty() ? text : text + table.text();
@@ -73,7 +70,7 @@ std::string new_runs_remark(const Check& check) {
 
 std::string markdown_escaped(const std::string& text) {
   std::string escaped;
-  for (const char letter : without_controls(text)) {
+  for (const char letter : terminal_safe(text)) {
     if (std::string_view("\\`*_[]<>|&#~!").find(letter) != std::string_view::npos) escaped += '\\';
     escaped += letter;
   }
@@ -86,10 +83,10 @@ std::string check_text(const Check& check) {
   std::string text;
   for (const RunCheck& run : check.runs) {
     if (const std::string diff = run_diff(run); !diff.empty())
-      text += fmt::format("{}{}\n", wrapped(without_controls(run_heading(run)), 0), diff);
+      text += fmt::format("{}{}\n", wrapped(terminal_safe(run_heading(run)), 0), diff);
   }
-  if (!check.new_runs.empty()) text += wrapped(without_controls(new_runs_remark(check)), 0);
-  return text + wrapped(without_controls(check_headline(check)), 0);
+  if (!check.new_runs.empty()) text += wrapped(terminal_safe(new_runs_remark(check)), 0);
+  return text + wrapped(terminal_safe(check_headline(check)), 0);
 }
 
 std::string check_markdown(const Check& check) {
@@ -120,11 +117,11 @@ std::string check_junit(const Check& check) {
                             const std::string& diff) {
     pugi::xml_node test = suite.append_child("testcase");
     test.append_attribute("classname") = "bcsim";
-    test.append_attribute("name") = without_controls(name).c_str();
+    test.append_attribute("name") = terminal_safe(name).c_str();
     if (failure.empty()) return;
     failures = failures.as_int() + 1;
     pugi::xml_node node = test.append_child("failure");
-    node.append_attribute("message") = without_controls(failure).c_str();
+    node.append_attribute("message") = terminal_safe(failure).c_str();
     node.text() = diff.c_str();
   };
   add_case("same trace", check.trace_fault, "");

@@ -26,8 +26,10 @@ class CsvTable {
   }
 
  private:
-  static std::string quoted(const std::string& cell) {
-    if (cell.find_first_of(",\"\r\n") == std::string::npos) return cell;
+  static std::string quoted(const std::string& text) {
+    // The apostrophe keeps a spreadsheet from taking a name for a formula.
+    std::string cell = (text.find_first_of("=+-@") == 0 ? "'" : "") + terminal_safe(text, '\n');
+    if (cell.find_first_of(",\"\n") == std::string::npos) return cell;
     std::string escaped = "\"";
     for (const char letter : cell) escaped.append(letter == '"' ? 2 : 1, letter);
     return escaped + "\"";

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/text.hpp"
+
 namespace bcsim {
 namespace {
 
@@ -66,9 +68,9 @@ std::string printable(const std::string& text, size_t width) {
   const bool cut = letters_in(text) > width;
   std::string shown;
   size_t letters = 0;
-  for (const char byte : text) {
+  for (const char byte : terminal_safe(text)) {
     if (starts_letter(byte) && ++letters + 3 > width && cut) return shown + "...";
-    shown += static_cast<unsigned char>(byte) < ' ' || byte == '\x7f' ? '?' : byte;
+    shown += byte;
   }
   return shown;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/error.hpp"
+#include "common/text.hpp"
 #include "traces/io/encoding.hpp"
 
 namespace bcsim {
@@ -57,12 +58,7 @@ std::string quoted_value(std::string_view value) {
   constexpr size_t longest = 60;
   size_t shown = std::min(value.size(), longest);
   while (shown > 0 && shown < value.size() && (value[shown] & 0xc0) == 0x80) --shown;
-  std::string text = as_utf8(value.substr(0, shown));
-  for (size_t at = 0; at < text.size(); ++at) {
-    const auto letter = static_cast<uint8_t>(text[at]);
-    if (letter < ' ' || letter == 0x7f) text[at] = '?';
-    if (letter == 0xc2 && static_cast<uint8_t>(text[at + 1]) < 0xa0) text.replace(at, 2, "?");
-  }
+  const std::string text = terminal_safe(as_utf8(value.substr(0, shown)));
   return fmt::format("'{}{}'", text, shown < value.size() ? "..." : "");
 }
 
