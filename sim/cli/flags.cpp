@@ -47,6 +47,24 @@ bool read_warmup(std::string_view typed, Experiment& experiment) {
   return true;
 }
 
+// Counts the grid without building it, as a few lists can multiply beyond any memory.
+void refuse_too_wide_a_sweep(const Experiment& experiment) {
+  constexpr uint64_t most_runs = 10'000;
+  std::vector<size_t> lengths = {experiment.policies.size(), experiment.sizes.size(),
+                                 experiment.l1_sizes.size(), experiment.releases.size()};
+  for (const SettingSweep& setting : experiment.settings) lengths.push_back(setting.values.size());
+  uint64_t runs = 1;
+  for (const size_t length : lengths) {
+    runs *= std::max<size_t>(length, 1);
+    if (runs > most_runs) {
+      fail(
+          "the policies, sizes, releases and settings multiply to too many runs: a sweep may have "
+          "{}; split it",
+          format_count(most_runs));
+    }
+  }
+}
+
 Experiment experiment_of(const Arguments& arguments) {
   Experiment experiment{.trace = read_trace_flags(arguments),
                         .policies = arguments.list("policy"),
@@ -60,6 +78,7 @@ Experiment experiment_of(const Arguments& arguments) {
       std::min<uint64_t>(arguments.parse("threads", parse_positive_count).value_or(0), 4096));
   experiment.runs_per_pass = arguments.parse("runs-per-pass", parse_positive_count);
   arguments.parse("warmup", [&](std::string_view text) { return read_warmup(text, experiment); });
+  refuse_too_wide_a_sweep(experiment);
   apply_site(arguments, experiment);
   return experiment;
 }
