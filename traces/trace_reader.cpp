@@ -13,6 +13,17 @@ namespace {
 // Few enough rows to stay in the CPU's cache from decoding to indexing.
 constexpr size_t rows_per_step = 2048;
 
+// Of every field that a replay acts on. Stored baselines hold the outcome, so this cannot change.
+uint64_t row_hash(const Access& row, bool with_time) {
+  const uint64_t traits = uint64_t{row.tenant} << 32 | static_cast<uint64_t>(row.op) << 8 |
+                          static_cast<uint64_t>(row.type) << 16 |
+                          (row.flags & (Access::in_memory_flag | Access::no_caching_flag));
+  return (uint64_t{row.size} << 32 | row.block) * 0x9e3779b97f4a7c15 +
+         (uint64_t{row.heap_size} << 32 | row.disk_size) * 0xbf58476d1ce4e5b9 +
+         (with_time ? static_cast<uint64_t>(row.time) : 0) * 0x94d049bb133111eb +
+         traits * 0xd6e8feb86659fd93;
+}
+
 }  // namespace
 
 TraceReader::TraceReader(const TraceOptions& options) : TraceReader(options, open_rows) {}
@@ -73,15 +84,12 @@ void TraceReader::tally(std::span<const Access> rows) {
   uint64_t footprint = 0;
   uint64_t fingerprint = summary_.fingerprint;
   bool some_sizeless = !sizeless_.empty();
+  const bool has_own_times = !options_.rate;
   for (const Access& row : rows) {
     reads += static_cast<uint64_t>(row.op == Op::read);
     footprint += (row.flags & Access::first_use_flag) != 0 ? row.size : 0;
     some_sizeless |= row.size == 0;
-    const uint64_t traits = static_cast<uint64_t>(row.op) << 8 |
-                            static_cast<uint64_t>(row.type) << 16 |
-                            (row.flags & (Access::in_memory_flag | Access::no_caching_flag));
-    const uint64_t content = (uint64_t{row.size} << 32 | row.block) + traits * 0xd6e8feb86659fd93;
-    fingerprint = std::rotl(fingerprint, 23) + content * 0x9e3779b97f4a7c15;
+    fingerprint = std::rotl(fingerprint, 23) + row_hash(row, has_own_times);
   }
   summary_.rows += rows.size();
   summary_.reads += reads;

@@ -23,7 +23,7 @@ struct TraceSummary {
   bool has_time = false;
   Nanos duration = 0;
   uint64_t time_steps_back = 0;
-  // Of the rows' content: the same for a trace in any format, compression or time origin.
+  // Of the rows' content. Blocks and tenants count by number, not name, and times from the first.
   uint64_t fingerprint = 0;
   double sample_rate = 1;
   uint64_t skipped_rows = 0;

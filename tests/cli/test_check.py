@@ -116,6 +116,43 @@ def test_what_cannot_be_compared_fails(bcsim, result, tmp_path):
         assert message in ElementTree.parse(junit).find(".//failure").get("message")
 
 
+@pytest.mark.parametrize(
+    ("change", "code"),
+    [
+        ({"time": 8}, 1),
+        ({"op": "insert"}, 1),
+        ({"key": "A"}, 1),
+        ({"size": 11}, 1),
+        ({"heap_size": 21}, 1),
+        ({"disk_size": 6}, 1),
+        ({"type": "index"}, 1),
+        ({"in_memory": 1}, 1),
+        ({"caching": 0}, 1),
+        ({"tenant": "orders"}, 1),
+        ({"key": "C", "tenant": "renamed"}, 0),
+    ],
+    ids=str,
+)
+def test_any_cell_that_a_replay_acts_on_makes_another_trace(bcsim, write, tmp_path, change, code):
+    sizes = {"size": 10, "heap_size": 20, "disk_size": 5}
+    kind = {"op": "read", "type": "data", "in_memory": 0, "caching": 1}
+    first = {"time": 5, "key": "A", "tenant": "orders"} | sizes | kind
+    second = first | {"time": 7, "key": "B", "tenant": "users"}
+    results = tmp_path / "before.json", tmp_path / "after.json"
+    for last, path in zip((second, second | change), results, strict=True):
+        rows = (first, first.values(), last.values())
+        trace = write("".join(",".join(map(str, row)) + "\n" for row in rows))
+        bcsim("run", trace, "--policy=lru", "--size=1g", "-o", path)
+    assert ("different traces" in bcsim("check", *results, code=code).stdout) is (code == 1)
+
+
+def test_a_stored_baseline_still_knows_its_trace(bcsim, tmp_path):
+    stored = bcsim.root / FIXTURE
+    now = tmp_path / "now.json"
+    bcsim("run", stored.with_suffix(".csv"), "--policy=bucket", "--size=32MiB", "-o", now)
+    assert bcsim("check", stored, now).stdout.startswith("Passed")
+
+
 def test_runs_of_a_sweep_are_matched_by_their_settings(bcsim, result):
     def sweep(*factors):
         return result(*(f"--set=hbase.bucketcache.minfactor={factor}" for factor in factors))
