@@ -9,6 +9,7 @@
 
 #include "common/error.hpp"
 #include "common/interrupt.hpp"
+#include "common/text.hpp"
 
 namespace bcsim {
 
@@ -39,7 +40,11 @@ OutputFile::~OutputFile() {
   if (!temporary_.empty()) unlink(temporary_.c_str());
 }
 
+bool OutputFile::is_terminal() const { return isatty(descriptor_) == 1; }
+
 void OutputFile::write(std::string_view bytes) {
+  std::string masked;
+  if (is_terminal()) bytes = masked = terminal_safe(std::string(bytes), '\n');
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) fail_with_errno();

@@ -14,6 +14,8 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
+  bool is_terminal() const;
+  // Exactly, except that a terminal gets no control character.
   void write(std::string_view bytes);
   void commit();
 

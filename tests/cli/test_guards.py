@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import pty
 import signal
 import subprocess
 
@@ -91,3 +92,32 @@ def test_no_control_character_reaches_the_terminal_in_a_message(bcsim, write):
     told = bcsim("run", write("key\nA\n"), "--hbase-site", site, "--heap=1g").stderr
     assert told.count("a?[2J.xml") == 2  # in the warning, and in what was derived
     assert "\x1b" not in told
+
+
+def on_a_terminal(bcsim, *arguments):
+    """The finished process, and what it put on the screen."""
+    screen, terminal = pty.openpty()
+    done = subprocess.run(
+        [bcsim.program, *arguments], stdout=terminal, stderr=subprocess.PIPE, check=False
+    )
+    os.write(terminal, b"$")
+    shown = b""
+    while not shown.endswith(b"$"):
+        shown += os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)
+    return done, shown.decode().removesuffix("$")
+
+
+@pytest.mark.parametrize("command", ["convert -o -", "convert -o /dev/stdout", "inspect --json"])
+def test_only_a_terminal_gets_names_masked(bcsim, write, command):
+    trace = write("key,tenant\nA,a\x7fb\x9b2J\n")
+    assert "a?b?2J" in on_a_terminal(bcsim, *command.split(), trace)[1]
+    assert "a\x7fb\x9b2J" in bcsim(*command.split(), trace).stdout
+
+
+@pytest.mark.parametrize("binary", ["bcsim", "oracleGeneral"])
+def test_a_terminal_gets_no_binary_trace(bcsim, write, binary):
+    done, shown = on_a_terminal(bcsim, "convert", write("key\nA\n"), "--to", binary, "-o", "-")
+    assert (done.returncode, shown) == (2, "")
+    assert b"name a file" in done.stderr

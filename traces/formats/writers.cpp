@@ -56,6 +56,8 @@ uint64_t write_trace(RowSource& source, TraceNotes& notes, const std::string& pa
                      std::string_view format) {
   const auto make_writer = output_format(path, format).make_writer;
   Output output(path);
+  if (make_writer != csv_writer && output.is_terminal())
+    fail("a terminal cannot show a binary trace; name a file with -o, or use --to csv");
   std::vector<Access> rows(compact_most_rows);
   std::vector<BlockKey> keys(compact_most_rows);
   // Full batches make the output independent of how the input happened to arrive.

@@ -16,6 +16,7 @@ class Output {
   explicit Output(const std::string& path);
   ~Output();
 
+  bool is_terminal() const { return file_.is_terminal(); }
   void write(std::string_view bytes);
   void commit();
 
