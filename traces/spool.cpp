@@ -7,12 +7,14 @@
 
 #include "common/error.hpp"
 #include "common/interrupt.hpp"
+#include "traces/io/folders.hpp"
 
 namespace bcsim {
 
 Spool::Spool(TraceOptions options) : options_(std::move(options)) {
-  if (options_.generate) return;
-  for (std::string& path : options_.paths) {
+  if (options_.generate || !options_.spooled_files.empty()) return;
+  options_.spooled_files = files_of(options_.paths);
+  for (std::string& path : options_.spooled_files) {
     std::error_code ignored;
     if (path == "-" || std::filesystem::is_other(path, ignored)) path = copy_of(path);
   }

@@ -7,8 +7,8 @@
 
 namespace bcsim {
 
-// Lets a trace be read more than once: standard input and pipes are copied to temporary files,
-// which last as long as this object.
+// Lets a trace be read more than once: folders are listed once, and standard input and pipes are
+// copied to temporary files, which last as long as this object.
 class Spool {
  public:
   explicit Spool(TraceOptions options);

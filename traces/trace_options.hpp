@@ -22,6 +22,8 @@ struct TraceOptions {
   bool skip_bad_rows = false;
   std::optional<double> rate;     // rows a second, in place of any times; applied by TraceReader
   std::optional<uint64_t> limit;  // stop after this many reads; applied by TraceReader
+  // Set by Spool, and then read in place of `paths`, which still name the trace.
+  std::vector<std::string> spooled_files;
   // If set, makes the rows, the same each time; `paths` then only names them.
   std::function<std::unique_ptr<RowSource>(TraceNotes&)> generate;
 };

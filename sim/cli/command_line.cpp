@@ -117,8 +117,8 @@ int run_command_line(int argc, const char* const* argv) {
     return dispatch_command(argc, argv);
   } catch (const std::bad_alloc&) {
     std::fputs(
-        "bcsim: out of memory, which grows with distinct blocks times runs; try fewer runs at "
-        "once, as with --runs-per-pass\n",
+        "bcsim: out of memory, which grows with distinct blocks times runs; try fewer runs, "
+        "or --runs-per-pass with run, plan and tune\n",
         stderr);
   } catch (const std::exception& error) {
     tell(fmt::format("bcsim: {}\n", error.what()));

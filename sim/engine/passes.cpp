@@ -39,7 +39,6 @@ Results replay_in_passes(const TraceOptions& trace, std::span<const RunSpec> run
                   within_pass(progress, pass, passes), watchers);
   };
   Results all = replay_pass(0);
-  all.trace.paths = trace.paths;
   for (size_t pass = 1; pass < passes; ++pass) append_pass(all, replay_pass(pass));
   return all;
 }

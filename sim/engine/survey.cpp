@@ -21,7 +21,6 @@ Survey::Survey(const Experiment& experiment, const Watcher& watcher,
         options_.threads);
 
   summary_ = reader.summary();
-  summary_.paths = experiment.trace.paths;
   require_reads(summary_);
   if (foresees) options_.foresight = std::make_shared<Foresight>(foresight.take());
   if (experiment.warmup_share) {
@@ -33,11 +32,6 @@ Survey::Survey(const Experiment& experiment, const Watcher& watcher,
 uint64_t Survey::footprint_bytes() const {
   return static_cast<uint64_t>(static_cast<long double>(summary_.footprint_bytes) /
                                summary_.sample_rate);
-}
-
-void Survey::confirm(TraceSummary& later) const {
-  require_same_trace(summary_, later);
-  later.paths = summary_.paths;
 }
 
 }  // namespace bcsim

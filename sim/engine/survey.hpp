@@ -22,8 +22,8 @@ class Survey {
   // The experiment's, with a warm-up in percent resolved, and foresight if a policy needs it.
   const ReplayOptions& replay_options() const { return options_; }
 
-  // Names the user's paths in a later pass's summary. Throws InputError if that saw other rows.
-  void confirm(TraceSummary& later) const;
+  // Throws InputError if a later pass saw other rows.
+  void confirm(const TraceSummary& later) const { require_same_trace(summary_, later); }
 
  private:
   Spool spool_;

@@ -63,12 +63,26 @@ def test_pipes_of_one_name_stay_apart(bcsim, fifo, flags):
 
 
 @REREADING
+def test_a_pipe_in_a_folder_is_read_whole_each_time(bcsim, fifo, write, flags):
+    folder = fifo("capture/1.csv", "key\nA\nB\n").parent
+    write("key\nA\n", "capture/2.csv")
+    result = bcsim.json("run", folder, *flags, timeout=60)
+    assert result["trace"]["paths"] == [str(folder)]
+    assert (result["runs"][-1]["reads"], result["runs"][-1]["hits"]) == (3, 1)
+
+
+@REREADING
 @pytest.mark.parametrize(("then", "code"), [([], 0), (["missing.csv"], 2), (["socket"], 2)])
 def test_no_copy_of_a_pipe_is_left_behind(bcsim, tmp_path, flags, then, code):
     os.mknod(tmp_path / "socket", stat.S_IFSOCK | 0o600)  # like a pipe, but it cannot be opened
     options = {"cwd": tmp_path, "env": os.environ | {"TMPDIR": str(tmp_path)}}
     bcsim("run", "-", *then, *flags, stdin=TWENTY_KEYS.encode(), code=code, **options)
     assert os.listdir(tmp_path) == ["socket"]
+
+
+@REREADING
+def test_a_message_about_the_trace_names_it_as_given(bcsim, flags):
+    assert "bcsim: -: " in bcsim.error("run", "-", *flags, "--timed", stdin=b"key\nA\n")
 
 
 @REREADING

@@ -1,6 +1,7 @@
 #include "sim/engine/passes.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "tests/support/catch.hpp"
 #include "tests/support/scratch.hpp"
@@ -31,6 +32,16 @@ TEST_CASE("a trace that grows between passes is refused") {
       replay_in_passes(trace, lru_runs(2), 1, {}, grow),
       trace.paths[0] +
           ": changed between two readings; use a copy of it, or stop early with --limit");
+}
+
+TEST_CASE("a file that joins a folder between passes is left out of all") {
+  const test::Scratch scratch;
+  const std::filesystem::path first = scratch.write("1.csv", "key\nA\n");
+  const auto rotate = [&](double /*share*/, uint64_t /*reads*/) {
+    scratch.write("2.csv", "key\nB\n");
+  };
+  const TraceOptions folder{.paths = {first.parent_path().string()}};
+  CHECK(replay_in_passes(folder, lru_runs(2), 1, {}, rotate).trace.reads == 1);
 }
 
 }  // namespace

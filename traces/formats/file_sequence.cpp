@@ -1,43 +1,21 @@
 // Implements open_rows(): files and folders, one after another, as one trace.
-#include <algorithm>
 #include <filesystem>
 
 #include "common/error.hpp"
 #include "traces/formats/registry.hpp"
 #include "traces/formats/request.hpp"
+#include "traces/io/folders.hpp"
 
 namespace bcsim {
 namespace {
 
-// In order of name, without hidden files and subfolders.
-std::vector<std::string> files_in_folder(const std::string& folder) {
-  std::vector<std::string> files;
-  std::error_code error;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-    std::error_code ignored;
-    if (!entry.is_directory(ignored) && !entry.path().filename().string().starts_with('.')) {
-      files.push_back(entry.path().string());
-    }
-  }
-  if (error) fail("cannot read {}: {}; check the path", folder, error.message());
-  if (files.empty()) fail("{}: the folder has no files in it; check the path", folder);
-  std::ranges::sort(files);
-  return files;
-}
-
 class FileSequence final : public RowSource {
  public:
-  FileSequence(const TraceOptions& options, TraceNotes& notes) : reading_(options, notes) {
+  FileSequence(const TraceOptions& options, TraceNotes& notes)
+      : reading_(options, notes),
+        files_(options.spooled_files.empty() ? files_of(options.paths) : options.spooled_files) {
     check_writes(options.writes);
     if (options.block_size == 0) fail("--block-size must be above zero");
-    for (const std::string& path : options.paths) {
-      std::error_code ignored;
-      if (!std::filesystem::is_directory(path, ignored)) {
-        files_.push_back(path);
-        continue;
-      }
-      for (std::string& file : files_in_folder(path)) files_.push_back(std::move(file));
-    }
     open_next();
   }
 
