@@ -149,8 +149,15 @@ TraceSummary TraceReader::summary() const {
   return summary;
 }
 
+void refuse_empty(const TraceSummary& trace, std::string_view lacking) {
+  std::string causes;
+  for (const std::string& assumption : trace.assumptions) causes += "\n  Assumed: " + assumption;
+  for (const std::string& warning : trace.warnings) causes += "\n  Warning: " + warning;
+  fail("{}: the trace is empty: it has no {}{}", join(trace.paths, ", "), lacking, causes);
+}
+
 void require_reads(const TraceSummary& trace) {
-  if (trace.reads == 0) fail("{}: the trace is empty: it has no reads", join(trace.paths, ", "));
+  if (trace.reads == 0) refuse_empty(trace, "reads");
 }
 
 void require_same_trace(const TraceSummary& first, const TraceSummary& later) {

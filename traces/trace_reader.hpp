@@ -72,6 +72,9 @@ class TraceReader {
 // Reads a whole trace for its summary alone.
 TraceSummary summarise(const TraceOptions& options);
 
+// Throws InputError, with the assumptions and warnings that may explain why nothing was left.
+[[noreturn]] void refuse_empty(const TraceSummary& trace, std::string_view lacking);
+
 // Throws InputError for a trace without reads, of which nothing can be measured.
 void require_reads(const TraceSummary& trace);
 

@@ -5,6 +5,7 @@
 #include "sim/cli/flags.hpp"
 #include "traces/formats/registry.hpp"
 #include "traces/formats/writers.hpp"
+#include "traces/trace_reader.hpp"
 
 namespace bcsim {
 namespace {
@@ -14,7 +15,8 @@ class RowsToConvert final : public RowSource {
  public:
   RowsToConvert(const TraceOptions& options, TraceNotes& notes)
       : source_(open_rows(options, notes)),
-        paths_(join(options.paths, ", ")),
+        paths_(options.paths),
+        notes_(notes),
         reads_left_(options.limit.value_or(UINT64_MAX)) {}
 
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
@@ -22,13 +24,18 @@ class RowsToConvert final : public RowSource {
     const size_t count = wanted == 0 ? 0 : source_->read(rows.first(wanted), keys.first(wanted));
     reads_left_ -= std::ranges::count(rows.first(count), Op::read, &Access::op);
     has_rows_ |= count > 0;
-    if (!has_rows_) fail("{}: the trace is empty: it has no rows", paths_);
+    if (!has_rows_) {
+      refuse_empty(
+          {.paths = paths_, .assumptions = notes_.assumptions, .warnings = notes_.warnings},
+          "rows");
+    }
     return count;
   }
 
  private:
   std::unique_ptr<RowSource> source_;
-  std::string paths_;
+  std::vector<std::string> paths_;
+  const TraceNotes& notes_;
   uint64_t reads_left_;
   bool has_rows_ = false;
 };

@@ -216,6 +216,15 @@ def test_an_empty_trace_says_so(bcsim, write, content):
     assert "is empty" in bcsim.error("run", write(content), "--policy", "lru", "--size", "1g")
 
 
+@pytest.mark.parametrize("command", ["run --policy=lru --size=1g", "inspect", "convert -o -"])
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [("A,write,5", "left out (--writes ignore)"), ("A,read,huge", "trace.csv:2")],
+)
+def test_a_trace_left_empty_says_why(bcsim, write, command, row, cause):
+    assert cause in bcsim.error(*command.split(), write(f"key,op,size\n{row}\n"), "--skip-bad-rows")
+
+
 def test_hbase_caches_run_on_a_real_disk_trace(bcsim, shared):
     trace = shared / "traces/cloudPhysicsIO.oracleGeneral.bin.zst"
     for run in bcsim.runs(trace, "lru-block,slab,bucket", "256MiB"):
