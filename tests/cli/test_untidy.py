@@ -123,7 +123,7 @@ BAD_ROWS = {
     "2024-02-30T00:00:00,a,5": "neither a number nor a timestamp",
     "1717156800000,a,5": "give its unit",
     '1,"a"b,5': "text follows a closing quote",
-    "1,a\0,5": "zero bytes",
+    "1,a\0,5": "NUL bytes",
     "1,a,\x1b[2J": "'?[2J'",
 }
 

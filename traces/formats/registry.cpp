@@ -30,7 +30,17 @@ const Format& format_named(std::string_view name) {
        suggestion(name, format_names()), join(format_names(), ", "));
 }
 
+// What users are likely to have at hand, and bcsim must not take for records of its own.
+void refuse_foreign(std::string_view bytes) {
+  constexpr size_t tar_magic_at = 257;
+  if (bytes.find("ustar", tar_magic_at) == tar_magic_at)
+    fail("this is a tar archive; unpack it, and name the traces or their folder");
+  if (bytes.starts_with("\x07tae"))
+    fail("this is blktrace's raw output; turn it into text through blkparse, and name that");
+}
+
 const Format& detect_format(const Head& head) {
+  if (!head.is_text) refuse_foreign(head.bytes);
   Match best = Match::conceivable;
   std::vector<std::string> candidates;
   for (const Format& format : trace_formats()) {
@@ -47,7 +57,7 @@ const Format& detect_format(const Head& head) {
   }
   if (!head.is_text) {
     fail(
-        "the file has zero bytes, so it is damaged text or in no known binary format; pass "
+        "the file holds NUL bytes, so it is damaged text or in no known binary format; pass "
         "--format if it is one of: {}",
         join(format_names(), ", "));
   }

@@ -10,7 +10,8 @@ inline constexpr size_t oracle_record_bytes = 24;
 
 Format oracle_general_format();
 
-// Whether the head is records of this length that each end with a credible next position.
-bool ends_records_with_next(const Head& head, size_t record_bytes);
+// Whether the head is records of this length that start as above and end with a next position.
+// There is no magic number, so some block must have a size, and no two ids may claim one position.
+bool looks_like_oracle_records(const Head& head, size_t record_bytes);
 
 }  // namespace bcsim

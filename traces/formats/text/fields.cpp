@@ -27,8 +27,7 @@ void skip_padding(std::string_view& text, char delimiter) {
 
 bool Fields::split(std::string_view line, char delimiter) {
   cells_.clear();
-  if (line.find('\0') != std::string_view::npos)
-    fail("the line holds zero bytes, so it is damaged");
+  if (line.find('\0') != std::string_view::npos) fail("the line holds NUL bytes, so it is damaged");
   text_ = as_utf8(line);
   was_recoded_ = text_.size() != line.size();
   const auto ends_cell = [&](char letter) {
