@@ -47,7 +47,14 @@ class PriorityGroups {
     add(block, priority_after_hit(table_[block].priority));
   }
 
-  BlockId oldest(Priority priority) { return group(priority).queue.front(); }
+  // Erases it too. The priority must have a block.
+  BlockId take_oldest(Priority priority) {
+    Group& from = group(priority);
+    const BlockId block = from.queue.pop();
+    from.budget.held -= table_[block].charge();
+    return block;
+  }
+
   const BlockQueue<Entry>& queue(Priority priority) const {
     return groups_[static_cast<size_t>(priority)].queue;
   }

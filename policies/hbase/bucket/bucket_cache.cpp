@@ -25,7 +25,7 @@ class BucketCache {
         config_(context),
         engine_(context),
         store_(context, config_),
-        writers_(*this, context.scheduler, config_),
+        writers_(*this, context, config_),
         acceptable_size_(
             java::float_product(store_.allocator.total_size(), config_.accept_factor)) {}
 

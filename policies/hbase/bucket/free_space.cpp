@@ -68,8 +68,7 @@ class FreeSpaceRun {
     };
     while (!store_.groups.queue(priority).empty()) {
       if (taken.bytes >= needed_with_extra_ && !has_another_candidate(priority, taken)) break;
-      const BlockId victim = store_.groups.oldest(priority);
-      store_.groups.erase(victim);
+      const BlockId victim = store_.groups.take_oldest(priority);
       taken.blocks.push_back(victim);
       taken.bytes += store_.entries[victim].size;
       if (taken.bytes - before >= bytes) break;

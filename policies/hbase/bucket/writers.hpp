@@ -28,31 +28,22 @@ struct PendingWrite {
 template <class Store>
 class Writers {
  public:
-  Writers(Store& store, Scheduler& scheduler, const BucketConfig& config)
+  Writers(Store& store, const CacheContext& context, const BucketConfig& config)
       : store_(store),
-        scheduler_(scheduler),
+        scheduler_(context.scheduler),
+        timed_(context.settings.timed()),
         writers_(config.writers),
         queue_length_(config.queue_length),
         longest_wait_(config.queue_wait) {}
 
   void submit(const Access& access) {
-    if (waiter_ && access.op == Op::insert) return held_back_.push_back(access);
+    if (timed_) return offer(access);
+    // No step takes time, so every writer is idle and its batch is this block alone.
     if (!store_.enter_ram_cache(access)) return;
-    const uint32_t ticket = store_.ticket_of(access.block);
-    const uint32_t id =
-        (store_.hash_of(access.block) & INT32_MAX) % static_cast<uint32_t>(writers_.size());
-    Writer& writer = writers_[id];
-    Meter& meter = scheduler_.meter;
-    ++meter.offers;
-    if (!writer.busy) {
-      writer.batch.emplace_back(access, ticket);
-      return start_batch(id);
-    }
-    meter.queue_depth_sum += writer.queue.size();
-    meter.queue_depth_max = std::max<uint64_t>(meter.queue_depth_max, writer.queue.size());
-    if (writer.queue.size() >= queue_length_) [[unlikely]]
-      return meet_full_queue({access, ticket}, id);
-    writer.queue.emplace_back(access, ticket);
+    PendingWrite write(access, store_.ticket_of(access.block));
+    store_.write(write);
+    store_.publish(write);
+    store_.after_batch();
   }
 
   // Forgets every write in progress, handing each to `abandon`.
@@ -81,6 +72,26 @@ class Writers {
     Nanos since;
   };
 
+  [[gnu::noinline, gnu::flatten]] void offer(const Access& access) {
+    if (waiter_ && access.op == Op::insert) return held_back_.push_back(access);
+    if (!store_.enter_ram_cache(access)) return;
+    const uint32_t ticket = store_.ticket_of(access.block);
+    const uint32_t id =
+        (store_.hash_of(access.block) & INT32_MAX) % static_cast<uint32_t>(writers_.size());
+    Writer& writer = writers_[id];
+    Meter& meter = scheduler_.meter;
+    ++meter.offers;
+    if (!writer.busy) {
+      writer.batch.emplace_back(access, ticket);
+      return start_batch(id);
+    }
+    meter.queue_depth_sum += writer.queue.size();
+    meter.queue_depth_max = std::max<uint64_t>(meter.queue_depth_max, writer.queue.size());
+    if (writer.queue.size() >= queue_length_) [[unlikely]]
+      return meet_full_queue({access, ticket}, id);
+    writer.queue.emplace_back(access, ticket);
+  }
+
   void start_batch(uint32_t id) {
     writers_[id].busy = true;
     ++scheduler_.meter.batches;
@@ -106,7 +117,7 @@ class Writers {
     if (writers_[id].busy) take_queue(id);
   }
 
-  // The steps that only a timed run reaches stay out of line, so that the rest can be inlined.
+  // The steps that only a busy writer reaches stay out of line, so that the rest can be inlined.
   [[gnu::noinline]] void take_queue(uint32_t id) {
     std::swap(writers_[id].batch, writers_[id].queue);
     if (waiter_ && waiter_->writer == id) end_wait(true);
@@ -140,12 +151,13 @@ class Writers {
     while (!waiter_ && !held_back_.empty()) {
       const Access next = held_back_.front();
       held_back_.pop_front();
-      submit(next);
+      offer(next);
     }
   }
 
   Store& store_;
   Scheduler& scheduler_;
+  const bool timed_;
   std::vector<Writer> writers_;
   const uint64_t queue_length_;
   const Nanos longest_wait_;

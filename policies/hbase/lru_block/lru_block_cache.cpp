@@ -65,13 +65,13 @@ void LruBlockCache::insert_leaking(const Access& access) {
 
 bool LruBlockCache::remove(BlockId block) {
   if (!contains(block)) return false;
+  groups_.erase(block);
   release(block);
   observer.removed(block);
   return true;
 }
 
 inline void LruBlockCache::release(BlockId block) {
-  groups_.erase(block);
   Entry& entry = entries_[block];
   entry.resident = false;
   size_ -= entry.charge();
@@ -123,7 +123,7 @@ void LruBlockCache::evict_favouring_memory(int64_t needed) {
 [[gnu::flatten]] int64_t LruBlockCache::evict_oldest(Priority priority, int64_t bytes) {
   int64_t freed = 0;
   while (!groups_.queue(priority).empty()) {
-    const BlockId victim = groups_.oldest(priority);
+    const BlockId victim = groups_.take_oldest(priority);
     release(victim);
     freed += entries_[victim].charge();
     observer.evicted(victim, priority);

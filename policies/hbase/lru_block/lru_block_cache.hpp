@@ -71,6 +71,7 @@ class LruBlockCache {
   };
 
   [[gnu::noinline]] void decline(const Access& access);
+  // For a block that has left its priority group.
   void release(BlockId block);
 
   [[gnu::noinline]] void request_run();
