@@ -15,13 +15,14 @@ constexpr size_t rows_per_step = 2048;
 
 // Of every field that a replay acts on. Stored baselines hold the outcome, so this cannot change.
 uint64_t row_hash(const Access& row, bool with_time) {
-  const uint64_t traits = uint64_t{row.tenant} << 32 | static_cast<uint64_t>(row.op) << 8 |
-                          static_cast<uint64_t>(row.type) << 16 |
-                          (row.flags & (Access::in_memory_flag | Access::no_caching_flag));
-  return (uint64_t{row.size} << 32 | row.block) * 0x9e3779b97f4a7c15 +
-         (uint64_t{row.heap_size} << 32 | row.disk_size) * 0xbf58476d1ce4e5b9 +
-         (with_time ? static_cast<uint64_t>(row.time) : 0) * 0x94d049bb133111eb +
-         traits * 0xd6e8feb86659fd93;
+  constexpr uint32_t acted_on = Access::in_memory_flag | Access::no_caching_flag;
+  const uint32_t kind =
+      row.tenant | static_cast<uint32_t>(row.type) << 16 | (row.flags & acted_on) << 24;
+  const uint64_t sum = (uint64_t{row.size} << 32 | row.block) +
+                       std::rotl(uint64_t{row.disk_size} << 32 | row.heap_size, 19) +
+                       std::rotl(static_cast<uint64_t>(row.op) << 32 | kind, 27) +
+                       std::rotl(with_time ? static_cast<uint64_t>(row.time) : 0, 43);
+  return sum * 0x9e3779b97f4a7c15;
 }
 
 }  // namespace
