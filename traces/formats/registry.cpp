@@ -33,7 +33,7 @@ const Format& format_named(std::string_view name) {
 // What users are likely to have at hand, and bcsim must not take for records of its own.
 void refuse_foreign(std::string_view bytes) {
   constexpr size_t tar_magic_at = 257;
-  if (bytes.find("ustar", tar_magic_at) == tar_magic_at)
+  if (bytes.size() > tar_magic_at && bytes.substr(tar_magic_at).starts_with("ustar"))
     fail("this is a tar archive; unpack it, and name the traces or their folder");
   if (bytes.starts_with("\x07tae"))
     fail("this is blktrace's raw output; turn it into text through blkparse, and name that");

@@ -152,8 +152,8 @@ Format oracle_op_format() {
           [](const Head& head) {
             const bool whole =
                 !head.is_whole_file || head.bytes.size() % oracle_op_layout.bytes == 0;
-            const bool plain = looks_like_oracle_records(head, oracle_record_bytes);
-            return whole && !plain && looks_like_oracle_records(head, oracle_op_layout.bytes)
+            return whole && looks_like_oracle_records(head, oracle_op_layout.bytes) &&
+                           !looks_like_oracle_records(head, oracle_record_bytes)
                        ? Match::likely
                        : Match::none;
           },
