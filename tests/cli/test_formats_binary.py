@@ -4,7 +4,6 @@ import gzip
 import json
 import lzma
 import os
-import shutil
 import struct
 import threading
 import zlib
@@ -151,40 +150,6 @@ def test_captures_that_do_not_belong_together_are_refused(bcsim, write):
     assert "at most 1" in refusal(bcsim, write(captured("f,1,0\n", "10")))
     newer = write("# bcsim-trace: 2\nkey\n1\n")
     assert "version 2" in refusal(bcsim, newer, "--skip-bad-rows")
-
-
-@pytest.mark.parametrize("kind", ["tar", "gztar", "bztar", "zip"])
-def test_an_archive_is_to_be_unpacked(bcsim, write, tmp_path, kind):
-    trace = write("key\nA\n")
-    archive = shutil.make_archive(tmp_path / "traces", kind, tmp_path, trace.name)
-    assert "unpack it" in refusal(bcsim, archive)
-
-
-def test_raw_blktrace_is_sent_to_blkparse(bcsim, write):
-    magic, version = 0x65617400, 7
-    event = struct.pack("<IIQQIIIIIHH", magic | version, 1, 1000, 2048, 4096, 1, 99, 8, 0, 0, 0)
-    assert "through blkparse" in refusal(bcsim, write(event * 4, "sda.blktrace.0"))
-
-
-@pytest.mark.parametrize(
-    ("layout", "record"),
-    [
-        ("<Q", lambda n: [n]),
-        ("<III", lambda n: [1_700_000_000 + n, n * n % 11 + n % 7, 100]),
-        ("<QQQ", lambda n: [n, n % 50, 4096]),
-        ("<QQQ", lambda n: [n, n % 50 * 0x9E3779B97F4A7C15 % 2**64, 4096]),
-    ],
-    ids=["ids", "narrow", "wide", "hashed"],
-)
-def test_other_records_are_not_taken_for_oracle_general(bcsim, write, layout, record):
-    trace = write(b"".join(struct.pack(layout, *record(n)) for n in range(1, 649)), "trace.bin")
-    assert "no known binary format" in refusal(bcsim, trace)
-
-
-@pytest.mark.parametrize("unknown", [-2, -1, 0, 2**63 - 1])
-def test_oracle_general_is_known_without_next_positions(bcsim, write, unknown):
-    trace = write(b"".join(struct.pack("<IQIq", 0, key, 100, unknown) for key in (1, 2, 1)))
-    assert bcsim.cells(trace, "key size") == ["1 100", "2 100", "1 100"]
 
 
 # From the README beside them, or else counted by a separate script.

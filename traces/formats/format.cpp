@@ -31,4 +31,9 @@ Head::Head(Input& input) {
   }
 }
 
+void Head::require_binary(const Input& input) const {
+  if (is_text)
+    fail("{}: this is a text file, not binary records; leave out --format", input.name());
+}
+
 }  // namespace bcsim

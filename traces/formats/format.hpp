@@ -15,6 +15,9 @@ namespace bcsim {
 struct Head {
   explicit Head(Input& input);
 
+  // For a binary format that has no signature to check.
+  void require_binary(const Input& input) const;
+
   std::string bytes;
   bool is_whole_file = false;
   bool is_text = false;

@@ -11,6 +11,7 @@
 #include "traces/formats/text/blkparse.hpp"
 #include "traces/formats/text/hbase_log.hpp"
 #include "traces/formats/text/layout.hpp"
+#include "traces/io/containers.hpp"
 #include "traces/io/decompress.hpp"
 
 namespace bcsim {
@@ -30,17 +31,21 @@ const Format& format_named(std::string_view name) {
        suggestion(name, format_names()), join(format_names(), ", "));
 }
 
-// What users are likely to have at hand, and bcsim must not take for records of its own.
-void refuse_foreign(std::string_view bytes) {
-  constexpr size_t tar_magic_at = 257;
-  if (bytes.size() > tar_magic_at && bytes.substr(tar_magic_at).starts_with("ustar"))
-    fail("this is a tar archive; unpack it, and name the traces or their folder");
-  if (bytes.starts_with("\x07tae"))
-    fail("this is blktrace's raw output; turn it into text through blkparse, and name that");
+// --format settles what the content leaves open. It cannot overrule a binary format's signature.
+void require_no_other_signature(const Head& head, const Format& named) {
+  if (head.is_text || named.match(head) == Match::certain) return;
+  for (const Format& format : trace_formats()) {
+    if (format.match(head) == Match::certain) {
+      fail("the format is {}, not {}; leave out --format and --columns", format.name, named.name);
+    }
+  }
 }
 
 const Format& detect_format(const Head& head) {
-  if (!head.is_text) refuse_foreign(head.bytes);
+  // Too short a signature to overrule --format: it is also a second of 2023 in oracleGeneral.
+  if (!head.is_text && head.bytes.starts_with("\x07tae")) {
+    fail("this is blktrace's raw output; turn it into text through blkparse, and name that");
+  }
   Match best = Match::conceivable;
   std::vector<std::string> candidates;
   for (const Format& format : trace_formats()) {
@@ -99,9 +104,14 @@ std::unique_ptr<RowSource> open_input(Input input, Reading& reading) {
     format = &format_named(native_table().name);
   }
   input = decompressed(std::move(input));
+  refuse_container(input);
   const Head head(input);
   if (holds_nothing(head)) return nullptr;
-  if (format == nullptr) format = at_place(input.name(), [&] { return &detect_format(head); });
+  if (format == nullptr) {
+    format = at_place(input.name(), [&] { return &detect_format(head); });
+  } else {
+    at_place(input.name(), [&] { require_no_other_signature(head, *format); });
+  }
 
   std::string& noted = reading.notes().format;
   const std::vector<std::string> earlier = split(noted, '+');

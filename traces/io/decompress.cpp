@@ -133,25 +133,42 @@ class Decompressor final : public Filter {
   bool torn_ = false;
 };
 
+enum class Compression : uint8_t { none, gzip, zstd, xz };
+
+Compression compression_of(Input& input) {
+  const std::string_view head = input.peek(5);
+  if (head.starts_with("\x1f\x8b\x08")) return Compression::gzip;
+  // pzstd starts with a skippable frame.
+  if (head.starts_with("\x28\xb5\x2f\xfd") || head.starts_with("\x50\x2a\x4d\x18")) {
+    return Compression::zstd;
+  }
+  return head.starts_with("\xfd\x37zXZ") ? Compression::xz : Compression::none;
+}
+
+Input decompressed_once(Input input) {
+  if (input.name().ends_with(".csv.gz.part") &&
+      "\x1f\x8b"sv.starts_with(input.peek(2).substr(0, 2))) {
+    return filtered<Decompressor<GzipDecoder>>(std::move(input), true);
+  }
+  switch (compression_of(input)) {
+    case Compression::gzip:
+      return filtered<Decompressor<GzipDecoder>>(std::move(input));
+    case Compression::zstd:
+      return filtered<Decompressor<ZstdDecoder>>(std::move(input));
+    case Compression::xz:
+      return filtered<Decompressor<XzDecoder>>(std::move(input));
+    case Compression::none:
+      break;
+  }
+  return input;
+}
+
 }  // namespace
 
 Input decompressed(Input input) {
-  const std::string_view head = input.peek(10);
-  if (input.name().ends_with(".csv.gz.part") && "\x1f\x8b"sv.starts_with(head.substr(0, 2))) {
-    return filtered<Decompressor<GzipDecoder>>(std::move(input), true);
-  }
-  if (head.starts_with("\x1f\x8b\x08")) {
-    return filtered<Decompressor<GzipDecoder>>(std::move(input));
-  }
-  // pzstd starts with a skippable frame.
-  if (head.starts_with("\x28\xb5\x2f\xfd") || head.starts_with("\x50\x2a\x4d\x18")) {
-    return filtered<Decompressor<ZstdDecoder>>(std::move(input));
-  }
-  if (head.starts_with("\xfd\x37zXZ")) return filtered<Decompressor<XzDecoder>>(std::move(input));
-  if (head.starts_with("PK\x03\x04") || head.starts_with("\x04\x22\x4d\x18") ||
-      (head.starts_with("BZh") && head.find("1AY&SY") == 4)) {
-    fail("{}: this is a zip, spreadsheet, lz4 or bzip2 file; unpack it, or save it as CSV",
-         input.name());
+  input = decompressed_once(std::move(input));
+  if (compression_of(input) != Compression::none) {
+    fail("{}: the file is compressed twice; unpack it once", input.name());
   }
   return input;
 }

@@ -157,7 +157,8 @@ Format oracle_op_format() {
                        ? Match::likely
                        : Match::none;
           },
-          [](Input input, const Head&, Reading& reading) {
+          [](Input input, const Head& head, Reading& reading) {
+            head.require_binary(input);
             return std::make_unique<RecordSource>(std::move(input), reading, oracle_op_layout);
           }};
 }

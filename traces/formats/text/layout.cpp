@@ -194,6 +194,13 @@ std::optional<Layout> find_layout(const Head& head, const Table& table, const Co
   return layout;
 }
 
+bool has_columns(const Head& head) {
+  return std::ranges::any_of(table_delimiters, [&](char delimiter) {
+    const auto [width, lines] = usual_width(head, delimiter);
+    return width > 1 && 10 * lines >= 9 * content_lines(head).size();
+  });
+}
+
 Match match_table(const Head& head, const Table& table) {
   if (!head.is_text) return Match::none;
   const auto layout = find_layout(head, table, ColumnSpec(table.columns));

@@ -27,6 +27,9 @@ bool is_mostly_numbers(const Fields& cells);
 std::optional<Layout> layout_from_header(std::string_view line, const ColumnSpec& spec);
 std::optional<Layout> find_layout(const Head& head, const Table& table, const ColumnSpec& spec);
 
+// Whether nearly all lines split into the same number of cells, and more than one.
+bool has_columns(const Head& head);
+
 Match match_table(const Head& head, const Table& table);
 
 }  // namespace bcsim

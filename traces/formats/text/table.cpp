@@ -21,6 +21,12 @@ std::unique_ptr<RowSource> open_table(const Table& table, Input input, const Hea
     fail("{}: the file does not have the columns '{}'; check --format and --columns", input.name(),
          chosen.empty() ? table.columns : chosen);
   }
+  if (layout->delimiter == Fields::whole_line && has_columns(head)) {
+    reading.warn(fmt::format(
+        "the lines have several columns, but --format {} takes each whole line as one id; to "
+        "choose a column, pass --columns as in key=2",
+        table.name));
+  }
   return std::make_unique<TableSource>(std::move(input), reading, table, std::move(spec), *layout);
 }
 
