@@ -29,24 +29,34 @@ Release exact_release(std::string_view text) {
   return {numbers.at(0), numbers.at(1), numbers.at(2)};
 }
 
+Release nearest_known(Release release) {
+  for (const profile::Line& line : profile::lines) {
+    if (line.newest.major == release.major && line.newest.minor == release.minor) {
+      return std::min(release, line.newest);
+    }
+  }
+  return release;
+}
+
 }  // namespace
 
 Release Release::parse(std::string_view text) {
   const std::vector<int> numbers = leading_numbers(text);
   for (size_t i = profile::lines.size(); i-- > 0;) {
-    const Release line = profile::lines[i];
+    const auto& [line, usual_patch] = profile::lines[i];
     if (numbers.empty() || numbers[0] != line.major) continue;
     if (numbers.size() > 1 && numbers[1] != line.minor) continue;
-    return {line.major, line.minor, numbers.size() > 2 ? numbers[2] : line.patch};
+    return {line.major, line.minor, numbers.size() > 2 ? numbers[2] : usual_patch};
   }
   fail("'{}' is not an HBase release from 0.94 to 2.6; write it like 2.5.11, 2.5 or 1.x", text);
 }
 
 bool Release::in(Releases releases) const {
+  const Release known = nearest_known(*this);
   return std::ranges::any_of(split(releases.spans, ','), [&](const std::string& span) {
     const std::vector<std::string> ends = split(span, '-');
-    return *this >= exact_release(ends.front()) &&
-           (span.ends_with('-') || *this <= exact_release(ends.back()));
+    return known >= exact_release(ends.front()) &&
+           (span.ends_with('-') || known <= exact_release(ends.back()));
   });
 }
 

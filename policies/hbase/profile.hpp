@@ -10,29 +10,23 @@
 
 namespace bcsim::profile {
 
-// The release that stands for each line when no patch number is given.
 inline constexpr Release last_with_slab{0, 98, 6};
 inline constexpr Release last_with_victim{1, 7, 2};
-inline constexpr std::array<Release, 18> lines = {{{0, 94, 27},
-                                                   {0, 96, 2},
-                                                   last_with_slab,
-                                                   {1, 0, 3},
-                                                   {1, 1, 13},
-                                                   {1, 2, 12},
-                                                   {1, 3, 6},
-                                                   {1, 4, 14},
-                                                   {1, 5, 0},
-                                                   {1, 6, 0},
-                                                   last_with_victim,
-                                                   {2, 0, 6},
-                                                   {2, 1, 9},
-                                                   {2, 2, 7},
-                                                   {2, 3, 7},
-                                                   {2, 4, 18},
-                                                   {2, 5, 15},
-                                                   {2, 6, 6}}};
+
+// The releases that share their first two numbers.
+struct Line {
+  Release newest;                  // that the table knows; any later patch behaves as this one
+  int usual_patch = newest.patch;  // stands for the line when no patch number is given
+};
 
 // clang-format off
+
+inline constexpr std::array<Line, 18> lines = {{
+    {{0, 94, 27}}, {{0, 96, 2}}, {{0, 98, 24}, last_with_slab.patch},
+    {{1, 0, 3}}, {{1, 1, 13}}, {{1, 2, 12}}, {{1, 3, 6}}, {{1, 4, 14}}, {{1, 5, 0}}, {{1, 6, 0}},
+    {last_with_victim},
+    {{2, 0, 6}}, {{2, 1, 9}}, {{2, 2, 7}}, {{2, 3, 7}}, {{2, 4, 18}}, {{2, 5, 15}}, {{2, 6, 6}},
+}};
 
 // Which caches exist.
 inline constexpr Releases slab_cache                     {"0.94.0-0.98.24"};
@@ -60,7 +54,10 @@ inline constexpr Releases lru_counts_removals            {"0.94.0-1.7.2"};
 inline constexpr Releases slab_splits_when_small         {"0.94.0-0.94.27"};
 
 // BucketCache.
+inline constexpr Releases bucket_assumes_16k_blocks      {"0.96.0-0.96.2"};
+inline constexpr Releases bucket_strands_failed_writes   {"0.96.0-0.98.5"};
 inline constexpr Releases bucket_sizes_key               {"0.98.4-"};
+inline constexpr Releases bucket_sorts_sizes             {"0.98.6-"};
 inline constexpr Releases bucket_factor_keys             {"1.4.0-"};
 inline constexpr Releases bucket_checks_alignment        {"1.4.0-"};
 inline constexpr Releases bucket_wait_key                {"2.4.15-2.4.18, 2.5.1-"};

@@ -56,6 +56,7 @@ def cache_of(result):
         ("2.6", {LIMIT: 7 * GIB}, ("lru-block", None, AT_40)),
         ("2.4.6", {LIMIT: GIB}, ("lru-block", None, AT_40)),
         ("2.6.2", {BYTES: "1.5g", SHARE: 0.9}, ("lru-block", None, 1536 * MIB)),
+        ("2.5.16", {BYTES: "1.5g"}, ("lru-block", None, 1536 * MIB)),
         ("2.6.1", {BYTES: "1.5g"}, ("lru-block", None, AT_40)),
         ("2.6", {SHARE: 0.5, OLD_MEMSTORE: 0.3}, ("lru-block", None, 4 * GIB)),
         ("2.6", {MEMSTORE: 0.9}, ("lru-block", None, AT_40)),

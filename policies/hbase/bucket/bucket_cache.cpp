@@ -76,6 +76,7 @@ class BucketCache {
   bool restart() {
     if (!engine_.persistent() || engine_.disabled()) return false;
     writers_.reset([&](const PendingWrite& write) { abandon(write); });
+    empty_ram_cache();
     engine_.restart();
     return true;
   }
@@ -135,17 +136,21 @@ class BucketCache {
   // Returns how long the writer is busy with it.
   Nanos write(PendingWrite& write) {
     const Access& block = write.block;
+    if (engine_.disabled()) [[unlikely]] {
+      drop(write, Refusal::disabled);
+      return 0;
+    }
     const uint32_t size_class = store_.allocator.sizes().class_of(block.size);
-    if (size_class == config_.sizes.size() || engine_.disabled()) [[unlikely]] {
-      drop(write, engine_.disabled() ? Refusal::disabled : Refusal::too_big);
+    if (size_class == config_.sizes.size()) [[unlikely]] {
+      leave_unplaced(write, Refusal::too_big);
       return 0;
     }
     context_.observer.making_room_for(block);
     Nanos time = 0;
     while (!(write.slot = store_.allocator.allocate(size_class, block.block, block.size))) {
       time += scan_time();
-      if (free_space(store_, config_, context_.observer) == 0) {
-        drop(write, Refusal::no_space);
+      if (free_space(store_, config_, context_.observer) == 0 || config_.strands_failed_writes) {
+        leave_unplaced(write, Refusal::no_space);
         return time;
       }
     }
@@ -153,7 +158,9 @@ class BucketCache {
   }
 
   void publish(const PendingWrite& write) {
-    if (!write.slot || !is_wanted(write)) [[unlikely]]
+    if (!write.slot) [[unlikely]]
+      return;
+    if (!is_wanted(write)) [[unlikely]]
       return abandon(write);
     const Access& block = write.block;
     const Priority priority =
@@ -170,6 +177,12 @@ class BucketCache {
   }
 
   Nanos scan_time() const { return static_cast<Nanos>(store_.groups.blocks()) * config_.scan_time; }
+
+  // The oldest releases forget such a block in ramCache, where it hits until its file goes.
+  [[gnu::noinline]] void leave_unplaced(const PendingWrite& write, Refusal reason) {
+    if (!config_.strands_failed_writes) abandon(write);
+    context_.observer.refused(write.block, reason);
+  }
 
   [[gnu::noinline]] void drop(const PendingWrite& write, Refusal reason) {
     abandon(write);
@@ -189,9 +202,14 @@ class BucketCache {
 
   [[gnu::noinline]] void lose_everything() {
     for (const BlockId block : store_.resident_blocks()) store_.erase(block);
-    for (BlockId block = 0; block < store_.entries.size(); ++block)
-      store_.entries[block].stage = Stage::absent;
+    empty_ram_cache();
     context_.observer.cleared();
+  }
+
+  void empty_ram_cache() {
+    for (BlockId block = 0; block < store_.entries.size(); ++block) {
+      if (stage(block) == Stage::in_ram_cache) store_.entries[block].stage = Stage::absent;
+    }
   }
 
   const CacheContext context_;

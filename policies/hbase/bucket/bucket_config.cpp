@@ -26,6 +26,10 @@ std::vector<uint32_t> read_bucket_sizes(const CacheContext& context) {
     sizes.push_back(static_cast<uint32_t>(size));
   }
   if (sizes.empty() || sizes.size() > 1000) fail("{} must name 1 to 1000 sizes", setting.key);
+  if (!std::ranges::is_sorted(sizes) && !context.release_has(profile::bucket_sorts_sizes)) {
+    fail("{}: list them in ascending order; HBase {} does not sort them, as {} do", setting.key,
+         context.settings.release().name(), profile::bucket_sorts_sizes.describe());
+  }
   std::ranges::sort(sizes);
   return sizes;
 }
@@ -34,6 +38,7 @@ std::vector<uint32_t> read_bucket_sizes(const CacheContext& context) {
 
 BucketConfig::BucketConfig(const CacheContext& context)
     : sizes(read_bucket_sizes(context)),
+      strands_failed_writes(context.release_has(profile::bucket_strands_failed_writes)),
       duplicate_refreshes(context.release_has(profile::bucket_duplicate_refreshes)),
       starts_as_multi(context.release_has(profile::bucket_starts_as_multi)),
       counts_removals(context.release_has(profile::bucket_counts_removals)),
@@ -61,7 +66,9 @@ BucketConfig::BucketConfig(const CacheContext& context)
                        {"hbase.bucketcache.single.factor", "hbase.bucketcache.multi.factor",
                         "hbase.bucketcache.memory.factor"},
                        profile::bucket_factor_keys);
-  expected_blocks = context.capacity / assumed_block_size(settings);
+  expected_blocks = context.capacity / (context.release_has(profile::bucket_assumes_16k_blocks)
+                                            ? 16 * kib
+                                            : assumed_block_size(settings));
 
   writers = static_cast<uint32_t>(settings.count(
       {"hbase.bucketcache.writer.threads", "3", "Writer threads, each with a queue", 1, 4096}));

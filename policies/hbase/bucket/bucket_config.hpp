@@ -23,6 +23,7 @@ struct BucketConfig {
   Nanos queue_wait;
   Nanos scan_time;
 
+  bool strands_failed_writes;
   bool duplicate_refreshes;
   bool starts_as_multi;
   bool counts_removals;

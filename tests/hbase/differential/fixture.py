@@ -1,4 +1,4 @@
-"""Keeps one small recording of every policy in every release, for tests that have no Java."""
+"""Keeps one small recording of each policy in each release, for tests that have no Java."""
 
 import gzip
 import json
@@ -29,6 +29,8 @@ def write() -> None:
         # Consecutive seeds go through all the release's policies.
         probes = record(release, {f"probe-{seed}": f"random {seed} 1" for seed in range(10)})
         policies = sorted({probe.case["policy"] for probe in probes})
+        if release == "0.96.2":  # its slot sizes are fixed, and far too large for this trace
+            policies = [name for name in policies if SECOND_TIER.get(name, name) != "bucket"]
         for recording in record(release, {f"fixture-{name}": _job(name) for name in policies}):
             case = recording.case
             if case.pop("cut_short"):

@@ -13,22 +13,33 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 WORK = ROOT / "build" / "differential"
 
-# Maven versions by release.
+# The usual releases, with their Maven versions.
 RELEASES = {
     "2.6.6": "2.6.6",
     "2.6.4": "2.6.4-hadoop3",
+    "2.5.15": "2.5.15",
     "2.5.11": "2.5.11-hadoop3",
     "2.4.18": "2.4.18",
+    "2.3.6": "2.3.6",
     "2.2.7": "2.2.7",
+    "2.1.9": "2.1.9",
+    "2.0.6": "2.0.6",
     "1.7.2": "1.7.2",
+    "1.6.0": "1.6.0",
+    "1.5.0": "1.5.0",
     "1.4.14": "1.4.14",
+    "1.3.6": "1.3.6",
     "1.2.6": "1.2.6",
+    "1.1.13": "1.1.13",
+    "1.0.3": "1.0.3",
     "0.98.24": "0.98.24-hadoop2",
     "0.98.6": "0.98.6-hadoop2",
+    "0.98.5": "0.98.5-hadoop2",
+    "0.96.2": "0.96.2-hadoop2",
     "0.94.27": "0.94.27",
 }
-# Of 2.6.6 only hbase-server, which holds all the cache classes, could be had.
-BORROWS_LIBRARIES = {"2.6.6": "2.6.4"}
+# Of these only hbase-server, which holds all the cache classes, could be had.
+BORROWS_LIBRARIES = {"2.6.6": "2.6.4", "2.6.5": "2.6.4", "2.5.15": "2.5.11"}
 
 JVM_OPTIONS = [
     "-Xmx1g",  # small enough for compressed pointers, which ClassSize charges for
@@ -95,7 +106,7 @@ def _compile() -> Path:
 
 
 def _jars(release: str) -> list[str]:
-    version = RELEASES[release]
+    version = RELEASES.get(release, release)
     if release in BORROWS_LIBRARIES:
         server = WORK / f"hbase-server-{version}.jar"
         if not server.exists():

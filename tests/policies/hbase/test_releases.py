@@ -34,6 +34,28 @@ def test_a_list_of_releases_is_a_sweep(bcsim):
     ]
 
 
+@pytest.mark.parametrize(("known", "later"), [("2.5.15", "2.5.16"), ("1.7.2", "1.7.3")])
+def test_a_later_patch_behaves_as_the_newest_known_of_its_line(bcsim, known, later):
+    cases = [case for case in CASES if case["hbase"] == known]
+    assert cases
+    for case in cases:
+        test_matches_the_real_classes(bcsim, case | {"hbase": later})
+
+
+@pytest.mark.parametrize(("release", "hits"), [("0.98.5", 2), ("0.98.6", 0)])
+def test_old_bucket_cache_serves_what_it_could_not_place_until_a_restart(
+    bcsim, write, release, hits
+):
+    too_big = "read,a,600000\n"
+    trace = write("op,key,size\n" + too_big * 3 + "restart,,\n" + too_big)
+    persistent = {
+        "hbase.bucketcache.ioengine": "file:/cache",
+        "hbase.bucketcache.persistent.path": "/index",
+    }
+    run = bcsim.run(trace, "bucket", "64MiB", "--hbase", release, settings=persistent)
+    assert (run["hits"], run["resident_blocks"]) == (hits, 0)
+
+
 @pytest.mark.parametrize(
     ("policy", "release", "setting", "having_it"),
     [
@@ -47,6 +69,7 @@ def test_a_list_of_releases_is_a_sweep(bcsim):
         ("lru-block", "0.94.27", "hbase.lru.rs.inmemoryforcemode=true", "0.98.4 on"),
         ("lru-block", "1.1.13", "hbase.lru.max.block.size=1024", "0.98.17 to 0.98.24, 1.2.0 on"),
         ("lru-block", "0.98.6", "hbase.block.data.cachecompressed=true", "0.98.7 on"),
+        ("bucket", "0.98.5", "hbase.bucketcache.bucket.sizes=2048,1024", "0.98.6 on"),
         ("bucket", "1.3.6", "hbase.bucketcache.minfactor=0.5", "1.4.0 on"),
         ("bucket", "2.5.0", "hbase.bucketcache.queue.addition.waittime=5", "2.5.1 on"),
         ("bucket", "2.0.0", "hbase.bucketcache.ioengine=heap", "0.96.0 to 1.7.2"),

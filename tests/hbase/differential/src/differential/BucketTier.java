@@ -70,10 +70,13 @@ final class BucketTier implements Tier {
     // A sparse file is the cheapest engine to open. Nothing is written to it.
     File file = new File("engine-" + ProcessHandle.current().pid());
     file.deleteOnExit();
+    Class<?> type = release.type("bucket.BucketCache");
+    if (release.is(0, 96)) {
+      return Mirror.create(type, "file:" + file, capacity, 1, 1, null, 60_000);
+    }
     int blockSize = release.blockSize(settings);
     Object configuration = release.configuration(settings);
     Object[] all = {"file:" + file, capacity, blockSize, sizes, 1, 1, null, 60_000, configuration};
-    Class<?> type = release.type("bucket.BucketCache");
     boolean configurable = Mirror.findConstructor(type, all).isPresent();
     return Mirror.create(type, configurable ? all : Arrays.copyOf(all, all.length - 1));
   }

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /**
@@ -23,7 +24,9 @@ final class RandomSetup {
   RandomSetup(Release release, Dice dice) {
     this.release = release;
     this.dice = dice;
-    typicalBlock = dice.chance(0.15) ? DEFAULT_BLOCK : (int) dice.scale(300, 4000);
+    boolean slotsAreFixed = release.is(0, 96);
+    typicalBlock =
+        slotsAreFixed || dice.chance(0.15) ? DEFAULT_BLOCK : (int) dice.scale(300, 4000);
   }
 
   /** Every policy that the release has; the intricate ones are listed more than once. */
@@ -52,7 +55,8 @@ final class RandomSetup {
   }
 
   Setup draw(String policy) {
-    if (dice.chance(0.4) && !(policy.equals("lru-block") && release.before(0, 98))) {
+    boolean hasSlabs = policy.equals("slab") || policy.equals("double");
+    if (dice.chance(0.4) && (hasSlabs || !release.before(0, 98))) {
       int blockSize = (int) (typicalBlock * dice.scale(0.5, 4));
       settings.put(release.blockSizeKey(), String.valueOf(blockSize));
     }
@@ -77,7 +81,8 @@ final class RandomSetup {
 
   private long lru(int mostBlocks) {
     String prefix = "hbase.lru.blockcache.";
-    if (dice.chance(0.6)) {
+    // The class of 0.96 knows these keys, but its server does not hand it the configuration.
+    if (dice.chance(0.6) && !release.is(0, 96)) {
       int acceptable = dice.between(500, 999);
       offer(1, prefix + "acceptable.factor", acceptable / 1000f);
       offer(1, prefix + "min.factor", (acceptable - (int) dice.scale(5, 400)) / 1000f);
@@ -103,6 +108,9 @@ final class RandomSetup {
       return (long) (14 * 4 * 513 * 1024 * dice.scale(1, 6));
     }
     Set<Integer> sizes = slotSizes(dice.between(1, 10), 256);
+    if (release.before(0, 98, 6)) { // these do not sort the sizes, so bcsim insists on their order
+      sizes = new TreeSet<>(sizes);
+    }
     settings.put(BucketTier.SIZES_KEY, join(sizes));
     long bucketBytes = 4L * sizes.stream().max(Integer::compare).orElseThrow();
     return Math.max(bucketBytes * sizes.size(), bytes(100, 3000));

@@ -32,8 +32,12 @@ final class Release {
     }
   }
 
-  boolean before(int major, int minor) {
-    return Arrays.compare(version, new int[] {major, minor}) < 0;
+  boolean before(int... other) {
+    return Arrays.compare(version, other) < 0;
+  }
+
+  boolean is(int major, int minor) {
+    return version[0] == major && version[1] == minor;
   }
 
   boolean has(String className) {
