@@ -20,8 +20,9 @@ detected_or_named = pytest.mark.parametrize(
 
 @detected_or_named
 @pytest.mark.parametrize("kind", ["tar", "gztar", "bztar", "zip"])
-def test_an_archive_is_to_be_unpacked(bcsim, write, tmp_path, kind, flags):
-    archive = shutil.make_archive(tmp_path / "traces", kind, tmp_path, write(RECORDS).name)
+@pytest.mark.parametrize("content", ["key\nA\n", RECORDS], ids=["csv", "records"])
+def test_an_archive_is_to_be_unpacked(bcsim, write, tmp_path, content, kind, flags):
+    archive = shutil.make_archive(tmp_path / "traces", kind, tmp_path, write(content).name)
     assert "unpack it" in bcsim.error("inspect", archive, *flags)
 
 

@@ -136,13 +136,9 @@ class BucketCache {
   // Returns how long the writer is busy with it.
   Nanos write(PendingWrite& write) {
     const Access& block = write.block;
-    if (engine_.disabled()) [[unlikely]] {
-      drop(write, Refusal::disabled);
-      return 0;
-    }
     const uint32_t size_class = store_.allocator.sizes().class_of(block.size);
-    if (size_class == config_.sizes.size()) [[unlikely]] {
-      leave_unplaced(write, Refusal::too_big);
+    if (size_class == config_.sizes.size() || engine_.disabled()) [[unlikely]] {
+      drop(write, engine_.disabled() ? Refusal::disabled : Refusal::too_big);
       return 0;
     }
     context_.observer.making_room_for(block);
@@ -150,7 +146,7 @@ class BucketCache {
     while (!(write.slot = store_.allocator.allocate(size_class, block.block, block.size))) {
       time += scan_time();
       if (free_space(store_, config_, context_.observer) == 0 || config_.strands_failed_writes) {
-        leave_unplaced(write, Refusal::no_space);
+        drop(write, Refusal::no_space);
         return time;
       }
     }
@@ -178,14 +174,11 @@ class BucketCache {
 
   Nanos scan_time() const { return static_cast<Nanos>(store_.groups.blocks()) * config_.scan_time; }
 
-  // The oldest releases forget such a block in ramCache, where it hits until its file goes.
-  [[gnu::noinline]] void leave_unplaced(const PendingWrite& write, Refusal reason) {
-    if (!config_.strands_failed_writes) abandon(write);
-    context_.observer.refused(write.block, reason);
-  }
-
+  // The oldest releases forget a block that got no slot in ramCache, where it goes on hitting.
   [[gnu::noinline]] void drop(const PendingWrite& write, Refusal reason) {
-    abandon(write);
+    const bool stranded = config_.strands_failed_writes &&
+                          (reason == Refusal::too_big || reason == Refusal::no_space);
+    if (!stranded) abandon(write);
     context_.observer.refused(write.block, reason);
   }
 

@@ -11,8 +11,7 @@ TRACE = FOLDER / "releases.csv.gz"
 CASES = json.loads((FOLDER / "releases.json").read_text())
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['policy']}-{case['hbase']}")
-def test_matches_the_real_classes(bcsim, case):
+def assert_replay_matches(bcsim, case):
     flags = ["--hbase", case["hbase"]]
     if "l1_bytes" in case:
         flags += ["--l1-size", f"{case['l1_bytes']}B"]
@@ -23,6 +22,11 @@ def test_matches_the_real_classes(bcsim, case):
     assert {key: run[key] for key in figures} == {key: case[key] for key in figures}
     for tier in case.keys() & {"l1", "l2"}:
         assert {key: run[tier][key] for key in case[tier]} == case[tier]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['policy']}-{case['hbase']}")
+def test_matches_the_real_classes(bcsim, case):
+    assert_replay_matches(bcsim, case)
 
 
 def test_a_list_of_releases_is_a_sweep(bcsim):
@@ -39,7 +43,7 @@ def test_a_later_patch_behaves_as_the_newest_known_of_its_line(bcsim, known, lat
     cases = [case for case in CASES if case["hbase"] == known]
     assert cases
     for case in cases:
-        test_matches_the_real_classes(bcsim, case | {"hbase": later})
+        assert_replay_matches(bcsim, case | {"hbase": later})
 
 
 @pytest.mark.parametrize(("release", "hits"), [("0.98.5", 2), ("0.98.6", 0)])

@@ -195,9 +195,10 @@ std::optional<Layout> find_layout(const Head& head, const Table& table, const Co
 }
 
 bool has_columns(const Head& head) {
+  const size_t all_lines = content_lines(head).size();
   return std::ranges::any_of(table_delimiters, [&](char delimiter) {
     const auto [width, lines] = usual_width(head, delimiter);
-    return width > 1 && 10 * lines >= 9 * content_lines(head).size();
+    return width > 1 && 10 * lines >= 9 * all_lines;
   });
 }
 
