@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-FIXTURE = "tests/cli/fixtures/result-v1.json"
+FIXTURE = "tests/released/stored/result-v1.json"
 SMALL_SLOTS = "hbase.bucketcache.bucket.sizes=5120,17408,525312"
 
 
@@ -173,23 +173,11 @@ def test_curves_and_fleets_are_checked_too(bcsim, result, write):
         code=1,
     )
 
-    fleet = bcsim.root / "tests/python/fixtures/fleet-v1.json"
+    fleet = bcsim.root / "tests/released/stored/fleet-v1.json"
     bcsim("check", fleet, fleet)
     document = json.loads(fleet.read_text())
     document["runs"][0]["hit_ratio"] -= 0.1
     bcsim("check", fleet, write(json.dumps(document), "fleet.json"), code=1)
-
-
-def test_results_still_have_every_field_of_schema_1(bcsim):
-    def paths(value, path=""):
-        members = value.items() if isinstance(value, dict) else []
-        if isinstance(value, list):
-            members = [("*", item) for item in value]
-        return {path}.union(*(paths(member, f"{path}/{key}") for key, member in members))
-
-    stored = json.loads((bcsim.root / FIXTURE).read_text())
-    trace = bcsim.root / "tests/cli/fixtures/result-v1.csv"
-    assert paths(stored) <= paths(bcsim.json("run", trace, "--policy", "bucket", "--size", "32MiB"))
 
 
 def test_names_from_files_are_made_harmless(bcsim, edited, tmp_path):

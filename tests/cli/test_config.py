@@ -5,7 +5,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "released/stored"
 CONFIGS = Path(__file__).parents[2] / "configs"
 SCHEMA = json.loads((CONFIGS / "schema.json").read_text())
 WORKLOADS = sorted((CONFIGS / "workloads").glob("*.json"))

@@ -154,7 +154,7 @@ def test_prefetch_leaves_no_cold_miss(bcsim):
 
 
 def test_a_workload_replays_as_its_generated_trace_does(bcsim, tmp_path):
-    workload = bcsim.root / "tests/cli/fixtures/workload-v1.json"
+    workload = bcsim.root / "tests/released/stored/workload-v1.json"
     bcsim("generate", "--workload", workload, "-o", tmp_path / "server.csv")
     cache = "--policy", "lru-block", "--size", "10%"
     direct = bcsim.json("run", "--workload", workload, *cache)

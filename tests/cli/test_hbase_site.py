@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 MIB, GIB = 2**20, 2**30
-LOOP = Path(__file__).parent / "fixtures" / "loop.csv"
+LOOP = Path(__file__).parents[1] / "released/stored/loop.csv"
 AT_40, AT_30 = 13421773 * 256, 10066330 * 256
 SHARE = "hfile.block.cache.size"
 BYTES = "hfile.block.cache.memory.size"

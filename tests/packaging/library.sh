@@ -22,6 +22,14 @@ hits() {
     python3 -c 'import json, sys; print(*(run["hits"] for run in json.load(sys.stdin)["runs"]))'
 }
 
+compiler=$(sed -n 's/^CMAKE_CXX_COMPILER:[A-Z]*=//p' "$build/CMakeCache.txt")
+
+build_example() {
+  cp -r "$1" "$2-source"
+  cmake -S "$2-source" -B "$2" -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_CXX_COMPILER="$compiler" >/dev/null
+  cmake --build "$2" >/dev/null
+}
+
 set -x
 cmake --install "$build" --prefix alone --component program >/dev/null
 [[ -x alone/bin/bcsim && ! -e alone/include ]]
@@ -31,11 +39,11 @@ cmake --install "$build" --prefix first >/dev/null
 mv first prefix
 [[ -z $(grep -rlF "$root" prefix --include '*.cmake') ]]
 
-cp -r "$root/examples/new_policy" .
-(($(wc -l <new_policy/index_first.cpp) < 60))
-cmake -S new_policy -B example -DCMAKE_PREFIX_PATH="$work/prefix" \
-  -DCMAKE_CXX_COMPILER="$(sed -n 's/^CMAKE_CXX_COMPILER:[A-Z]*=//p' "$build/CMakeCache.txt")" >/dev/null
-cmake --build example >/dev/null
+# The example as first released must compile unchanged. While today's is the same, one build serves.
+(($(wc -l <"$root/examples/new_policy/index_first.cpp") < 60))
+build_example "$root/tests/released/stored/new_policy" example
+diff -r "$root/examples/new_policy" "$root/tests/released/stored/new_policy" >/dev/null ||
+  build_example "$root/examples/new_policy" example-today
 example/my-bcsim policies >policies.txt
 grep -qF index-first.share policies.txt
 [[ $(hits example/my-bcsim --policy lru,index-first --size 4blocks) == "0 9" ]]

@@ -16,7 +16,7 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def fixtures(bcsim):
-    return bcsim.root / "tests" / "python" / "fixtures"
+    return bcsim.root / "tests/released/stored"
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,129 @@
+"""Holds the program to what commit 277befe stored and printed. `record` made the files."""
+
+import gzip
+import json
+import shutil
+import subprocess
+import sys
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).parent
+COMMANDS = {
+    name: arguments
+    for name, *arguments in map(str.split, (HERE / "commands.txt").read_text().splitlines())
+    if name != "#"
+}
+
+# Patterns match NAME/field/field, with the index of a list's item as a field.
+# Sentences for people may be reworded, added or dropped.
+SENTENCES = ["*/warnings", "*/assumptions", "*/cause", "*/summary", "*/help", "*/costs"]
+# Lists that may gain items anywhere.
+GROWING = ["policies/policies", "policies/policies/*/settings"]
+# Results that were wrong and have been corrected. Each keeps its presence and its type.
+CORRECTED = {
+    "*/recommended/heap_bytes": "left out BucketCache's index, the MemStore and the free share",
+    "*/recommended/direct_memory_bytes": "left out the off-heap MemStore",
+    "*/recommended/properties": "HBase did not always start with them",
+    "*/recommended/hbase_site": "the same properties, as XML",
+    "*/recommended/as_built/*": "follows from the heap",
+    "plan-hbase/*recommended/command": "names the heap",
+    "plan*/policies/*/curve": "the sizes that the search happened to try",
+    "plan*/policies/*/knee/*": "is one of those sizes",
+    "plan*/policies/*/ceiling/capacity_bytes": "is one of those sizes",
+    "tune/*recommended/settings/*": "slots were fitted with no headroom",
+    "tune/*recommended/hit*": "follows from the settings",
+    "tune/*recommended/storage_reads_per_second": "follows from the settings",
+    "tune/*recommended/command": "names the heap",
+    "tune/policies/*/hit_ratio_after": "follows from the settings",
+    "tune/policies/*/gain": "follows from the settings",
+    "tune/policies/*/replays": "follows from the search",
+    "tune/runs/1/*": "the run with the tuned settings",
+    "curve-sampled/runs/*/hit_ratio_error": "two such errors held the truth too seldom",
+}
+
+
+def matches(path, patterns):
+    return any(fnmatchcase(path, pattern) for pattern in patterns)
+
+
+def json_type(value):
+    return float if type(value) is int else type(value)
+
+
+def differences(old, new, path):
+    """Each way in which `new` fails to keep what `old` has."""
+    if matches(path, [*SENTENCES, *CORRECTED]):
+        if old is not None and json_type(old) is not json_type(new):
+            yield f"{path}: {old!r} became another type, {new!r}"
+    elif isinstance(old, dict) and isinstance(new, dict):
+        for key, member in old.items():
+            if key in new:
+                yield from differences(member, new[key], f"{path}/{key}")
+            else:
+                yield f"{path}/{key} is gone"
+    elif isinstance(old, list) and isinstance(new, list):
+        if matches(path, GROWING):
+            names = [item.get("name") or item["key"] for item in old]
+            new = [item for item in new if (item.get("name") or item["key"]) in names]
+        if len(old) != len(new):
+            yield f"{path}: {len(old)} items became {len(new)}"
+        for index, (before, after) in enumerate(zip(old, new, strict=False)):
+            yield from differences(before, after, f"{path}/{index}")
+    elif json_type(old) is not json_type(new) or new != (
+        pytest.approx(old, rel=1e-12) if isinstance(old, float) else old
+    ):
+        yield f"{path}: {old!r} became {new!r}"
+
+
+def printed(name):
+    return gzip.decompress((HERE / f"printed/{name}.json.gz").read_bytes())
+
+
+@pytest.fixture
+def stored(tmp_path, monkeypatch, this_python):
+    """Works in a copy of the stored files."""
+    folder = shutil.copytree(HERE / "stored", tmp_path.resolve() / "stored")
+    monkeypatch.chdir(folder)
+    return folder
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_field_keeps_its_value(bcsim, stored, name):
+    text = bcsim(*COMMANDS[name], "--json", code=int(name == "check-failing")).stdout
+    now = json.loads(text.replace(f"{stored}/", ""))
+    assert list(differences(json.loads(printed(name)), now, name)) == []
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, words in COMMANDS.items() if words[0] in ("run", "curve", "fleet")]
+)
+def test_an_old_result_passes_as_a_baseline(bcsim, stored, name):
+    (stored / "old.json").write_bytes(printed(name))
+    bcsim(*COMMANDS[name], "-o", "new.json")
+    bcsim("check", "old.json", "new.json")
+
+
+def test_a_python_program_gets_the_same(stored):
+    done = subprocess.run([sys.executable, "call.py"], capture_output=True, check=True)
+    assert list(differences(json.loads(printed("call")), json.loads(done.stdout), "call")) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "allowed"),
+    [
+        ("run", {"hits": 1}, {"hits": 1, "more": 2}, True),
+        ("run", {"hits": 1}, {"hits": 2}, False),
+        ("run", {"hits": 1}, {"hits": True}, False),
+        ("run", {"hits": 1}, {}, False),
+        ("run", {"runs": [1]}, {"runs": [1, 1]}, False),
+        ("run", {"warnings": []}, {"warnings": ["new"]}, True),
+        ("plan", {"recommended": {"heap_bytes": 1}}, {"recommended": {"heap_bytes": 2}}, True),
+        ("plan", {"recommended": {"heap_bytes": 1}}, {"recommended": {"heap_bytes": "2"}}, False),
+        ("policies", {"policies": [{"name": "a"}]}, {"policies": [{"name": "b"}]}, False),
+    ],
+)
+def test_what_counts_as_a_difference(name, old, new, allowed):
+    assert (not list(differences(old, new, name))) == allowed
