@@ -9,9 +9,6 @@
 
 namespace bcsim {
 
-enum class Priority : uint8_t { single, multi, memory };
-inline constexpr std::array<std::string_view, 3> priority_names = {"single", "multi", "memory"};
-
 inline Priority first_priority(const Access& access) {
   return access.in_memory() ? Priority::memory : Priority::single;
 }

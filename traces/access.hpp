@@ -17,11 +17,44 @@ inline constexpr BlockId no_block = std::numeric_limits<BlockId>::max();
 // Dense; 0 is "no tenant".
 using TenantId = uint16_t;
 
+// Dense; 0 is "no family". Numbers a column family's name, so tables share the id of "cf".
+using FamilyId = uint16_t;
+
 inline constexpr Nanos no_time = std::numeric_limits<Nanos>::min();
 
-enum class Op : uint8_t { read, insert, evict, evict_file, restart };
-inline constexpr std::array<std::string_view, 5> op_names = {"read", "insert", "evict",
-                                                             "evict_file", "restart"};
+// Stored traces and fingerprints hold the values of the enums in this file, so they only grow.
+enum class Op : uint8_t {
+  read,
+  insert,
+  evict,
+  evict_file,
+  restart,
+  resident,    // the cache held this block at the start, or after the restart just before
+  written,     // the block was written to a file; if it was also cached, an insert says so
+  create,      // a flush or a compaction began to write the file
+  open,        // the file was opened for reading
+  prefetched,  // the file's prefetch ran to its end
+  close,       // the file was closed; if its blocks were also dropped, an evict_file says so
+};
+inline constexpr std::array<std::string_view, 11> op_names = {
+    "read",    "insert", "evict", "evict_file", "restart", "resident",
+    "written", "create", "open",  "prefetched", "close"};
+
+// Why a block was inserted or written, or a file created, opened or closed.
+enum class Cause : uint8_t {
+  unknown,
+  flush,
+  compaction,
+  prefetch,
+  move,      // its region was assigned or unassigned
+  split,     // its region was split or merged
+  existing,  // it was so before the trace began
+};
+inline constexpr std::array<std::string_view, 7> cause_names = {
+    "unknown", "flush", "compaction", "prefetch", "move", "split", "existing"};
+
+enum class Priority : uint8_t { single, multi, memory };
+inline constexpr std::array<std::string_view, 3> priority_names = {"single", "multi", "memory"};
 
 enum class Category : uint8_t { data, index, bloom, meta };
 inline constexpr std::array<std::string_view, 4> category_names = {"data", "index", "bloom",
@@ -56,14 +89,48 @@ struct Access {
     no_caching_flag = 2,    // look up, but do not insert on a miss
     observed_hit_flag = 4,  // what the real cache answered, where the trace says
     observed_miss_flag = 8,
-    first_use_flag = 16,  // no earlier row read or inserted this block; set by TraceReader
+    first_use_flag = 16,  // no earlier row read, inserted or listed this block; set by TraceReader
   };
 
   bool in_memory() const { return (flags & in_memory_flag) != 0; }
   bool caching() const { return (flags & no_caching_flag) == 0; }
   Category category() const { return category_of(type); }
 
-  // For `evict_file`, the file's newest block. no_block where the row concerns no known block.
+  Cause cause() const { return static_cast<Cause>(details & 15); }
+  // Of a `resident` row.
+  Priority priority() const { return static_cast<Priority>(details >> 4 & 3); }
+  // The reader did not know which type of block to expect, as when a scanner steps to the next.
+  bool untyped() const { return (details & 64) != 0; }
+  void set_cause(Cause cause) { details = (details & ~15) | static_cast<uint8_t>(cause); }
+  void set_priority(Priority priority) {
+    details = (details & ~48) | static_cast<uint8_t>(priority) << 4;
+  }
+  void set_untyped() { details |= 64; }
+
+  // A read or an insert: the rows that the figures count.
+  bool uses_block() const { return op <= Op::insert; }
+  // Such a row always has a block id, which is new if no earlier row named the block.
+  bool introduces_block() const { return uses_block() || op == Op::resident || op == Op::written; }
+  // Every row is about one block, about one file, or a restart.
+  bool about_block() const { return introduces_block() || op == Op::evict; }
+  bool about_file() const { return op == Op::evict_file || is_file_event(); }
+  bool is_file_event() const { return op >= Op::create; }
+
+  // A file event has no sizes, and keeps these in their place.
+  // The file's number, as in Catalog::Block; set by TraceReader.
+  uint32_t file() const { return size; }
+  // Of `open` and `prefetched`: the file's data blocks, or 0 if unknown.
+  uint32_t data_blocks() const { return heap_size; }
+  // Of `create`: the length of a compaction's input files. Of `open`: the length of the part of
+  // the file that a prefetch reads. Rounded up; 0 if unknown.
+  uint32_t total_kib() const { return disk_size; }
+  void set_file_totals(uint32_t data_blocks, uint32_t total_kib) {
+    size = 0;
+    heap_size = data_blocks;
+    disk_size = total_kib;
+  }
+
+  // In a row about a file, its newest block. no_block where the row concerns no known block.
   BlockId block = no_block;
   uint32_t size = 0;  // serialized bytes
   TenantId tenant = 0;
@@ -72,6 +139,8 @@ struct Access {
   uint32_t heap_size = 0;
   uint32_t disk_size = 0;
   Op op = Op::read;
+  uint8_t details = 0;  // the cause in bits 0 to 3, the priority in 4 and 5, untyped in 6
+  FamilyId family = 0;
   // From a RowSource: as in the file, or no_time. From TraceReader: since the first row, never
   // decreasing.
   Nanos time = no_time;

@@ -63,18 +63,19 @@ void BlockIndex::assign_step(std::span<Access> rows, std::span<const BlockKey> k
     prefetch_address(&catalog_[rows[i].block], 0);
   }
   for (size_t i = 0; i < rows.size(); ++i) {
-    if (key_of(catalog_[rows[i].block]) != keys[i] || rows[i].op > Op::evict)
+    if (key_of(catalog_[rows[i].block]) != keys[i] || !rows[i].about_block())
       assign_by_search(rows[i], keys[i], probes[i]);
   }
 }
 
 inline void BlockIndex::assign_by_search(Access& row, BlockKey key, Probe probe) {
-  if (row.op > Op::evict) [[unlikely]] {
-    row.block = row.op == Op::evict_file ? newest_in_file(key.file) : no_block;
+  if (!row.about_block()) [[unlikely]] {
+    row.block = no_block;
+    if (row.about_file()) assign_file(row, key.file);
     return;
   }
   uint32_t& slot = slot_for(key, probe);
-  if (slot == 0 && row.op != Op::evict) {
+  if (slot == 0 && row.introduces_block()) {
     slot = probe.tag | (introduce(key) + 1);
     row.flags |= Access::first_use_flag;
   }
@@ -84,8 +85,13 @@ inline void BlockIndex::assign_by_search(Access& row, BlockKey key, Probe probe)
 void BlockIndex::adopt(std::span<Access> rows, std::span<const BlockKey> keys) {
   for (size_t i = 0; i < rows.size(); ++i) {
     if ((rows[i].flags & Access::first_use_flag) != 0) introduce(keys[i]);
-    if (rows[i].op == Op::evict_file) rows[i].block = newest_in_file(keys[i].file);
+    if (rows[i].about_file()) assign_file(rows[i], keys[i].file);
   }
+}
+
+void BlockIndex::assign_file(Access& row, uint32_t file) {
+  row.block = newest_in_file(file);
+  if (row.is_file_event()) row.size = file;
 }
 
 BlockId BlockIndex::introduce(BlockKey key) {

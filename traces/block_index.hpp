@@ -18,7 +18,7 @@ class BlockIndex {
  public:
   explicit BlockIndex(const Names& files) : catalog_(files) {}
 
-  // Sets each row's `block` and first-use flag. Only reads and inserts introduce blocks.
+  // Sets each row's `block`, and the first-use flag on each row that introduces a new one.
   void assign(std::span<Access> rows, std::span<const BlockKey> keys);
 
   // Instead of assign(), for all the rows of a source that numbers its own blocks.
@@ -38,6 +38,7 @@ class BlockIndex {
   uint32_t& slot_for(BlockKey key, Probe probe) const;
   void assign_step(std::span<Access> rows, std::span<const BlockKey> keys);
   void assign_by_search(Access& row, BlockKey key, Probe probe);
+  void assign_file(Access& row, uint32_t file);
   BlockId introduce(BlockKey key);
   BlockId& newest_in_file(uint32_t file);
   void make_room(size_t more);

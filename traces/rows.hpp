@@ -2,12 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "traces/access.hpp"
 #include "traces/names.hpp"
+#include "traces/server_setup.hpp"
 
 namespace bcsim {
 
@@ -24,12 +26,17 @@ struct BlockKey {
 struct TraceNotes {
   Names files;
   Names tenants;
+  Names families;
   std::string format;
   std::vector<std::string> assumptions;  // what the format left open, and how it was settled
   std::vector<std::string> warnings;
   uint64_t skipped_rows = 0;  // bad rows passed over under --skip-bad-rows
   uint64_t dropped_rows = 0;  // rows that the capture agent reported losing
   double sample_rate = 1;     // share of blocks captured; known after the first read()
+  // The trace starts with all that the cache held, be that nothing. Known after the first read().
+  bool listed = false;
+  // Known after the first read(), but for `measured`, which may grow and change until the last.
+  std::optional<ServerSetup> setup;
 };
 
 class RowSource {
@@ -40,8 +47,8 @@ class RowSource {
   // end. Sets every field of an Access but `block`. Throws InputError.
   virtual size_t read(std::span<Access> rows, std::span<BlockKey> keys) = 0;
 
-  // Asks, before the first read(), for rows that have their dense `block` and first-use flag
-  // already. A source that agrees sets keys only for first uses and rows without a block.
+  // Asks, before the first read(), for rows that are numbered as by BlockIndex::assign(). A source
+  // that agrees sets keys only for new blocks and rows without a block.
   virtual bool number_blocks() { return false; }
 
   // The share of the input consumed so far, or a negative number if that is unknown.

@@ -13,16 +13,27 @@ namespace {
 // Few enough rows to stay in the CPU's cache from decoding to indexing.
 constexpr size_t rows_per_step = 2048;
 
-// Of every field that a replay acts on. Stored baselines hold the outcome, so this cannot change.
+// Of every field that a replay acts on. Stored baselines hold the outcome, so a new field must add
+// nothing while it has its default.
 uint64_t row_hash(const Access& row, bool with_time) {
   constexpr uint32_t acted_on = Access::in_memory_flag | Access::no_caching_flag;
   const uint32_t kind =
       row.tenant | static_cast<uint32_t>(row.type) << 16 | (row.flags & acted_on) << 24;
-  const uint64_t sum = (uint64_t{row.size} << 32 | row.block) +
+  const uint64_t details =
+      static_cast<uint64_t>(row.op) | uint64_t{row.details} << 8 | uint64_t{row.family} << 16;
+  const uint64_t size = row.is_file_event() ? 0 : row.size;
+  const uint64_t sum = (size << 32 | row.block) +
                        std::rotl(uint64_t{row.disk_size} << 32 | row.heap_size, 19) +
-                       std::rotl(static_cast<uint64_t>(row.op) << 32 | kind, 27) +
+                       std::rotl(details << 32 | kind, 27) +
                        std::rotl(with_time ? static_cast<uint64_t>(row.time) : 0, 43);
   return sum * 0x9e3779b97f4a7c15;
+}
+
+std::vector<std::string> every_name(const Names& names) {
+  std::vector<std::string> all;
+  all.reserve(names.size());
+  for (uint32_t id = 0; id < names.size(); ++id) all.emplace_back(names[id]);
+  return all;
 }
 
 }  // namespace
@@ -45,6 +56,7 @@ size_t TraceReader::read(std::span<Access> batch) {
       index_.assign(rows, keys_);
     }
     settle_times(rows);
+    footprint_.add(rows, blocks());
     tally(rows);
     filled += rows.size();
     ended_ = rows.empty();
@@ -82,34 +94,15 @@ void TraceReader::settle_times(std::span<Access> rows) {
 
 void TraceReader::tally(std::span<const Access> rows) {
   uint64_t reads = 0;
-  uint64_t footprint = 0;
   uint64_t fingerprint = summary_.fingerprint;
-  bool some_sizeless = !sizeless_.empty();
   const bool has_own_times = !options_.rate;
   for (const Access& row : rows) {
     reads += static_cast<uint64_t>(row.op == Op::read);
-    footprint += (row.flags & Access::first_use_flag) != 0 ? row.size : 0;
-    some_sizeless |= row.size == 0;
     fingerprint = std::rotl(fingerprint, 23) + row_hash(row, has_own_times);
   }
   summary_.rows += rows.size();
   summary_.reads += reads;
-  summary_.footprint_bytes += footprint;
   summary_.fingerprint = fingerprint;
-  if (some_sizeless) {
-    for (const Access& row : rows) add_late_size(row);
-  }
-}
-
-void TraceReader::add_late_size(const Access& row) {
-  if (row.op > Op::insert) return;
-  if ((row.flags & Access::first_use_flag) != 0 && row.size == 0) {
-    sizeless_.resize(blocks());
-    sizeless_[row.block] = true;
-  } else if (row.size > 0 && row.block < sizeless_.size() && sizeless_[row.block]) {
-    sizeless_[row.block] = false;
-    summary_.footprint_bytes += row.size;
-  }
 }
 
 double TraceReader::progress() const {
@@ -123,13 +116,17 @@ TraceSummary TraceReader::summary() const {
   TraceSummary summary = summary_;
   summary.paths = options_.paths;
   summary.format = notes_.format;
-  summary.blocks = blocks();
+  summary.blocks = footprint_.blocks();
+  summary.footprint_bytes = footprint_.bytes();
+  summary.known_blocks = blocks();
+  summary.known_bytes = footprint_.known_bytes();
+  if (notes_.listed || footprint_.listing().blocks > 0) summary.listing = footprint_.listing();
+  summary.setup = notes_.setup;
   summary.sample_rate = notes_.sample_rate;
   summary.skipped_rows = notes_.skipped_rows;
   summary.dropped_rows = notes_.dropped_rows;
-  for (uint32_t tenant = 0; tenant < notes_.tenants.size(); ++tenant) {
-    summary.tenants.emplace_back(notes_.tenants[tenant]);
-  }
+  summary.tenants = every_name(notes_.tenants);
+  summary.families = every_name(notes_.families);
   summary.assumptions = notes_.assumptions;
   summary.warnings = notes_.warnings;
   if (summary.time_steps_back > 0) {

@@ -2,11 +2,13 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "traces/block_index.hpp"
+#include "traces/footprint.hpp"
 #include "traces/rows.hpp"
 #include "traces/trace_options.hpp"
 
@@ -18,8 +20,8 @@ struct TraceSummary {
   std::string format;
   uint64_t rows = 0;
   uint64_t reads = 0;
-  uint64_t blocks = 0;
-  uint64_t footprint_bytes = 0;  // each block once, at its first size above zero
+  uint64_t blocks = 0;           // that some row reads or inserts
+  uint64_t footprint_bytes = 0;  // each of those once, at its first size above zero
   bool has_time = false;
   Nanos duration = 0;
   uint64_t time_steps_back = 0;
@@ -31,6 +33,12 @@ struct TraceSummary {
   std::vector<std::string> tenants;  // by TenantId
   std::vector<std::string> assumptions;
   std::vector<std::string> warnings;
+  std::vector<std::string> families;  // by FamilyId
+  // These include blocks that were only listed or written. Every block id is below known_blocks.
+  uint64_t known_blocks = 0;
+  uint64_t known_bytes = 0;
+  std::optional<Listing> listing;  // absent if the trace does not say what the cache held
+  std::optional<ServerSetup> setup;
 };
 
 // Streams a trace as accesses with dense block ids. Memory follows the distinct blocks.
@@ -55,7 +63,6 @@ class TraceReader {
  private:
   void settle_times(std::span<Access> rows);
   void tally(std::span<const Access> rows);
-  void add_late_size(const Access& row);
 
   TraceOptions options_;
   TraceNotes notes_;
@@ -65,7 +72,7 @@ class TraceReader {
   std::vector<BlockKey> keys_;
   TraceSummary summary_;
   Nanos origin_ = 0;
-  std::vector<bool> sizeless_;  // blocks seen only with size 0; empty for most traces
+  Footprint footprint_;
   bool ended_ = false;
 };
 

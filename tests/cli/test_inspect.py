@@ -31,7 +31,8 @@ def test_figures_by_hand(bcsim):
     found = bcsim.json("inspect", "-", stdin=TRACE.encode())
     trace = found["trace"]
     assert (trace["reads"], trace["blocks"], trace["footprint_bytes"]) == (8, 5, 677241)
-    assert found["ops"] == {"read": 8, "insert": 1, "evict": 1, "evict_file": 0, "restart": 0}
+    absent = "evict_file restart resident written create open prefetched close"
+    assert found["ops"] == {"read": 8, "insert": 1, "evict": 1} | dict.fromkeys(absent.split(), 0)
     assert (found["cold_misses"], found["one_time_blocks"], found["non_caching_reads"]) == (4, 3, 2)
     # The bloom block is read twice, but never offered to the cache.
     assert found["best_hit_ratio"] == 3 / 8

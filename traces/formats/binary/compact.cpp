@@ -66,7 +66,7 @@ class CompactSource final : public RowSource {
       row.heap_size = static_cast<uint32_t>(size + columns.heap_extra[first + i]);
       row.disk_size = static_cast<uint32_t>(size + columns.disk_extra[first + i]);
       row.time = static_cast<Nanos>(time += columns.time[first + i]);
-      if (block_plus_one == 0 || row.op > Op::evict) keys[i] = take_spelled_key(row);
+      if (block_plus_one == 0 || !row.about_block()) keys[i] = take_spelled_key(row);
     }
     time_ = time;
     next_row_ += rows.size();
@@ -89,7 +89,7 @@ class CompactSource final : public RowSource {
         key_files_[next_key_] >= files_.size()) {
       refuse("a row refers to nothing");
     }
-    if (row.op <= Op::insert) {
+    if (row.introduces_block()) {
       row.block = blocks_++;
       row.flags |= Access::first_use_flag;
     }

@@ -68,7 +68,7 @@ class CompactWriter final : public RowWriter {
       if (is_new) kind_bytes.append(reinterpret_cast<const char*>(&kind), 5);
       kinds.push_back(known->second);
       const bool spelled =
-          row.op > Op::evict || row.block == no_block || (row.flags & Access::first_use_flag) != 0;
+          !row.about_block() || row.block == no_block || (row.flags & Access::first_use_flag) != 0;
       blocks.push_back(spelled ? 0 : int64_t{row.block} + 1);
       if (spelled) {
         files.push_back(keys[i].file);

@@ -36,7 +36,7 @@ class CsvWriter final : public RowWriter {
 
  private:
   void add_row(const Access& row, BlockKey key) {
-    const bool has_block = row.op <= Op::evict;
+    const bool has_block = row.about_block();
     add_time(row.time);
     add_word(op_names[static_cast<size_t>(row.op)]);
     add_number(key.offset, has_block && key.file == 0);
