@@ -41,10 +41,9 @@ RELEASES = {
 # Of these only hbase-server, which holds all the cache classes, could be had.
 BORROWS_LIBRARIES = {"2.6.6": "2.6.4", "2.6.5": "2.6.4", "2.5.15": "2.5.11"}
 
-JVM_OPTIONS = [
-    "-Xmx1g",  # small enough for compressed pointers, which ClassSize charges for
-    "-Xmn128m",
-    "-XX:+UseSerialGC",
+# Small enough for compressed pointers, which ClassSize charges for.
+SMALL_JVM = ["-Xmx1g", "-Xmn128m", "-XX:+UseSerialGC"]
+OPEN_MODULES = [
     "--add-opens=java.base/java.nio=ALL-UNNAMED",
     "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
 ]
@@ -74,19 +73,24 @@ def execute(command: list[str], stdin: str = "", cwd: Path | None = None) -> str
     return done.stdout
 
 
-def record(release: str, jobs: dict[str, str]) -> list[Recording]:
-    """Run Recorder's jobs, given by name. Recordings are kept until the harness changes."""
+def run_java(release: str, program: str, options: list[str], stdin: str = "") -> str:
+    """Run one of the harness's programs on a release's jars, in that release's folder."""
     harness = _compile()
     folder = harness / release
     folder.mkdir(exist_ok=True)
+    path = os.pathsep.join([str(HERE / "logging"), *_jars(release), str(harness / "classes")])
+    command = ["java", *options, *OPEN_MODULES, "-cp", path, f"differential.{program}", release]
+    return execute(command, stdin, cwd=folder)
+
+
+def record(release: str, jobs: dict[str, str]) -> list[Recording]:
+    """Run Recorder's jobs, given by name. Recordings are kept until the harness changes."""
+    folder = _compile() / release
     due = [
         f"{name} {job}\n" for name, job in jobs.items() if not (folder / f"{name}.json").exists()
     ]
     if due:
-        path = os.pathsep.join([*_jars(release), str(harness / "classes")])
-        path = f"{HERE / 'logging'}{os.pathsep}{path}"
-        command = ["java", *JVM_OPTIONS, "-cp", path, "differential.Recorder", release]
-        execute(command, "".join(due), cwd=folder)
+        run_java(release, "Recorder", SMALL_JVM, "".join(due))
     return [
         Recording(folder / f"{name}.csv.gz", json.loads((folder / f"{name}.json").read_text()))
         for name in jobs

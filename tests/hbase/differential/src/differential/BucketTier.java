@@ -63,20 +63,25 @@ final class BucketTier implements Tier {
     Mirror.call(cache, "shutdown");
   }
 
+  /** A sparse file is the cheapest engine to open. Nothing is written to it. */
+  static String sparseEngine() {
+    File file = new File("engine-" + ProcessHandle.current().pid());
+    file.deleteOnExit();
+    return "file:" + file;
+  }
+
   private static Object create(Release release, long capacity, Map<String, String> settings) {
     String list = settings.get(SIZES_KEY);
     int[] sizes =
         list == null ? null : Arrays.stream(list.split(",")).mapToInt(Integer::parseInt).toArray();
-    // A sparse file is the cheapest engine to open. Nothing is written to it.
-    File file = new File("engine-" + ProcessHandle.current().pid());
-    file.deleteOnExit();
+    String engine = sparseEngine();
     Class<?> type = release.type("bucket.BucketCache");
     if (release.is(0, 96)) {
-      return Mirror.create(type, "file:" + file, capacity, 1, 1, null, 60_000);
+      return Mirror.create(type, engine, capacity, 1, 1, null, 60_000);
     }
     int blockSize = release.blockSize(settings);
     Object configuration = release.configuration(settings);
-    Object[] all = {"file:" + file, capacity, blockSize, sizes, 1, 1, null, 60_000, configuration};
+    Object[] all = {engine, capacity, blockSize, sizes, 1, 1, null, 60_000, configuration};
     boolean configurable = Mirror.findConstructor(type, all).isPresent();
     return Mirror.create(type, configurable ? all : Arrays.copyOf(all, all.length - 1));
   }

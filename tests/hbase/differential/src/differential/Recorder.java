@@ -1,9 +1,6 @@
 package differential;
 
-import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.InputStreamReader;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -33,15 +30,9 @@ final class Recorder {
   }
 
   public static void main(String[] arguments) throws IOException {
-    // The caches' threads would keep a failed JVM alive.
-    Thread.setDefaultUncaughtExceptionHandler(
-        (thread, thrown) -> {
-          thrown.printStackTrace();
-          Runtime.getRuntime().halt(1);
-        });
+    Program.haltOnFailure();
     Recorder recorder = new Recorder(arguments[0]);
-    var jobs = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
-    for (String job = jobs.readLine(); job != null; job = jobs.readLine()) {
+    for (String job : Program.inputLines().toList()) {
       List<String> words = List.of(job.split(" "));
       if (words.get(1).equals("random")) {
         recorder.random(words.get(0), words.subList(2, words.size()));
@@ -93,7 +84,7 @@ final class Recorder {
     result.put("reads", replay.trace().stream().filter(a -> a.op() == Access.Op.READ).count());
     result.put("hits", replay.hits().cardinality());
     result.put("cut_short", replay.trace().size() < trace.size());
-    Path partial = Files.writeString(Path.of(name + ".partial"), json(result));
+    Path partial = Files.writeString(Path.of(name + ".partial"), Program.json(result));
     Files.move(partial, Path.of(name + ".json"), StandardCopyOption.ATOMIC_MOVE);
   }
 
@@ -102,15 +93,5 @@ final class Recorder {
     return l1.keySet().stream()
         .filter(l2::containsKey)
         .collect(Collectors.toMap(field -> field, field -> l1.get(field) + l2.get(field)));
-  }
-
-  /** No string here needs escaping. */
-  private static String json(Object value) {
-    if (value instanceof Map<?, ?> map) {
-      return map.entrySet().stream()
-          .map(entry -> json(entry.getKey()) + ":" + json(entry.getValue()))
-          .collect(Collectors.joining(",", "{", "}"));
-    }
-    return value instanceof String ? "\"" + value + "\"" : value.toString();
   }
 }

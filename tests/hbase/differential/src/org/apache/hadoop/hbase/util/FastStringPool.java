@@ -2,10 +2,10 @@ package org.apache.hadoop.hbase.util;
 
 /**
  * Lets hbase-server 2.6.6 run on the libraries of 2.6.4, which lack this class. Keys pass their
- * names through it to save memory, and still compare them by value, so it decides nothing.
+ * names through it so that equal names share one string. It decides no hit.
  */
 public final class FastStringPool {
   public String intern(String name) {
-    return name;
+    return name.intern();
   }
 }

@@ -1,0 +1,106 @@
+package differential;
+
+import java.io.File;
+import java.lang.management.ManagementFactory;
+import java.lang.reflect.Constructor;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * Takes the steps by which a RegionServer of this JVM's heap checks its memory and builds its cache.
+ * Each line of standard input names an hbase-site.xml, and gets a line of JSON.
+ */
+final class Startup {
+  private static final String ENGINE_KEY = "hbase.bucketcache.ioengine";
+  private static final String KNOWN_ENGINES = "(?s)(offheap|files?:|mmap:|pmem:).*";
+
+  private Startup() {}
+
+  public static void main(String[] arguments) {
+    Program.haltOnFailure();
+    Program.inputLines().forEach(site -> System.out.println(Program.json(start(site))));
+    System.exit(0);
+  }
+
+  private static Map<String, Object> start(String site) {
+    Map<String, Object> result = new TreeMap<>();
+    result.put("heap_bytes", ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getMax());
+    Object configuration = callStatic("HBaseConfiguration", "create");
+    Object cache = null;
+    try {
+      load(configuration, site);
+      callStatic("io.util.MemorySizeUtil", "validateRegionServerHeapMemoryAllocation", configuration);
+      result.put("engine", swapEngine(configuration));
+      cache = callStatic("io.hfile.BlockCacheFactory", "createBlockCache", configuration);
+      Object accounting = Mirror.create(type("regionserver.RegionServerAccounting"), configuration);
+      result.put("memstore_heap_bytes", Mirror.count(accounting, "getGlobalOnHeapMemStoreLimit"));
+      result.put("memstore_direct_bytes", Mirror.count(accounting, "getGlobalOffHeapMemStoreLimit"));
+      if (cache != null) {
+        checkTunerRanges(cache, configuration, accounting);
+        describe(cache, result);
+      }
+      result.put("accepted", true);
+    } catch (RuntimeException refusal) {
+      result.put("accepted", false);
+      result.put("error", refusal.toString());
+    } finally {
+      if (cache != null) {
+        Mirror.call(cache, "shutdown");
+      }
+    }
+    return result;
+  }
+
+  private static void load(Object configuration, String site) {
+    Mirror.unchecked(
+        () -> {
+          Class<?> pathType = Class.forName("org.apache.hadoop.fs.Path");
+          Object path = Mirror.create(pathType, new File(site).toURI());
+          return configuration.getClass().getMethod("addResource", pathType).invoke(configuration, path);
+        });
+  }
+
+  /**
+   * Puts a sparse file in place of any engine that HBase knows, so that no memory is taken and none
+   * of the site's paths is touched. Any other name stays, for HBase to refuse. Returns the site's.
+   */
+  private static String swapEngine(Object configuration) {
+    String engine = (String) Mirror.call(configuration, "get", ENGINE_KEY, "");
+    if (engine.matches(KNOWN_ENGINES)) {
+      Mirror.call(configuration, "set", ENGINE_KEY, BucketTier.sparseEngine());
+    }
+    Mirror.call(configuration, "unset", "hbase.bucketcache.persistent.path");
+    return engine;
+  }
+
+  /** HeapMemoryManager's constructor refuses ranges that could break the 80% rule. */
+  private static void checkTunerRanges(Object cache, Object configuration, Object accounting) {
+    Object server = Mirror.implement(type("Server"), (self, method, arguments) -> configuration);
+    Constructor<?> constructor = type("regionserver.HeapMemoryManager").getDeclaredConstructors()[0];
+    constructor.setAccessible(true);
+    Mirror.unchecked(() -> constructor.newInstance(cache, null, server, accounting));
+  }
+
+  private static void describe(Object cache, Map<String, Object> result) {
+    Object l1 = cache;
+    if (Mirror.findField(cache.getClass(), "l2Cache").isPresent()) {
+      l1 = Mirror.get(cache, "l1Cache");
+      Object l2 = Mirror.get(cache, "l2Cache");
+      result.put("l2_class", l2.getClass().getSimpleName());
+      result.put("l2_bytes", Mirror.count(l2, "getMaxSize"));
+      int[] sizes = (int[]) Mirror.get(Mirror.get(l2, "bucketAllocator"), "bucketSizes");
+      result.put("bucket_sizes", Arrays.toString(sizes).replaceAll("[^0-9,]", ""));
+    }
+    result.put("l1_class", l1.getClass().getSimpleName());
+    result.put("l1_bytes", Mirror.count(l1, "getMaxSize"));
+  }
+
+  private static Object callStatic(String className, String method, Object... arguments) {
+    return Mirror.invoke(Mirror.method(type(className), method, arguments.length), null, arguments);
+  }
+
+  private static Class<?> type(String name) {
+    return Mirror.findClass("org.apache.hadoop.hbase." + name).orElseThrow();
+  }
+}
