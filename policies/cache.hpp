@@ -46,19 +46,26 @@ class Cache {
   // Has the effect of a hit on a resident block, without being a read.
   virtual void refresh(const Access& access) = 0;
   virtual void insert(const Access& access) = 0;
+  // Takes in a `resident` row at once, and counts nothing that this does.
+  virtual void load(const Access& row) = 0;
   virtual bool remove(BlockId block) = 0;
   virtual void remove_file(BlockId newest_block) = 0;
+  virtual void file_event(const Access& row) = 0;
+  // Whether the prefetch that this insert belongs to has given its file up, as the cache was full.
+  virtual bool stopped_prefetch(const Access& insert) const = 0;
   // Whoever calls this has dropped the scheduler's pending jobs.
   virtual void restart() = 0;
 
   virtual CacheState state() const = 0;
 
-  // Carries out any row but a read.
+  // Carries out any row but a read. A `written` row changes nothing.
   void change(const Access& row) {
     if (row.op == Op::insert) insert(row);
     if (row.op == Op::evict && row.block != no_block) remove(row.block);
     if (row.op == Op::evict_file) remove_file(row.block);
     if (row.op == Op::restart) restart();
+    if (row.op == Op::resident) load(row);
+    if (row.is_file_event()) file_event(row);
   }
 };
 

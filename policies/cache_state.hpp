@@ -64,10 +64,17 @@ struct HitCounting {
   int extra_misses_per_caching_miss = 0;
 };
 
+// From HBase 3.0, a reader that knows the block's type asks one tier, and is counted otherwise.
+struct TypedCounting {
+  HitCounting counting;
+  bool only_data = false;
+};
+
 struct CacheState {
   std::vector<TierState> tiers;
   HitCounting hit_counting;
   bool data_bypasses_heap = false;  // data blocks go from storage to the cache off the heap
+  std::optional<TypedCounting> typed_counting;
 
   Space space() const {
     Space sum;

@@ -3,6 +3,15 @@
 #include "common/error.hpp"
 
 namespace bcsim {
+namespace {
+
+// A cache is never handed an empty block.
+bool is_use(const Access& row) {
+  return row.op == Op::read ||
+         ((row.op == Op::insert || row.op == Op::resident) && row.size > 0 && row.heap_size > 0);
+}
+
+}  // namespace
 
 Foresight Foresight::of_sample(std::span<const BlockId> blocks) const {
   Foresight sample;
@@ -21,7 +30,7 @@ void ForesightBuilder::add(std::span<const Access> rows, uint32_t blocks, const 
   const auto drop = [&](BlockId block) { latest_[block].dropped_since = 1; };
   for (const Access& row : rows) latest_.prefetch(row.block);
   for (const Access& row : rows) {
-    if (row.op == Op::read || (row.op == Op::insert && row.size > 0)) add_use(row);
+    if (is_use(row)) add_use(row);
     if (row.op == Op::evict && row.block != no_block) drop(row.block);
     if (row.op == Op::evict_file) catalog.for_each_in_file(row.block, drop);
     if (row.op == Op::restart)

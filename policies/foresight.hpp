@@ -9,8 +9,9 @@
 
 namespace bcsim {
 
-// The future of every block, for policies that look ahead. A use is a read or an insert that
-// reaches the cache; uses are numbered in trace order, and each block's form a chain.
+// The future of every block, for policies that look ahead. A use is a read, or an insert or a
+// `resident` row that reaches the cache; uses are numbered in trace order, and each block's form a
+// chain.
 class Foresight {
  public:
   static constexpr uint32_t no_use = INT32_MAX;

@@ -57,6 +57,14 @@ class Observer {
 
   // Evictions from now on are made for this block.
   void making_room_for(const Access& access) const { tallies_->inserting_tenant = access.tenant; }
+  // What `load` reports changes what this tier holds, but is not counted.
+  template <class Load>
+  void while_loading(Load&& load) const {
+    const Ledger::Checkpoint before = ledger_->start_loading();
+    load();
+    ledger_->end_loading(before);
+  }
+  bool loading() const { return ledger_->loading(); }
   // Every block of this tier was lost at once.
   void cleared() const { ledger_->cleared(tallies_->now); }
 

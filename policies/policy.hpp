@@ -12,9 +12,13 @@
 //   bool remove(BlockId);
 //   CacheState state() const;
 //
-// It may add remove_file(BlockId newest) if the order of removal matters, and `bool restart()`,
-// returning true if it dealt with the restart itself and need not be built anew. Two-tier policies
-// also have refresh(const Access&). Most policies start from classic/classic_policy.hpp instead.
+// Most policies start from classic/classic_policy.hpp instead. These members are optional, and
+// not public:
+//
+//   void load(const Access&);         // a listed block; by default an insert, and a hit if multi
+//   void remove_file(BlockId newest); // if the order of removal matters
+//   bool restart();                   // true if the policy need not be built anew
+//   refresh(), file_event() and stopped_prefetch(), as in Cache
 #pragma once
 
 #include <memory>
@@ -73,6 +77,18 @@ class PolicyCache final : public Cache {
     policy_->insert(access);
   }
 
+  [[gnu::noinline]] void load(const Access& row) override {
+    if (row.size == 0 || row.heap_size == 0) return;
+    if constexpr (tiered) {
+      // A composition routes the row as it does a new block, and its tiers load it.
+      policy_->insert(row);
+    } else {
+      const Meter before = context_.scheduler.meter;
+      context_.observer.while_loading([&] { load_into_policy(as_insert(row)); });
+      context_.scheduler.meter = before;
+    }
+  }
+
   bool remove(BlockId block) override { return policy_->remove(block); }
 
   void remove_file(BlockId newest_block) override {
@@ -80,6 +96,18 @@ class PolicyCache final : public Cache {
       policy_->remove_file(newest_block);
     } else {
       context_.catalog.for_each_in_file(newest_block, [&](BlockId block) { remove(block); });
+    }
+  }
+
+  void file_event(const Access& row) override {
+    if constexpr (requires { policy_->file_event(row); }) policy_->file_event(row);
+  }
+
+  bool stopped_prefetch(const Access& insert) const override {
+    if constexpr (requires { policy_->stopped_prefetch(insert); }) {
+      return policy_->stopped_prefetch(insert);
+    } else {
+      return false;
     }
   }
 
@@ -98,6 +126,22 @@ class PolicyCache final : public Cache {
   static constexpr bool tiered = Policy::about.tiers > 1;
 
   [[gnu::noinline]] void change_out_of_line(const Access& row) { change(row); }
+
+  // The listed priority decides whether the block is in-memory, whatever its family says.
+  static Access as_insert(Access row) {
+    row.op = Op::insert;
+    row.flags = row.priority() == Priority::memory ? Access::in_memory_flag : 0;
+    return row;
+  }
+
+  void load_into_policy(const Access& block) {
+    if constexpr (requires { policy_->load(block); }) {
+      policy_->load(block);
+    } else {
+      policy_->insert(block);
+      if (block.priority() == Priority::multi) refresh(block);
+    }
+  }
 
   CacheContext context_;
   std::optional<Policy> policy_;  // never empty; optional so that a restart can rebuild it in place

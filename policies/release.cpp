@@ -48,7 +48,7 @@ Release Release::parse(std::string_view text) {
     if (numbers.size() > 1 && numbers[1] != line.minor) continue;
     return {line.major, line.minor, numbers.size() > 2 ? numbers[2] : usual_patch};
   }
-  fail("'{}' is not an HBase release from 0.94 to 2.6; write it like 2.5.11, 2.5 or 1.x", text);
+  fail("'{}' is not an HBase release from 0.94 to 3.0; write it like 2.5.11, 2.5 or 1.x", text);
 }
 
 bool Release::in(Releases releases) const {

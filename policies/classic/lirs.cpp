@@ -41,6 +41,12 @@ class Lirs : public ClassicPolicy<Lirs, LirsBlock> {
     link(access.block, in_stack || hot_bytes_ + access.size <= hot_limit_);
   }
 
+  // Every listed block turns hot. Otherwise a small cache would keep the oldest for good.
+  void load(const Access& block) {
+    insert(block);
+    if (lookup(block) && block.priority() == Priority::multi) observer.refreshed(block.block);
+  }
+
   void on_remove(BlockId block) {
     unlink(block);
     prune();

@@ -33,6 +33,16 @@ class TwoQ : public ClassicPolicy<TwoQ, BlockOrGhost<2>> {
     (returning ? main_ : trial_).push(access.block);
   }
 
+  // A listed block that was read again has passed its trial.
+  void load(const Access& block) {
+    insert(block);
+    if (block.priority() != Priority::multi || !contains(block.block)) return;
+    on_remove(block.block);
+    blocks[block.block].set_tag(in_main);
+    main_.push(block.block);
+    observer.refreshed(block.block);
+  }
+
   void on_remove(BlockId block) { (blocks[block].tag() == in_main ? main_ : trial_).erase(block); }
 
  private:

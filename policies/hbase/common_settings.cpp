@@ -44,7 +44,8 @@ bool caches_compressed(Settings& settings) {
 }
 
 Access in_compressed_form(Access access) {
-  if (access.category() != Category::data || access.size == 0) return access;
+  if (!access.about_block() || access.category() != Category::data || access.size == 0)
+    return access;
   const uint64_t wrapping = std::max(access.heap_size, access.size) - access.size;
   access.heap_size =
       static_cast<uint32_t>(std::min<uint64_t>(access.disk_size + wrapping, UINT32_MAX));

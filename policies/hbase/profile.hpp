@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 
+#include "common/units.hpp"
 #include "policies/release.hpp"
 
 namespace bcsim::profile {
@@ -21,11 +22,12 @@ struct Line {
 
 // clang-format off
 
-inline constexpr std::array<Line, 18> lines = {{
+inline constexpr std::array<Line, 19> lines = {{
     {{0, 94, 27}}, {{0, 96, 2}}, {{0, 98, 24}, last_with_slab.patch},
     {{1, 0, 3}}, {{1, 1, 13}}, {{1, 2, 12}}, {{1, 3, 6}}, {{1, 4, 14}}, {{1, 5, 0}}, {{1, 6, 0}},
     {last_with_victim},
     {{2, 0, 6}}, {{2, 1, 9}}, {{2, 2, 7}}, {{2, 3, 7}}, {{2, 4, 18}}, {{2, 5, 15}}, {{2, 6, 6}},
+    {{3, 0, 0}},
 }};
 
 // Which caches exist.
@@ -67,6 +69,8 @@ inline constexpr Releases bucket_counts_removals         {"0.96.0-2.4.18"};
 inline constexpr Releases bucket_second_pass_spares_memory {"0.96.0-1.2.5, 1.3.0"};
 inline constexpr Releases bucket_frees_whole_buckets     {"2.0.0-"};
 inline constexpr Releases bucket_drops_files_in_hash_order {"2.5.14-2.5.15, 2.6.5-"};
+inline constexpr Releases bucket_stamps_persistent_blocks {"2.6.0-"};
+inline constexpr Releases bucket_waiting_writes_never_evict {"3.0.0-"};
 inline constexpr Releases heap_engine                    {"0.96.0-1.7.2"};
 inline constexpr Releases files_engine                   {"1.3.1-"};
 inline constexpr Releases mmap_engine                    {"2.0.0-"};
@@ -74,7 +78,14 @@ inline constexpr Releases pmem_engine                    {"2.2.4-"};
 inline constexpr Releases memory_engine_hits_share       {"2.0.0-"};
 inline constexpr Releases reads_into_pooled_buffers      {"2.3.0-"};
 
+// Prefetch.
+inline constexpr Releases prefetch_skips_lookup          {"2.4.15-2.4.18, 2.5.1-"};
+inline constexpr Releases prefetch_asks_bucket_cache     {"2.6.0-"};
+inline constexpr Releases bucket_refuses_fully_cached    {"2.6.4-"};
+inline constexpr Releases bucket_file_eviction_unmarks   {"2.6.4"};
+
 // Tiers.
+inline constexpr Releases typed_reads_ask_one_tier       {"3.0.0-"};
 inline constexpr Releases combined_demotes               {"0.96.0-1.7.2"};
 inline constexpr Releases combined_counts_l1_miss_too    {"1.7.2, 2.3.6-2.3.7, 2.4.5-2.4.17, 2.5.0-2.5.6"};
 inline constexpr Releases combined_counts_repeat_miss    {"2.4.18, 2.5.7-"};
@@ -95,6 +106,11 @@ inline constexpr Releases bucket_size_may_be_share       {"0.96.0-1.7.2"};
 inline constexpr Releases bucket_size_covers_both_tiers  {"0.96.0-0.98.24"};
 inline constexpr Releases heap_engine_counts_against_heap {"1.0.0-1.7.2"};
 inline constexpr Releases min_block_size_renamed         {"1.4.11-1.7.2, 2.1.6-2.1.9, 2.2.1-"};
+
+// What else a RegionServer takes from direct memory. Neither changes the heap's 80% rule.
+inline constexpr Releases offheap_memstore_key           {"2.0.0-"};
+inline constexpr Releases direct_buffer_pool             {"2.0.0-"};
+inline constexpr Releases allocator_pool_keys            {"2.3.0-"};  // the old keys remain as aliases
 
 // What LruBlockCache charges beside the blocks themselves, on JDK 17 with compressed pointers.
 // A row holds until the next.
@@ -124,10 +140,38 @@ inline constexpr std::array<HeapCharges, 14> heap_charges_by_release = {{
 }};
 inline constexpr uint32_t adaptive_lru_cache_charge = 1016;
 
+// The heap that BucketCache's index keeps for each block, on JDK 17, rounded up from what
+// `tests/hbase/differential/run --index-memory` measures. A row holds until the next.
+struct IndexBytes {
+  Release since;
+  uint32_t compressed_pointers;
+  uint32_t wide_pointers;
+};
+inline constexpr std::array<IndexBytes, 6> bucket_index_by_release = {{
+    {{0, 94, 0}, 190, 270},
+    {{0, 98, 0}, 170, 230},
+    {{2, 3, 0},  250, 320},
+    {{2, 4, 0},  270, 360},
+    {{2, 6, 1},  320, 400},  // each key has its own copy of the file's name
+    {{2, 6, 5},  270, 330},
+}};
+
 // clang-format on
 
 inline HeapCharges heap_charges(Release release) {
   return *(std::ranges::upper_bound(heap_charges_by_release, release, {}, &HeapCharges::since) - 1);
+}
+
+// `max_heap` is -Xmx. The JVM gives up compressed pointers 32 MiB short of 32 GiB.
+inline uint32_t bucket_index_bytes_per_block(Release release, uint64_t max_heap = 0) {
+  const IndexBytes& bytes =
+      *(std::ranges::upper_bound(bucket_index_by_release, release, {}, &IndexBytes::since) - 1);
+  return max_heap > 32 * gib - 32 * mib ? bytes.wide_pointers : bytes.compressed_pointers;
+}
+
+// The default size of a buffer in the pool that requests and block reads draw on.
+inline uint32_t pool_buffer_bytes(Release release) {
+  return release.in(allocator_pool_keys) ? 66560 : 65536;
 }
 
 }  // namespace bcsim::profile

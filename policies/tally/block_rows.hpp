@@ -8,8 +8,8 @@
 
 namespace bcsim {
 
-// What a Ledger remembers of a block. Resident if bytes > 0. Otherwise a real account means evicted
-// from it, and not read since.
+// What a Ledger remembers of a block. The block is resident while `bytes` is above 0. An evicted
+// block keeps its `account` until its next read, which is then booked there as a regret.
 struct BlockNote {
   uint64_t last_use;
   uint32_t bytes;

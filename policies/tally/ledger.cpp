@@ -44,6 +44,27 @@ void Ledger::cleared(uint64_t now) {
   }
 }
 
+Ledger::Checkpoint Ledger::start_loading() {
+  loading_ = true;
+  return {counts, eviction_runs};
+}
+
+void Ledger::end_loading(const Checkpoint& before) {
+  loading_ = false;
+  const uint64_t held = counts.resident();
+  counts = before.counts;
+  eviction_runs = before.eviction_runs;
+  if (held >= counts.resident()) {
+    counts.at_start += held - counts.resident();
+    return;
+  }
+  // Where no listed block is left to take back, the victims had outlived a restart.
+  const uint64_t gone = counts.resident() - held;
+  const uint64_t listed = std::min(gone, counts.at_start);
+  counts.at_start -= listed;
+  counts.lost += gone - listed;
+}
+
 void Ledger::start_measuring(uint64_t now) {
   counts = {.at_start = counts.resident()};
   eviction_runs = 0;

@@ -21,7 +21,7 @@ struct Amount {
 };
 
 struct BlockCounts {
-  uint64_t at_start = 0;  // resident when the warm-up ended
+  uint64_t at_start = 0;  // held when the warm-up ended, or loaded from a listing since
   uint64_t inserted = 0;
   uint64_t evicted = 0;
   uint64_t removed = 0;
@@ -77,6 +77,8 @@ class Ledger {
   }
 
   void evicted(BlockId block, TenantId evictor, const Cohorts& cohorts, uint64_t now) {
+    if (loading_) [[unlikely]]
+      return removed(block, now);
     BlockNote& note = notes_[block];
     if (evictor != 0 || note.account / states >= cohorts.per_tenant()) {
       book_displacement(evictor, cohorts.tenant(note.account / states), note.bytes);
@@ -92,6 +94,16 @@ class Ledger {
   void refreshed(BlockId block, uint64_t now);
   void cleared(uint64_t now);
 
+  // Between these two calls, blocks come and go without being counted. What the tier has gained
+  // in the end is added to `at_start`.
+  struct Checkpoint {
+    BlockCounts counts;
+    uint64_t eviction_runs;
+  };
+  Checkpoint start_loading();
+  void end_loading(const Checkpoint& before);
+  bool loading() const { return loading_; }
+
   // Forgets what was counted so far, but not what is resident.
   void start_measuring(uint64_t now);
 
@@ -104,7 +116,8 @@ class Ledger {
   std::vector<std::vector<Amount>> displaced;
 
  private:
-  // A cohort's first account is a dummy, so that a note of zero bytes means "never seen".
+  // Each cohort has an account for each priority, after a dummy. So account 0 is no real one, and
+  // an all-zero note means that the block is absent and its next read is no regret.
   static constexpr uint32_t states = 1 + priority_names.size();
 
   // Between two uses a block stays in one account, so that span is booked in one step.
@@ -123,6 +136,7 @@ class Ledger {
 
   BlockRows notes_;
   FlatArray<Account> accounts_{states};
+  bool loading_ = false;
 };
 
 }  // namespace bcsim

@@ -15,6 +15,8 @@ void Tallies::attach(const CacheState& empty) {
   for (const SlotClass& slots : empty.tiers.back().classes) slot_sizes.push_back(slots.slot_size);
   if (!slot_sizes.empty()) cohorts = Cohorts(slot_sizes);
   tier_count = static_cast<uint32_t>(empty.tiers.size());
+  hit_counting_ = empty.hit_counting;
+  typed_counting_ = empty.typed_counting;
   choose_watched();
 }
 
@@ -32,6 +34,11 @@ void Tallies::choose_watched() {
 
 void Tallies::watch(const Access& access, Outcome outcome) {
   if (tier_count > 1) ledgers[outcome == l2_hit ? 0 : 1].passed_by(access.block, now);
+  if (typed_counting_ && !access.untyped() &&
+      (!typed_counting_->only_data || access.category() == Category::data)) {
+    ++typed_.reads[outcome];
+    typed_.caching_misses += outcome == missed && access.caching() ? 1 : 0;
+  }
   if (listener_) listener_(access.block, outcome < missed);
   if ((access.flags & contradiction_of(outcome)) != 0 && !first_mismatch) {
     first_mismatch = now;
@@ -49,6 +56,7 @@ void Tallies::start_measuring() {
   warmup_reads = now;
   reads_by_cohort = {};
   reads_by_flags = {};
+  typed_ = {};
   first_mismatch.reset();
   choose_watched();
   for (Ledger& ledger : ledgers) ledger.start_measuring(now);
@@ -60,6 +68,24 @@ uint64_t Tallies::reads_where(Outcome outcome, uint8_t mask, uint8_t value) cons
     if ((flags & mask) == value) reads += reads_by_flags[outcome][flags];
   }
   return reads;
+}
+
+// A delayed read is two look-ups to HBase: a miss, then a hit once the block has arrived.
+Tallies::Lookups Tallies::Outcomes::counted_as(const HitCounting& counting) const {
+  return {.hits = reads[l1_hit] + reads[l2_hit] * counting.hits_per_l2_hit + reads[delayed],
+          .misses = reads[l2_hit] * counting.misses_per_l2_hit +
+                    (reads[missed] + reads[delayed]) * counting.misses_per_miss +
+                    caching_misses * counting.extra_misses_per_caching_miss};
+}
+
+Tallies::Lookups Tallies::hbase_lookups() const {
+  Outcomes rest{.caching_misses =
+                    reads_where(missed, Access::no_caching_flag, 0) - typed_.caching_misses};
+  for (const Outcome outcome : {l1_hit, l2_hit, missed, delayed})
+    rest.reads[outcome] = reads_where(outcome) - typed_.reads[outcome];
+  const Lookups usual = rest.counted_as(hit_counting_);
+  const Lookups typed = typed_.counted_as(typed_counting_.value_or(TypedCounting()).counting);
+  return {usual.hits + typed.hits, usual.misses + typed.misses};
 }
 
 }  // namespace bcsim

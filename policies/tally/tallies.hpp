@@ -29,6 +29,13 @@ struct Tallies {
   // Reads with this outcome whose flags, under `mask`, equal `value`.
   uint64_t reads_where(Outcome outcome, uint8_t mask = 0, uint8_t value = 0) const;
 
+  // The hits and misses that HBase's own statistics would show.
+  struct Lookups {
+    uint64_t hits;
+    uint64_t misses;
+  };
+  Lookups hbase_lookups() const;
+
   // `listener` is told of every read from now on.
   void listen(ReadListener listener);
 
@@ -74,6 +81,17 @@ struct Tallies {
   static constexpr uint32_t every_read = 256;
   std::array<uint16_t, outcome_count> watched_{};
   ReadListener listener_;
+
+  // Reads by outcome, and the caching misses among them.
+  struct Outcomes {
+    Lookups counted_as(const HitCounting& counting) const;
+
+    std::array<uint64_t, outcome_count> reads{};
+    uint64_t caching_misses = 0;
+  };
+  HitCounting hit_counting_;
+  std::optional<TypedCounting> typed_counting_;
+  Outcomes typed_;  // of the reads that typed_counting_ applies to
 };
 
 }  // namespace bcsim

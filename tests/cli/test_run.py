@@ -201,7 +201,7 @@ def test_progress_goes_to_a_terminal_and_never_into_the_result(bcsim):
         ("--policy bucket --size 16MiB", "minimum capacity is 29417472 bytes"),
         ("--policy combined --size 1g", "--l1-size"),
         ("--policy victim --size 1g --l1-size 1g --hbase 2.6", "it is in 0.96.0 to 1.7.2"),
-        ("--policy lru-block --size 1g --hbase 3.0.0", "from 0.94 to 2.6"),
+        ("--policy lru-block --size 1g --hbase 3.1.0", "from 0.94 to 3.0"),
         ("--policy lru --size 1g --warmup 4", "the warm-up covers all 4 reads"),
         ("--policy lru --size 1g --json --csv", "not both"),
         ("--size 1g", "--policy"),

@@ -1,4 +1,5 @@
 #include "policies/hbase/bucket/bucket_store.hpp"
+#include "policies/hbase/bucket/file_prefetches.hpp"
 #include "policies/hbase/bucket/free_space.hpp"
 #include "policies/hbase/bucket/io_engine.hpp"
 #include "policies/hbase/bucket/writers.hpp"
@@ -25,6 +26,7 @@ class BucketCache {
         config_(context),
         engine_(context),
         store_(context, config_),
+        prefetches_(context, store_, engine_.uses_files()),
         writers_(*this, context, config_),
         acceptable_size_(
             java::float_product(store_.allocator.total_size(), config_.accept_factor)) {}
@@ -50,7 +52,31 @@ class BucketCache {
     return true;
   }
 
-  void insert(const Access& access) { writers_.submit(access); }
+  void insert(const Access& access) {
+    if (prefetches_.concerns(access)) [[unlikely]]
+      return insert_beside_prefetches(access);
+    writers_.submit(access);
+  }
+
+  // A server may be listed just before it frees space, so the acceptable size applies only once the
+  // listing has proved too large for the cache.
+  void load(const Access& block) {
+    // What outlived the restart takes its place and priority from the listing.
+    if (stage(block.block) == Stage::resident) remove(block.block);
+    const uint32_t size_class = store_.allocator.sizes().class_of(stored_size(block));
+    if (contains(block.block) || size_class == config_.sizes.size()) return;
+    std::optional<BucketAllocator::Slot> slot;
+    while (!(slot = store_.allocator.allocate(size_class, block.block, stored_size(block)))) {
+      listing_overflowed_ = true;
+      if (free_space(store_, config_, context_.observer) == 0) return;
+    }
+    store_.entries[block.block].category = block.category();
+    add(block, *slot, block.priority());
+    if (listing_overflowed_ && room() < 0) free_space(store_, config_, context_.observer);
+  }
+
+  void file_event(const Access& row) { prefetches_.file_event(row); }
+  bool stopped_prefetch(const Access& insert) const { return prefetches_.stopped(insert); }
 
   bool remove(BlockId block) {
     if (!contains(block)) return false;
@@ -64,6 +90,7 @@ class BucketCache {
 
   // The order decides which buckets later blocks go to.
   void remove_file(BlockId newest) {
+    prefetches_.file_evicted(newest);
     std::vector<BlockId> blocks;
     context_.catalog.for_each_in_file(newest, [&](BlockId block) {
       if (contains(block)) blocks.push_back(block);
@@ -78,6 +105,8 @@ class BucketCache {
     writers_.reset([&](const PendingWrite& write) { abandon(write); });
     empty_ram_cache();
     engine_.restart();
+    prefetches_.restart();
+    listing_overflowed_ = false;
     return true;
   }
 
@@ -89,7 +118,11 @@ class BucketCache {
                    .disabled = engine_.disabled(),
                    .evicts_in_runs = true,
                    .counts_removals_as_evicted = config_.counts_removals};
-    for (const SlotClass& slots : tier.classes) tier.space.add(slots.space);
+    for (SlotClass& slots : tier.classes) {
+      const auto stamps = static_cast<int64_t>(slots.used_slots * engine_.stamp_bytes());
+      slots.space.add({.payload = -stamps, .overhead = stamps});
+      tier.space.add(slots.space);
+    }
     tier.space.tail += static_cast<int64_t>(context_.capacity) - store_.allocator.total_size();
     return {.tiers = {tier}, .data_bypasses_heap = config_.reads_into_pooled_buffers};
   }
@@ -101,6 +134,23 @@ class BucketCache {
   Stage stage(BlockId block) const { return store_.entries[block].stage; }
   uint32_t ticket_of(BlockId block) const { return store_.entries[block].position; }
   uint32_t hash_of(BlockId block) const { return store_.entries[block].hash; }
+  uint32_t stored_size(const Access& block) const {
+    return std::max(block.size, block.size + engine_.stamp_bytes());  // the sum may wrap
+  }
+  int64_t room() const { return acceptable_size_ - store_.allocator.used_size(); }
+
+  // Prefetch and cache-on-write are the writes that may wait for a queue.
+  bool may_evict(const PendingWrite& write) const {
+    return !config_.waiting_writes_never_evict || write.block.op != Op::insert;
+  }
+
+  [[gnu::noinline]] void insert_beside_prefetches(const Access& access) {
+    if (prefetches_.skips(access)) return;
+    if (prefetches_.refuses(access))
+      return context_.observer.refused(access, Refusal::not_admitted);
+    writers_.submit(access);
+    prefetches_.stop_if_full(access, room());
+  }
 
   // False once the block has been removed from ramCache, which does not stop its write.
   bool is_wanted(const PendingWrite& write) const {
@@ -115,6 +165,7 @@ class BucketCache {
     }
     store_.entries[access.block].stage = Stage::in_ram_cache;
     store_.entries[access.block].position = next_ticket_++;
+    store_.entries[access.block].category = access.category();
     return true;
   }
 
@@ -136,21 +187,33 @@ class BucketCache {
   // Returns how long the writer is busy with it.
   Nanos write(PendingWrite& write) {
     const Access& block = write.block;
-    const uint32_t size_class = store_.allocator.sizes().class_of(block.size);
+    const uint32_t size = stored_size(block);
+    const uint32_t size_class = store_.allocator.sizes().class_of(size);
     if (size_class == config_.sizes.size() || engine_.disabled()) [[unlikely]] {
       drop(write, engine_.disabled() ? Refusal::disabled : Refusal::too_big);
       return 0;
     }
+    if (!may_evict(write)) [[unlikely]]
+      return write_if_room(write, size_class);
     context_.observer.making_room_for(block);
     Nanos time = 0;
-    while (!(write.slot = store_.allocator.allocate(size_class, block.block, block.size))) {
+    while (!(write.slot = store_.allocator.allocate(size_class, block.block, size))) {
       time += scan_time();
       if (free_space(store_, config_, context_.observer) == 0 || config_.strands_failed_writes) {
         drop(write, Refusal::no_space);
         return time;
       }
     }
-    return time + engine_.meter_write(block.size);
+    return time + engine_.meter_write(size);
+  }
+
+  [[gnu::noinline]] Nanos write_if_room(PendingWrite& write, uint32_t size_class) {
+    const uint32_t size = stored_size(write.block);
+    write.slot = store_.allocator.allocate(size_class, write.block.block, size);
+    if (write.slot && room() >= 0) return engine_.meter_write(size);
+    drop(write, Refusal::not_admitted);
+    write.slot.reset();
+    return 0;
   }
 
   void publish(const PendingWrite& write) {
@@ -161,12 +224,18 @@ class BucketCache {
     const Access& block = write.block;
     const Priority priority =
         config_.starts_as_multi ? priority_after_hit(first_priority(block)) : first_priority(block);
-    store_.add(block.block, block.size, *write.slot, priority);
+    add(block, *write.slot, priority);
+  }
+
+  void add(const Access& block, BucketAllocator::Slot slot, Priority priority) {
+    store_.add(block.block, stored_size(block), slot, priority);
     context_.observer.inserted(block, block.size, priority);
   }
 
-  Nanos after_batch() {
-    if (store_.allocator.used_size() <= acceptable_size_) return 0;
+  Nanos after_batch(std::span<const PendingWrite> batch) {
+    if (room() >= 0) return 0;
+    if (std::ranges::none_of(batch, [&](const PendingWrite& write) { return may_evict(write); }))
+      return 0;
     const Nanos time = scan_time();
     free_space(store_, config_, context_.observer);
     return time;
@@ -183,7 +252,7 @@ class BucketCache {
   }
 
   [[gnu::noinline]] void abandon(const PendingWrite& write) {
-    if (write.slot) store_.allocator.release(*write.slot, write.block.size);
+    if (write.slot) store_.allocator.release(*write.slot, stored_size(write.block));
     if (is_wanted(write)) store_.entries[write.block.block].stage = Stage::absent;
   }
 
@@ -209,9 +278,11 @@ class BucketCache {
   const BucketConfig config_;
   IoEngine engine_;
   BucketStore store_;
+  FilePrefetches prefetches_;
   Writers<BucketCache> writers_;
   const int64_t acceptable_size_;
   uint32_t next_ticket_ = 0;
+  bool listing_overflowed_ = false;
 };
 
 template PolicyInfo describe<BucketCache>();

@@ -79,6 +79,8 @@ BucketConfig::BucketConfig(const CacheContext& context)
                         {"hbase.bucketcache.queue.addition.waittime", "0",
                          "Milliseconds that prefetch and cache-on-write wait for a full queue", 0,
                          INT32_MAX, profile::bucket_wait_key}));
+  waiting_writes_never_evict =
+      queue_wait > 0 && context.release_has(profile::bucket_waiting_writes_never_evict);
   scan_time = eviction_scan_time(settings);
 }
 

@@ -31,6 +31,7 @@ struct BucketConfig {
   bool frees_whole_buckets;
   bool drops_files_in_hash_order;
   bool reads_into_pooled_buffers;
+  bool waiting_writes_never_evict = false;
 };
 
 }  // namespace bcsim

@@ -22,6 +22,7 @@ class BucketStore {
     uint32_t hash;
     Priority priority;
     Stage stage;
+    Category category;
   };
 
   BucketStore(const CacheContext& context, const BucketConfig& config)

@@ -37,6 +37,11 @@ IoEngine::IoEngine(const CacheContext& context)
                             "If set, a file engine survives a restart"})
                      .empty() &&
                 kind_.uses_files;
+  // The time of caching, against which a restarted server checks its saved index.
+  if (persistent_ && kind_.name.starts_with("file") &&
+      context.release_has(profile::bucket_stamps_persistent_blocks)) {
+    stamp_bytes_ = 8;
+  }
   copies_onto_heap_ = !context.release_has(kind_.uses_files ? profile::reads_into_pooled_buffers
                                                             : profile::memory_engine_hits_share);
   tolerance_ =

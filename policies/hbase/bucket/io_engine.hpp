@@ -14,7 +14,10 @@ class IoEngine {
   explicit IoEngine(const CacheContext& context);
 
   bool on_heap() const { return kind_.name == "heap"; }
+  bool uses_files() const { return kind_.uses_files; }
   bool persistent() const { return persistent_; }
+  // The bytes stored with each block, beyond its own.
+  uint32_t stamp_bytes() const { return stamp_bytes_; }
   bool disabled() const { return disabled_; }
 
   // Tries one read or write now. Errors that go on for longer than HBase tolerates disable the
@@ -63,6 +66,7 @@ class IoEngine {
   Kind kind_;
   Transfer transfer_{0, 0};
   bool persistent_;
+  uint32_t stamp_bytes_ = 0;
   bool copies_onto_heap_;
   Nanos tolerance_;
   Nanos errors_start_;

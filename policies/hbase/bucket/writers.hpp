@@ -43,7 +43,7 @@ class Writers {
     PendingWrite write(access, store_.ticket_of(access.block));
     store_.write(write);
     store_.publish(write);
-    store_.after_batch();
+    store_.after_batch({&write, 1});
   }
 
   // Forgets every write in progress, handing each to `abandon`.
@@ -108,8 +108,9 @@ class Writers {
 
   void publish_batch(uint32_t id) {
     for (const PendingWrite& write : writers_[id].batch) store_.publish(write);
+    const Nanos time = store_.after_batch(writers_[id].batch);
     writers_[id].batch.clear();
-    scheduler_.after<&Writers::become_idle>(store_.after_batch(), this, id);
+    scheduler_.after<&Writers::become_idle>(time, this, id);
   }
 
   void become_idle(uint32_t id) {

@@ -14,6 +14,10 @@ class IndexOnlyLru : public LruBlockCache {
     if (access.category() == Category::data) return observer.refused(access, Refusal::not_admitted);
     LruBlockCache::insert(access);
   }
+
+  void load(const Access& block) {
+    if (block.category() != Category::data) LruBlockCache::load(block);
+  }
 };
 
 template PolicyInfo describe<IndexOnlyLru>();

@@ -11,6 +11,7 @@ LruBlockCache::LruBlockCache(const CacheContext& context, uint32_t fixed_charge)
       limits_(context),
       charges_(profile::heap_charges(context.settings.release())),
       duplicate_refreshes_(context.release_has(profile::lru_duplicate_refreshes)),
+      prefetch_replaces_(context.release_has(profile::prefetch_skips_lookup)),
       counts_removals_(context.release_has(profile::lru_counts_removals)),
       groups_(entries_, limits_.capacity, limits_.shares, limits_.min_factor),
       last_run_ended_(scheduler_.now) {
@@ -47,7 +48,20 @@ void LruBlockCache::decline(const Access& access) {
   } else if (duplicate_refreshes_) {
     groups_.touch(access.block);
     observer.refreshed(access.block);
+    if (prefetch_replaces_ && access.cause() == Cause::prefetch &&
+        entries_[access.block].copy == Copy::written) {
+      insert_leaking(access);
+    }
   }
+}
+
+// A server may be listed just before an eviction run, so the acceptable size applies only once the
+// listing has proved larger than the whole cache.
+void LruBlockCache::load(const Access& block) {
+  if (contains(block.block) || block.heap_size > limits_.max_block_size) return;
+  add(block, block.priority());
+  listing_overflowed_ |= size_ > limits_.capacity;
+  if (listing_overflowed_ && size_ > limits_.acceptable) free_bytes(size_ - limits_.minimum);
 }
 
 void LruBlockCache::insert_leaking(const Access& access) {
@@ -58,6 +72,7 @@ void LruBlockCache::insert_leaking(const Access& access) {
   }
   groups_.erase(access.block);
   groups_.add(access.block, first_priority(access));
+  entries_[access.block].copy = copy_made_by(access);
   size_ += entries_[access.block].charge();
   observer.refreshed(access.block);
   if (size_ > limits_.acceptable) request_run();
@@ -73,7 +88,7 @@ bool LruBlockCache::remove(BlockId block) {
 
 inline void LruBlockCache::release(BlockId block) {
   Entry& entry = entries_[block];
-  entry.resident = false;
+  entry.copy = Copy::none;
   size_ -= entry.charge();
   payload_ -= entry.heap_size;
 }
@@ -87,17 +102,17 @@ void LruBlockCache::request_run() {
 }
 
 void LruBlockCache::finish_run(uint32_t /*unused*/) {
-  if (run_needs_ > 0 && limits_.favours_memory) {
-    evict_favouring_memory(run_needs_);
-  } else if (run_needs_ > 0) {
-    groups_.trim_overflow(run_needs_, [&](Priority priority, int64_t bytes) {
-      return evict_oldest(priority, bytes);
-    });
-  }
+  if (run_needs_ > 0) free_bytes(run_needs_);
   observer.eviction_runs(1);
   running_ = false;
   last_run_ended_ = scheduler_.now;
   if (limits_.timer_period > 0) after_run(std::max<int64_t>(run_needs_, 0), scheduler_.now);
+}
+
+void LruBlockCache::free_bytes(int64_t needed) {
+  if (limits_.favours_memory) return evict_favouring_memory(needed);
+  groups_.trim_overflow(
+      needed, [&](Priority priority, int64_t bytes) { return evict_oldest(priority, bytes); });
 }
 
 // Spares memory blocks while any others remain, and leaves single and multi near 1 to 2.

@@ -9,7 +9,7 @@ namespace bcsim {
 // HBase's LruBlockCache: blocks are single, multi or memory, and once the cache passes its
 // acceptable size an eviction run trims the priorities that are over quota.
 //
-// Departs from HBase in that inserting a resident block never replaces it.
+// A prefetch replaces a block that was cached on write, and as in HBase the old copy stays charged.
 class LruBlockCache {
  public:
   static constexpr About about{
@@ -21,7 +21,7 @@ class LruBlockCache {
 
   void grow(uint32_t blocks);
   [[gnu::always_inline]] void prefetch(BlockId block) const { entries_.prefetch(block); }
-  bool contains(BlockId block) const { return entries_[block].resident; }
+  bool contains(BlockId block) const { return entries_[block].copy != Copy::none; }
 
   bool lookup(const Access& access) {
     if (!contains(access.block)) return false;
@@ -30,20 +30,15 @@ class LruBlockCache {
   }
 
   void insert(const Access& access) {
-    Entry& entry = entries_[access.block];
-    if (access.heap_size > limits_.max_block_size || entry.resident || size_ >= limits_.hard_limit)
-        [[unlikely]] {
+    if (access.heap_size > limits_.max_block_size || contains(access.block) ||
+        size_ >= limits_.hard_limit) [[unlikely]] {
       return decline(access);
     }
-    entry.heap_size = access.heap_size;
-    entry.resident = true;
-    groups_.add(access.block, first_priority(access));
-    size_ += entry.charge();
-    payload_ += entry.heap_size;
-    observer.inserted(access, entry.heap_size, entry.priority);
+    add(access, first_priority(access));
     if (size_ > limits_.acceptable) request_run();
   }
 
+  void load(const Access& block);
   bool remove(BlockId block);
   CacheState state() const;
 
@@ -60,6 +55,9 @@ class LruBlockCache {
   const Catalog& catalog;
 
  private:
+  // Only a copy that was read from its file knows the size of the next block.
+  enum class Copy : uint8_t { none, read, written };
+
   struct Entry {
     int64_t charge() const { return java::align(heap_size) + overhead; }
 
@@ -67,8 +65,23 @@ class LruBlockCache {
     uint32_t heap_size;
     uint16_t overhead;  // key and map entry
     Priority priority;
-    bool resident;
+    Copy copy;
   };
+
+  static Copy copy_made_by(const Access& access) {
+    return access.cause() == Cause::flush || access.cause() == Cause::compaction ? Copy::written
+                                                                                 : Copy::read;
+  }
+
+  void add(const Access& access, Priority priority) {
+    Entry& entry = entries_[access.block];
+    entry.heap_size = access.heap_size;
+    entry.copy = copy_made_by(access);
+    groups_.add(access.block, priority);
+    size_ += entry.charge();
+    payload_ += entry.heap_size;
+    observer.inserted(access, entry.heap_size, priority);
+  }
 
   [[gnu::noinline]] void decline(const Access& access);
   // For a block that has left its priority group.
@@ -76,6 +89,7 @@ class LruBlockCache {
 
   [[gnu::noinline]] void request_run();
   void finish_run(uint32_t);
+  void free_bytes(int64_t needed);
   void evict_favouring_memory(int64_t needed);
   int64_t evict_oldest(Priority priority, int64_t bytes);
   bool run_would_evict() const;
@@ -85,11 +99,13 @@ class LruBlockCache {
   const LruLimits limits_;
   const profile::HeapCharges charges_;
   const bool duplicate_refreshes_;
+  const bool prefetch_replaces_;
   const bool counts_removals_;
   BlockTable<Entry> entries_{observer};
   PriorityGroups<Entry> groups_;
   int64_t size_;  // HBase's: every block's charge, plus the empty cache's
   int64_t payload_ = 0;
+  bool listing_overflowed_ = false;
   bool running_ = false;
   int64_t run_needs_ = 0;  // fixed when the run starts
   Nanos last_run_ended_;

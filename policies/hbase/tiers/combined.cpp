@@ -17,10 +17,15 @@ class CombinedCache : public TwoTiers {
       hit_counting = {.misses_per_l2_hit = 1, .misses_per_miss = 2};
     if (context.release_has(profile::combined_counts_repeat_miss))
       hit_counting = {.extra_misses_per_caching_miss = 1};
+    if (context.release_has(profile::typed_reads_ask_one_tier)) typed_counting.emplace();
   }
 
   bool lookup(const Access& access) { return l1->lookup(access) || l2->lookup(access); }
-  void insert(const Access& access) { insert_by_type(access); }
+
+  void insert(const Access& access) {
+    if (access.category() == Category::data) return l2.insert(access);
+    if (access.cause() != Cause::prefetch || !stopped_prefetch(access)) l1.insert(access);
+  }
 };
 
 template PolicyInfo describe<CombinedCache>();

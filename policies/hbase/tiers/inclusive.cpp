@@ -37,22 +37,30 @@ class InclusiveCache : public TwoTiers {
             {"bcsim.external.latency", "250us", "Round trip to the external cache"},
             {"bcsim.external.bandwidth", "1GiB", "Bytes a second from it; 0 is unlimited"})),
         routes_by_type_(context.release_has(profile::inclusive_routes_by_type)),
+        typed_data_skips_l1_(context.release_has(profile::typed_reads_ask_one_tier)),
         evicts_from_both_(context.release_has(profile::inclusive_evicts_from_both)) {
     hit_counting = {.misses_per_l2_hit = 1, .misses_per_miss = 2};
+    // Memcached also counts the second look that a caching miss takes.
+    if (typed_data_skips_l1_)
+      typed_counting = {.counting = {.extra_misses_per_caching_miss = 1}, .only_data = true};
   }
 
   bool lookup(const Access& access) {
-    if (l1->lookup(access)) return true;
+    const bool skips_l1 =
+        typed_data_skips_l1_ && !access.untyped() && access.category() == Category::data;
+    if (!skips_l1 && l1->lookup(access)) return true;
     meter_.read_latency += network_.latency();
-    if (!lookup_l2_and_promote(access)) return false;
+    if (!(skips_l1 ? l2->lookup(access) : lookup_l2_and_promote(access))) return false;
     meter_.read_latency += network_.streaming(access.size);
     meter_.heap_bytes += access.heap_size;
     return true;
   }
 
   void insert(const Access& access) {
-    if (!routes_by_type_ || access.category() != Category::data) l1.insert(access);
-    if (!routes_by_type_ || access.category() == Category::data) store_externally(access);
+    const bool is_data = access.category() == Category::data;
+    // Memcached cannot be listed, so a listed data block is a copy in the first tier.
+    if (!routes_by_type_ || !is_data || access.op == Op::resident) l1.insert(access);
+    if (!routes_by_type_ || is_data) store_externally(access);
   }
 
   bool remove(BlockId block) {
@@ -73,7 +81,7 @@ class InclusiveCache : public TwoTiers {
 
  private:
   void take_victim(BlockId block, Priority /*priority*/) override {
-    store_externally(l1.copy_of(block));
+    store_externally(victim_of_l1(block, Priority::single));
   }
 
   // Storing a key again makes it the most recent.
@@ -85,6 +93,7 @@ class InclusiveCache : public TwoTiers {
   Meter& meter_;
   const Transfer network_;
   const bool routes_by_type_;
+  const bool typed_data_skips_l1_;
   const bool evicts_from_both_;
 };
 

@@ -52,6 +52,8 @@ void Tier::grow(uint32_t blocks) {
 void Tier::insert(const Access& access) {
   if (!cache_->contains(access.block))
     stored_[access.block] = {access.size, access.heap_size, access.tenant, access.type};
+  if (access.op == Op::resident) [[unlikely]]
+    return cache_->load(access);
   cache_->insert(access);
 }
 
@@ -72,7 +74,8 @@ TwoTiers::TwoTiers(const CacheContext& context, std::string_view usual_l2, bool 
                       context.observer.for_tier(0, demotes ? this : nullptr))),
       l2(tier_policy(context,
                      {"bcsim.l2.policy", std::string(usual_l2), "Any policy as the second tier"}),
-         tier_context(context, context.capacity, context.observer.for_tier(1, nullptr))) {
+         tier_context(context, context.capacity, context.observer.for_tier(1, nullptr))),
+      l1_observer_(context.observer) {
   if (!l1->state().tiers.front().classes.empty())
     fail("bcsim.l1.policy: a cache with slots can only be the second tier");
 }
@@ -111,15 +114,24 @@ bool TwoTiers::restart() {
 
 void TwoTiers::take_victim(BlockId block, Priority priority) {
   if (l2->contains(block)) return;
+  l2.insert(victim_of_l1(block, priority));
+}
+
+Access TwoTiers::victim_of_l1(BlockId block, Priority priority) const {
   Access victim = l1.copy_of(block);
   if (priority == Priority::memory) victim.flags |= Access::in_memory_flag;
-  l2.insert(victim);
+  if (l1_observer_.loading()) {
+    victim.op = Op::resident;
+    victim.set_priority(priority);
+  }
+  return victim;
 }
 
 CacheState TwoTiers::state() const {
   CacheState both = l2->state();
   both.tiers.insert(both.tiers.begin(), l1->state().tiers.front());
   both.hit_counting = hit_counting;
+  both.typed_counting = typed_counting;
   return both;
 }
 

@@ -17,6 +17,7 @@ class Tier {
 
   Cache* operator->() const { return cache_.get(); }
   void grow(uint32_t blocks);
+  // Loads a `resident` row, and inserts any other.
   void insert(const Access& access);
   // The block as this tier last took it, as a read that is not in-memory.
   Access copy_of(BlockId block) const;
@@ -42,6 +43,8 @@ class TwoTiers : private VictimSink {
   void refresh(const Access& access) { (l1->contains(access.block) ? l1 : l2)->refresh(access); }
   bool remove(BlockId block) { return l1->remove(block) || l2->remove(block); }
   void remove_file(BlockId newest);
+  void file_event(const Access& row) { l2->file_event(row); }
+  bool stopped_prefetch(const Access& insert) const { return l2->stopped_prefetch(insert); }
   bool restart();
   CacheState state() const;
 
@@ -54,15 +57,18 @@ class TwoTiers : private VictimSink {
   // Asks the second tier, and on a caching hit copies the block into the first.
   bool lookup_l2_and_promote(const Access& access);
   bool remove_from_both(BlockId block);
-  void insert_by_type(const Access& access) {
-    (access.category() == Category::data ? l2 : l1).insert(access);
-  }
 
   void take_victim(BlockId block, Priority priority) override;
+  // As the second tier gets it: a `resident` row if a listing pushed it out.
+  Access victim_of_l1(BlockId block, Priority priority) const;
 
   Tier l1;
   Tier l2;
   HitCounting hit_counting;
+  std::optional<TypedCounting> typed_counting;
+
+ private:
+  const Observer l1_observer_;
 };
 
 }  // namespace bcsim

@@ -62,14 +62,20 @@ class TinyLfuCache {
     if (access.heap_size > max_block_size_) return observer_.refused(access, Refusal::too_big);
     if (lookup(access)) return observer_.refreshed(access.block);
 
-    if (used_ >= capacity_ / 2) sketch_.expect(resident_blocks() + 1);
-    sketch_.record(access.block);
-    blocks_[access.block].size = access.heap_size;
-    used_ += access.heap_size;
-    enqueue(access.block, window);
-    observer_.inserted(access, access.heap_size, first_priority(access));
+    add(access, window, first_priority(access));
     evict_to_fit();
     adapt(false);
+  }
+
+  // A listing has no frequencies to hold a contest by, so the oldest blocks make room.
+  void load(const Access& block) {
+    if (contains(block.block) || block.heap_size > std::min(max_block_size_, capacity_)) return;
+    const bool read_again = block.priority() == Priority::multi;
+    add(block, read_again ? protected_main : window, block.priority());
+    if (read_again) sketch_.record(block.block);
+    trim_protected();
+    while (queues_[window].bytes() > window_limit_) enqueue(queues_[window].pop(), probation);
+    evict_to_fit();
   }
 
   bool remove(BlockId block) {
@@ -109,6 +115,15 @@ class TinyLfuCache {
   void enqueue(BlockId block, uint32_t segment) {
     blocks_[block].set_tag(segment);
     queues_[segment].push(block);
+  }
+
+  void add(const Access& access, Segment segment, Priority priority) {
+    if (used_ >= capacity_ / 2) sketch_.expect(resident_blocks() + 1);
+    sketch_.record(access.block);
+    blocks_[access.block].size = access.heap_size;
+    used_ += access.heap_size;
+    enqueue(access.block, segment);
+    observer_.inserted(access, access.heap_size, priority);
   }
 
   void release(BlockId block) {
