@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
+#include <map>
 #include <set>
 #include <tuple>
 
@@ -47,8 +49,14 @@ class RunMatcher {
     return keys;
   }
 
+  // What a run must share with its match: all but the accepted traits.
   using Identity = std::pair<CacheIdentity, std::string>;
-  Identity identity(const StoredRun& run) const { return {cache_identity(run), varying_text(run)}; }
+  Identity identity(const StoredRun& run, const std::set<std::string>& accepted) const {
+    const bool any_size = accepted.contains("size");
+    return {{accepted.contains("policy") ? "" : run.policy, any_size ? 0 : run.capacity,
+             any_size ? 0 : run.l1_capacity, accepted.contains("release") ? "" : run.release},
+            varying_text(run)};
+  }
 
   std::string name(const StoredRun& run) const {
     const std::string settings = varying_text(run);
@@ -70,20 +78,56 @@ class RunMatcher {
   std::map<CacheIdentity, std::set<std::string>> varying_;
 };
 
+// For each of the baseline's runs, its match or null. Equal runs are paired first, then those that
+// differ in accepted traits. Runs that nothing tells apart are paired in order.
+std::vector<const StoredRun*> match_runs(const RunMatcher& matcher, const StoredResult& baseline,
+                                         const StoredResult& current,
+                                         const std::set<std::string>& accepted) {
+  std::vector<const StoredRun*> matches(baseline.runs.size());
+  std::set<const StoredRun*> taken;
+  for (const std::set<std::string>& may_differ : {std::set<std::string>(), accepted}) {
+    std::map<RunMatcher::Identity, std::deque<const StoredRun*>> waiting;
+    for (const StoredRun& run : current.runs) {
+      if (!taken.contains(&run)) waiting[matcher.identity(run, may_differ)].push_back(&run);
+    }
+    for (size_t i = 0; i < matches.size(); ++i) {
+      auto& candidates = waiting[matcher.identity(baseline.runs[i], may_differ)];
+      if (matches[i] != nullptr || candidates.empty()) continue;
+      taken.insert(matches[i] = candidates.front());
+      candidates.pop_front();
+    }
+  }
+  return matches;
+}
+
+std::vector<std::string> differing_traits(const StoredRun& one, const StoredRun& other) {
+  std::vector<std::string> traits;
+  if (one.policy != other.policy) traits.emplace_back("policy");
+  if (one.capacity != other.capacity || one.l1_capacity != other.l1_capacity)
+    traits.emplace_back("size");
+  if (one.release != other.release) traits.emplace_back("release");
+  return traits;
+}
+
 MetricChange judge_change(const Metric& metric, const Tolerance& tolerance, double baseline,
-                          double current) {
+                          std::optional<double> current) {
   // So that a change of exactly the tolerance passes, however its digits were rounded.
   constexpr double rounding = 1e-12;
   using Verdict = MetricChange::Verdict;
   const double allowed = std::max(tolerance.absolute, tolerance.relative * std::abs(baseline));
-  const double gain = metric.higher_is_better ? current - baseline : baseline - current;
+  if (!current) return {metric, baseline, current, allowed, Verdict::vanished};
+  const double gain = metric.higher_is_better ? *current - baseline : baseline - *current;
   const Verdict beyond = gain > 0 ? Verdict::better : Verdict::worse;
-  return {&metric, baseline, current, allowed,
+  return {metric, baseline, current, allowed,
           std::abs(gain) <= allowed + rounding ? Verdict::within : beyond};
 }
 
-void compare_runs(const StoredRun& baseline, const StoredRun& current, const Tolerances& tolerances,
-                  RunCheck& check) {
+std::optional<double> metric_value(const StoredRun& run, const Metric& metric) {
+  return run.metrics.contains(metric.name) ? run.metrics.at(metric.name) : std::nullopt;
+}
+
+void compare_runs(const StoredRun& baseline, const StoredRun& current,
+                  const std::vector<Metric>& metrics, const CheckRules& rules, RunCheck& check) {
   for (const std::string& key : RunMatcher::differing_keys(baseline, current)) {
     check.changed_settings.push_back(fmt::format(
         "{}: {} -> {}", key, setting_or_dash(baseline, key), setting_or_dash(current, key)));
@@ -94,18 +138,15 @@ void compare_runs(const StoredRun& baseline, const StoredRun& current, const Tol
     return;
   }
   std::vector<std::string> lacking;
-  for (size_t i = 0; i < tolerances.size(); ++i) {
-    const Metric& metric = checked_metrics()[i];
-    if (tolerances[i].ignored || !baseline.metrics.contains(metric.name)) continue;
-    if (!current.metrics.contains(metric.name)) {
+  for (size_t i = 0; i < metrics.size(); ++i) {
+    const Metric& metric = metrics[i];
+    if (rules.tolerances[i].ignored || !baseline.metrics.contains(metric.name)) continue;
+    if (metric.required && !current.metrics.contains(metric.name)) {
       lacking.push_back(metric.name);
-      continue;
+    } else if (const std::optional<double> before = metric_value(baseline, metric)) {
+      check.metrics.push_back(
+          judge_change(metric, rules.tolerances[i], *before, metric_value(current, metric)));
     }
-    // Fairness has no value where fewer than two groups lost blocks.
-    const std::optional<double> before = baseline.metrics.at(metric.name);
-    const std::optional<double> after = current.metrics.at(metric.name);
-    if (before && after)
-      check.metrics.push_back(judge_change(metric, tolerances[i], *before, *after));
   }
   if (!lacking.empty()) {
     check.faults.push_back(fmt::format(
@@ -125,7 +166,7 @@ bool Check::passed() const {
 }
 
 Check check_results(const StoredResult& baseline, const StoredResult& current,
-                    const Tolerances& tolerances) {
+                    const CheckRules& rules) {
   if (baseline.fingerprint != current.fingerprint) {
     return {fmt::format(
         "the results are of different traces: the baseline's has {} reads and fingerprint {}, the "
@@ -134,24 +175,29 @@ Check check_results(const StoredResult& baseline, const StoredResult& current,
         current.fingerprint)};
   }
   const RunMatcher matcher(baseline, current);
-  std::map<RunMatcher::Identity, std::vector<const StoredRun*>> candidates;
-  for (const StoredRun& run : current.runs) candidates[matcher.identity(run)].push_back(&run);
-
-  // Runs that nothing tells apart are paired in order.
-  std::map<RunMatcher::Identity, size_t> taken;
+  const std::vector<const StoredRun*> matches =
+      match_runs(matcher, baseline, current, rules.accepted);
   Check check;
-  for (const StoredRun& run : baseline.runs) {
+  for (size_t i = 0; i < matches.size(); ++i) {
+    const StoredRun& run = baseline.runs[i];
     RunCheck& compared = check.runs.emplace_back(RunCheck{matcher.name(run)});
-    const RunMatcher::Identity identity = matcher.identity(run);
-    if (const size_t next = taken[identity]++; next < candidates[identity].size()) {
-      compare_runs(run, *candidates[identity][next], tolerances, compared);
-    } else {
+    const StoredRun* match = matches[i];
+    if (match == nullptr) {
       compared.faults.emplace_back("is missing from the current result");
+      if (baseline.runs.size() > 1 || current.runs.size() > 1) continue;
+      // With one run a side it is plain what to compare, though the check still fails.
+      match = &current.runs.front();
+      compared.faults.back() +=
+          fmt::format(". To accept the other run in its place, add --accept {}",
+                      join(differing_traits(run, *match), ","));
     }
+    if (cache_identity(run) != cache_identity(*match))
+      compared.compared_with = matcher.name(*match);
+    compare_runs(run, *match, baseline.metrics, rules, compared);
   }
-  for (const auto& [identity, runs] : candidates) {
-    for (size_t i = taken[identity]; i < runs.size(); ++i)
-      check.new_runs.push_back(matcher.name(*runs[i]));
+  const std::set<const StoredRun*> matched(matches.begin(), matches.end());
+  for (const StoredRun& run : current.runs) {
+    if (!matched.contains(&run)) check.new_runs.push_back(matcher.name(run));
   }
   return check;
 }

@@ -1,7 +1,11 @@
 // Compares two results for regressions. docs/ci.md gives the rules.
 #pragma once
 
+#include <array>
+#include <optional>
+#include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "sim/analysis/stored_result.hpp"
@@ -15,15 +19,20 @@ struct Tolerance {
   bool ignored = false;
 };
 
-// One for each of checked_metrics(), in its order.
-using Tolerances = std::vector<Tolerance>;
+// Besides their settings, runs are told apart by these.
+inline constexpr std::array<std::string_view, 3> run_traits = {"policy", "size", "release"};
+
+struct CheckRules {
+  std::vector<Tolerance> tolerances;  // one for each of the baseline's metrics, in their order
+  std::set<std::string> accepted;     // the run_traits in which a run may differ from its match
+};
 
 struct MetricChange {
-  enum class Verdict { within, better, worse };
+  enum class Verdict { within, better, worse, vanished };
 
-  const Metric* metric;
+  Metric metric;
   double baseline;
-  double current;
+  std::optional<double> current;  // none if it vanished
   double allowed;
   Verdict verdict;
 };
@@ -34,6 +43,7 @@ struct RunCheck {
   std::vector<MetricChange> metrics;
   std::vector<std::string> faults;  // why it, or one of its metrics, cannot be compared
   std::vector<std::string> changed_settings;
+  std::string compared_with;  // the match's name, if it differs in one of run_traits
 
   bool passed() const;
 };
@@ -47,6 +57,6 @@ struct Check {
 };
 
 Check check_results(const StoredResult& baseline, const StoredResult& current,
-                    const Tolerances& tolerances);
+                    const CheckRules& rules);
 
 }  // namespace bcsim

@@ -1,9 +1,11 @@
 // What a check needs of the JSON that run, curve and fleet write.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "sim/output/json.hpp"
@@ -11,14 +13,21 @@
 namespace bcsim {
 
 struct Metric {
+  enum class Kind { ratio, milliseconds, count };
+
   std::string name;
   std::string pointer;  // to its place in a run's JSON
+  Kind kind;
   bool higher_is_better;
   double absolute_tolerance;  // by default
   double relative_tolerance = 0;
+  bool required = true;  // a run fails if it lacks this and the baseline has it
 };
 
-const std::vector<Metric>& checked_metrics();
+// The metrics of a whole run.
+const std::vector<Metric>& run_metrics();
+// A table's hit ratio is named with this, a dot, and the table's name.
+inline constexpr std::string_view table_metrics = "hit_ratio.table";
 
 struct StoredRun {
   std::string policy;
@@ -38,6 +47,7 @@ struct StoredResult {
   std::string fingerprint;
   uint64_t trace_reads = 0;
   std::vector<StoredRun> runs;
+  std::vector<Metric> metrics;  // run_metrics(), then one for each table
 };
 
 }  // namespace bcsim

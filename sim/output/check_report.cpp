@@ -1,6 +1,7 @@
 #include "sim/output/check_report.hpp"
 
 #include <algorithm>
+#include <array>
 #include <sstream>
 
 #include <fmt/core.h>
@@ -19,18 +20,21 @@ const TextTable::Row change_columns = {"metric", "baseline", "current",
                                        "change", "allowed",  "verdict"};
 
 std::string verdict_name(Verdict verdict) {
-  return std::array{"within", "better", "worse"}.at(static_cast<size_t>(verdict));
+  return std::array{"within", "better", "worse", "vanished"}.at(static_cast<size_t>(verdict));
 }
 
 std::vector<TextTable::Row> change_rows(const RunCheck& run) {
   std::vector<TextTable::Row> rows;
   for (const MetricChange& change : run.metrics) {
     if (change.current == change.baseline) continue;
-    rows.push_back({change.metric->name, fmt::format("{:.5f}", change.baseline),
-                    fmt::format("{:.5f}", change.current),
-                    fmt::format("{:+.5f}", change.current - change.baseline),
-                    fmt::format("{:.5f}", change.allowed),
-                    change.verdict == Verdict::worse ? "WORSE" : verdict_name(change.verdict)});
+    const int digits = change.metric.kind == Metric::Kind::count ? 0 : 5;
+    const auto cell = [&](double value) { return fmt::format("{:.{}f}", value, digits); };
+    rows.push_back(
+        {terminal_safe(change.metric.name), cell(change.baseline),
+         change.current ? cell(*change.current) : "none",
+         change.current ? fmt::format("{:+.{}f}", *change.current - change.baseline, digits) : "",
+         cell(change.allowed),
+         change.verdict == Verdict::worse ? "WORSE" : verdict_name(change.verdict)});
   }
   return rows;
 }
@@ -38,6 +42,7 @@ std::vector<TextTable::Row> change_rows(const RunCheck& run) {
 std::vector<std::string> run_remarks(const RunCheck& run) {
   std::vector<std::string> remarks;
   for (const std::string& fault : run.faults) remarks.push_back("This run " + fault);
+  if (!run.compared_with.empty()) remarks.push_back("Compared with " + run.compared_with);
   for (const std::string& setting : run.changed_settings) remarks.push_back("Changed " + setting);
   return remarks;
 }
@@ -65,7 +70,7 @@ std::string check_headline(const Check& check) {
 }
 
 std::string new_runs_remark(const Check& check) {
-  return "Not in the baseline, so not checked: " + join(check.new_runs, "; ");
+  return "Not in the baseline: " + join(check.new_runs, "; ");
 }
 
 std::string markdown_escaped(const std::string& text) {
@@ -97,10 +102,13 @@ std::string check_markdown(const Check& check) {
     text += fmt::format("\n### {}\n", markdown_escaped(run_heading(run)));
     for (const std::string& remark : run_remarks(run))
       text += fmt::format("\n{}\n", markdown_escaped(remark));
-    const std::vector<TextTable::Row> rows = change_rows(run);
+    std::vector<TextTable::Row> rows = change_rows(run);
     if (!rows.empty())
       text += fmt::format("\n| {} |\n|---|--:|--:|--:|--:|---|\n", join(change_columns, " | "));
-    for (const TextTable::Row& row : rows) text += fmt::format("| {} |\n", join(row, " | "));
+    for (TextTable::Row& row : rows) {
+      if (row[0].starts_with(table_metrics)) row[0] = markdown_escaped(row[0]);
+      text += fmt::format("| {} |\n", join(row, " | "));
+    }
   }
   if (!check.new_runs.empty())
     text += fmt::format("\n{}\n", markdown_escaped(new_runs_remark(check)));
@@ -128,7 +136,7 @@ std::string check_junit(const Check& check) {
   for (const RunCheck& run : check.runs) {
     std::vector<std::string> failure = run.faults;
     for (const MetricChange& change : run.metrics) {
-      if (change.verdict == Verdict::worse) failure.push_back(change.metric->name + " is worse");
+      if (change.verdict == Verdict::worse) failure.push_back(change.metric.name + " is worse");
     }
     add_case(run.name, join(failure, "; "), run_diff(run));
   }
@@ -142,16 +150,18 @@ Json check_json(const Check& check) {
   for (const RunCheck& run : check.runs) {
     Json metrics = Json::object();
     for (const MetricChange& change : run.metrics) {
-      metrics[change.metric->name] = fields({{"baseline", change.baseline},
-                                             {"current", change.current},
-                                             {"allowed", change.allowed},
-                                             {"verdict", verdict_name(change.verdict)}});
+      metrics[change.metric.name] = fields({{"baseline", change.baseline},
+                                            {"current", or_null(change.current)},
+                                            {"allowed", change.allowed},
+                                            {"verdict", verdict_name(change.verdict)}});
     }
-    runs.push_back(fields({{"name", run.name},
-                           {"passed", run.passed()},
-                           {"faults", run.faults},
-                           {"changed_settings", run.changed_settings},
-                           {"metrics", std::move(metrics)}}));
+    runs.push_back(
+        fields({{"name", run.name},
+                {"passed", run.passed()},
+                {"faults", run.faults},
+                {"changed_settings", run.changed_settings},
+                {"compared_with", run.compared_with.empty() ? Json() : Json(run.compared_with)},
+                {"metrics", std::move(metrics)}}));
   }
   return fields({{"schema", result_schema},
                  {"passed", check.passed()},

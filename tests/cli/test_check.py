@@ -101,6 +101,116 @@ def test_fragmentation_fairness_and_latency_worsen_in_their_own_directions(bcsim
     bcsim("check", bad, good)
 
 
+@pytest.fixture
+def collapse(bcsim, write, tmp_path):
+    """Results before and after slots shrink below the 16 KiB blocks of the table `billing`.
+
+    Its 2 blocks take 20 of 20,020 reads. It hits 18 times before, and never after.
+    """
+    rows = [f"e{read % 50},8192,events" for read in range(20_000)]
+    rows += [f"b{read % 2},16384,billing" for read in range(20)]
+    trace = write("\n".join(["key,size,tenant", *rows]))
+    paths = tmp_path / "before.json", tmp_path / "after.json"
+    for sizes, path in zip(("9472,17408", "9472"), paths, strict=True):
+        setting = f"hbase.bucketcache.bucket.sizes={sizes}"
+        bcsim("run", trace, "--policy=bucket", "--size=64m", "--set", setting, "-o", path)
+    return paths
+
+
+def test_a_small_table_that_collapses_fails(bcsim, collapse):
+    metrics = bcsim.json("check", *collapse, code=1)["checks"][0]["metrics"]
+    assert metrics["hit_ratio"]["verdict"] == "within"
+    assert metrics["hit_ratio.table.events"]["verdict"] == "within"
+    for name, values in {"hit_ratio.table.billing": (0.9, 0), "too_big_blocks": (0, 20)}.items():
+        assert (metrics[name]["baseline"], metrics[name]["current"]) == values
+        assert metrics[name]["verdict"] == "worse"
+
+
+@pytest.mark.parametrize(
+    ("flags", "code"),
+    [
+        ("--ignore too_big_blocks", 1),
+        ("--ignore hit_ratio.table", 1),
+        ("--ignore too_big_blocks,hit_ratio.table.events", 1),
+        ("--ignore too_big_blocks,hit_ratio.table.billing", 0),
+        ("--ignore hit_ratio --absolute too_big_blocks=19", 1),
+        ("--ignore hit_ratio --absolute too_big_blocks=20", 0),
+        ("--ignore too_big_blocks --absolute hit_ratio.table.billing=0.9", 0),
+        ("--ignore too_big_blocks --absolute hit_ratio=0.9", 0),
+        ("--ignore too_big_blocks --absolute hit_ratio.table=0.5 --absolute hit_ratio=0.9", 1),
+    ],
+)
+def test_tolerances_of_tables_and_of_blocks_too_big(bcsim, collapse, flags, code):
+    others = "--ignore", "byte_hit_ratio,fragmentation"
+    bcsim("check", *collapse, *others, *flags.split(), code=code)
+
+
+def tables(**hit_ratios):
+    groups = [{"name": name, "reads": 1000, "hit_ratio": r} for name, r in hit_ratios.items()]
+    return {"tenant": {"jain": None, "groups": groups}}
+
+
+def test_the_tolerance_of_the_whole_never_narrows_that_of_a_table(bcsim, edited):
+    before = edited("before.json", fairness=tables(a=0.5, b=0.5))
+    after = edited("after.json", fairness=tables(a=0.492, b=0.508))
+    bcsim("check", before, after, "--absolute", "hit_ratio=0.005")
+    bcsim("check", before, after, "--absolute", "hit_ratio.table=0.005", code=1)
+
+
+def test_a_metric_that_vanishes_is_shown(bcsim, edited, tmp_path):
+    fairness = tables(a=0.5, **{"<b>": 0.5})
+    fairness["tenant"]["jain"] = 0.75
+    files = edited("before.json", fairness=fairness), edited(fairness=tables(a=0.5, c=0.5))
+    text = bcsim("check", *files, "--markdown", tmp_path / "check.md").stdout
+    vanished = [line.split()[:3] for line in text.splitlines() if line.endswith("vanished")]
+    assert vanished == [
+        ["fairness.tenant", "0.75000", "none"],
+        ["hit_ratio.table.<b>", "0.50000", "none"],
+    ]
+    assert r"table.\<b\> | 0.50000 | none" in (tmp_path / "check.md").read_text()
+    change = bcsim.json("check", *files)["checks"][0]["metrics"]["fairness.tenant"]
+    assert (change["current"], change["verdict"]) == (None, "vanished")
+
+
+@pytest.mark.parametrize("flag", ["--absolute", "--relative"])
+def test_a_tolerance_that_turns_a_gate_off_is_refused(bcsim, edited, flag):
+    same = edited(), edited()
+    for amount in ("5", "1", "100%", "hit_ratio=5", "fragmentation=2", "fairness.type=1"):
+        assert f"{flag}: " in bcsim.error("check", *same, flag, amount)
+    assert "500%, which turns off" in bcsim.error("check", *same, flag, "5")
+    for amount in ("5%", "latency_ms=5", "too_big_blocks=5"):
+        bcsim("check", *same, flag, amount)
+
+
+@pytest.mark.parametrize(
+    ("change", "trait", "name"),
+    [
+        ({"capacity_bytes": 64 << 20}, "size", "bucket 2.6.6 at 64 MiB"),
+        ({"hbase": "2.4.18"}, "release", "bucket 2.4.18 at 32 MiB"),
+        ({"policy": "lru", "hbase": None}, "policy,release", "lru at 32 MiB"),
+    ],
+)
+def test_a_lone_run_of_another_cache_is_compared_but_fails(bcsim, edited, change, trait, name):
+    before = edited("before.json", hit_ratio=0.5)
+    better = edited("better.json", hit_ratio=0.6, **change)
+    text = " ".join(bcsim("check", before, better, code=1).stdout.split())
+    assert f"add --accept {trait} Compared with {name}" in text
+    assert "hit_ratio 0.50000 0.60000 +0.10000" in text
+    assert "Not in the baseline" not in bcsim("check", before, better, "--accept", trait).stdout
+    bcsim("check", before, edited(hit_ratio=0.4, **change), "--accept", trait, code=1)
+
+
+def test_accepting_a_release_pairs_a_sweep_by_size(bcsim, result):
+    old, new = result("--hbase", "2.6.4", size="32m,64m"), result(size="64m,32m")
+    bcsim("check", old, new, "--accept", "size", code=1)
+    checks = bcsim.json("check", old, new, "--accept", "release")["checks"]
+    assert [check["compared_with"] for check in checks] == [
+        "bucket 2.6.6 at 32 MiB",
+        "bucket 2.6.6 at 64 MiB",
+    ]
+    assert "none of" in bcsim.error("check", old, new, "--accept", "anything")
+
+
 def test_what_cannot_be_compared_fails(bcsim, result, tmp_path):
     baseline = result()
     for current, message in [
@@ -212,5 +322,5 @@ def test_bad_usage_is_refused(bcsim, edited):
     assert "hit_ratio is missing" in bcsim.error("check", good, edited(hit_ratio=None))
     assert "'hit_ratio'" in bcsim.error("check", good, good, "--absolute", "hitratio=1")
     assert "negative" in bcsim.error("check", good, good, "--relative", "hit_ratio=-1")
-    everything = "hit_ratio,byte_hit_ratio,caching_hit_ratio,fragmentation,fairness"
+    everything = "hit_ratio,byte_hit_ratio,caching_hit_ratio,fragmentation,fairness,too_big_blocks"
     assert "no metric" in bcsim.error("check", good, good, "--ignore", everything)
