@@ -7,17 +7,16 @@ install(TARGETS bcsim COMPONENT program)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright COMPONENT program)
 
 set(header_folder ${CMAKE_INSTALL_INCLUDEDIR}/bcsim)
-foreach(layer common traces policies sim)
+set(layers common traces policies sim)
+foreach(layer ${layers})
   install(TARGETS bcsim_${layer} EXPORT bcsim-targets
           ARCHIVE COMPONENT library
           INCLUDES DESTINATION ${header_folder})
-  # File by file, since install(DIRECTORY) would also make the folders that hold no header.
-  file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${layer}/*.hpp)
-  foreach(header ${headers})
-    cmake_path(GET header PARENT_PATH folder)
-    install(FILES ${header} DESTINATION ${header_folder}/${folder} COMPONENT library)
-  endforeach()
 endforeach()
+install(CODE "set(source_folder [[${PROJECT_SOURCE_DIR}]])
+              set(header_folder [[${header_folder}]])
+              set(layers ${layers})" COMPONENT library)
+install(SCRIPT cmake/install_headers.cmake COMPONENT library)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/bcsim)
 write_basic_package_version_file(bcsim-config-version.cmake COMPATIBILITY SameMajorVersion)

@@ -21,6 +21,7 @@
 //   refresh(), file_event() and stopped_prefetch(), as in Cache
 #pragma once
 
+#include <concepts>
 #include <memory>
 #include <optional>
 
@@ -29,6 +30,21 @@
 #include "policies/registry.hpp"
 
 namespace bcsim {
+
+// The interface above. describe() checks it, so the compiler names the member that is wrong.
+template <class Policy>
+concept CachePolicy = requires(Policy& policy, const Policy& const_policy, CacheContext& context,
+                               const Access& access, BlockId block, uint32_t blocks) {
+  { Policy::about } -> std::convertible_to<About>;
+  Policy(context);
+  policy.grow(blocks);
+  const_policy.prefetch(block);
+  { const_policy.contains(block) } -> std::convertible_to<bool>;
+  { policy.lookup(access) } -> std::convertible_to<bool>;
+  policy.insert(access);
+  { policy.remove(block) } -> std::convertible_to<bool>;
+  { const_policy.state() } -> std::convertible_to<CacheState>;
+};
 
 template <class Policy>
 class PolicyCache final : public Cache {
@@ -150,9 +166,15 @@ class PolicyCache final : public Cache {
 
 template <class Policy>
 PolicyInfo describe() {
-  return {Policy::about, [](const CacheContext& context) -> std::unique_ptr<Cache> {
-            return std::make_unique<PolicyCache<Policy>>(context);
-          }};
+  static_assert(CachePolicy<Policy>, "a policy needs the members listed in policies/policy.hpp");
+  // The branch keeps the errors of PolicyCache from burying that one.
+  if constexpr (CachePolicy<Policy>) {
+    return {Policy::about, [](const CacheContext& context) -> std::unique_ptr<Cache> {
+              return std::make_unique<PolicyCache<Policy>>(context);
+            }};
+  } else {
+    return {};
+  }
 }
 
 }  // namespace bcsim

@@ -26,7 +26,9 @@ template <class Self, class Entry = QueuedBlock>
 class ClassicPolicy {
  public:
   explicit ClassicPolicy(const CacheContext& context)
-      : blocks(context.observer), observer(context.observer), capacity(context.capacity) {}
+      : blocks(context.observer), observer(context.observer), capacity(context.capacity) {
+    check_hooks();
+  }
 
   void grow(uint32_t count) { blocks.grow(count); }
   [[gnu::always_inline]] void prefetch(BlockId block) const { blocks.prefetch(block); }
@@ -93,6 +95,21 @@ class ClassicPolicy {
 
  private:
   static constexpr bool has_ghosts = requires(const Entry& entry) { entry.resident(); };
+
+  // Not a concept, because Self may keep its hooks private and make this class its friend.
+  // clang-format off
+  static void check_hooks() {
+    static_assert(requires(Self& policy, const Access& access) { policy.on_hit(access); },
+                  "a ClassicPolicy needs `void on_hit(const Access&)`");
+    static_assert(requires(Self& policy, const Access& access) { policy.on_insert(access); },
+                  "a ClassicPolicy needs `void on_insert(const Access&)`");
+    static_assert(requires(Self& policy, BlockId block) { policy.on_remove(block); },
+                  "a ClassicPolicy needs `void on_remove(BlockId)`");
+    // Otherwise it would never be called, and evicted blocks would count as resident.
+    static_assert(has_ghosts || !requires(Entry& entry) { entry.resident(); },
+                  "an Entry's `resident()` must be const");
+  }
+  // clang-format on
 
   Self& self() { return static_cast<Self&>(*this); }
 

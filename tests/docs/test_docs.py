@@ -81,6 +81,19 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in prose(PAGES[0])] == []
 
 
+def test_the_public_headers_are_those_that_are_marked():
+    listed = re.findall(
+        r"^\| `(\S+\.hpp)` \|", prose(ROOT / "docs/writing-a-policy.md"), flags=re.M
+    )
+    marked = [
+        str(header.relative_to(ROOT))
+        for layer in ("common", "traces", "policies", "sim")
+        for header in (ROOT / layer).rglob("*.hpp")
+        if header.read_text().startswith("// Public API")
+    ]
+    assert sorted(listed) == sorted(marked)
+
+
 def test_the_settings_page_is_current(in_checkout):
     made = in_checkout(sys.executable, ROOT / "scripts" / "settings_page.py")
     assert made == (ROOT / "docs" / "settings.md").read_text()

@@ -39,6 +39,11 @@ cmake --install "$build" --prefix first >/dev/null
 mv first prefix
 [[ -z $(grep -rlF "$root" prefix --include '*.cmake') ]]
 
+# Only the public headers and what they include are installed, and each compiles alone.
+[[ -f prefix/include/bcsim/sim/cli/command_line.hpp && ! -e prefix/include/bcsim/policies/hbase ]]
+find prefix/include -name '*.hpp' |
+  xargs -n 1 -P "$(nproc)" "$compiler" -std=c++20 -fsyntax-only -w -Iprefix/include/bcsim -x c++
+
 # The example as first released must compile unchanged. While today's is the same, one build serves.
 (($(wc -l <"$root/examples/new_policy/index_first.cpp") < 60))
 build_example "$root/tests/released/stored/new_policy" example

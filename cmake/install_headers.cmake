@@ -1,0 +1,28 @@
+# Installs each header that opens with "// Public API", and every header that those include.
+# It runs at install time, so it never works from a stale list. install.cmake sets its variables.
+cmake_policy(VERSION 3.22)
+
+set(pending)
+foreach(layer ${layers})
+  file(GLOB_RECURSE headers RELATIVE ${source_folder} ${source_folder}/${layer}/*.hpp)
+  foreach(header ${headers})
+    file(READ ${source_folder}/${header} opening LIMIT 20)
+    if(opening MATCHES "^// Public API")
+      list(APPEND pending ${header})
+    endif()
+  endforeach()
+endforeach()
+
+cmake_path(ABSOLUTE_PATH header_folder BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}/")
+set(installed)
+while(pending)
+  list(POP_FRONT pending header)
+  if(NOT header IN_LIST installed)
+    list(APPEND installed ${header})
+    cmake_path(GET header PARENT_PATH folder)
+    file(INSTALL ${source_folder}/${header} DESTINATION ${header_folder}/${folder})
+    file(STRINGS ${source_folder}/${header} includes REGEX "^#include \"")
+    list(TRANSFORM includes REPLACE "^#include \"([^\"]+)\".*" "\\1")
+    list(APPEND pending ${includes})
+  endif()
+endwhile()
