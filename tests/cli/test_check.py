@@ -202,8 +202,9 @@ def test_a_lone_run_of_another_cache_is_compared_but_fails(bcsim, edited, change
 
 def test_accepting_a_release_pairs_a_sweep_by_size(bcsim, result):
     old, new = result("--hbase", "2.6.4", size="32m,64m"), result(size="64m,32m")
-    bcsim("check", old, new, "--accept", "size", code=1)
-    checks = bcsim.json("check", old, new, "--accept", "release")["checks"]
+    check = "check", old, new, "--absolute", "0.5"
+    bcsim(*check, "--accept", "size", code=1)
+    checks = bcsim.json(*check, "--accept", "release")["checks"]
     assert [check["compared_with"] for check in checks] == [
         "bucket 2.6.6 at 32 MiB",
         "bucket 2.6.6 at 64 MiB",
