@@ -1,4 +1,4 @@
-// Public API: how the server that a trace came from was set up.
+// How the server that a trace came from was set up.
 #pragma once
 
 #include <cstdint>

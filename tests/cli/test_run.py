@@ -225,8 +225,20 @@ def test_a_trace_left_empty_says_why(bcsim, write, command, row, cause):
     assert cause in bcsim.error(*command.split(), write(f"key,op,size\n{row}\n"), "--skip-bad-rows")
 
 
-def test_hbase_caches_run_on_a_real_disk_trace(bcsim, shared):
+@pytest.mark.parametrize(
+    ("policy", "release", "hits", "evicted", "slack"),
+    [
+        ("lru-block", "2.6.6", 26_558, 79_280, 0),
+        ("bucket", "2.6.6", 21_230, 87_630, 0),
+        # SlabCache spreads blocks over segments by the hash of a name, which this trace lacks.
+        ("slab", "0.98.6", 20_285, 90_610, 50),
+    ],
+)
+def test_hbase_caches_run_on_a_real_disk_trace(
+    bcsim, shared, policy, release, hits, evicted, slack
+):
+    """The counts are the real classes', from the differential test's recorder."""
     trace = shared / "traces/cloudPhysicsIO.oracleGeneral.bin.zst"
-    for run in bcsim.runs(trace, "lru-block,slab,bucket", "256MiB"):
-        assert run["reads"] == 113_872
-        assert 0 < run["hits"] <= 113_872 - 48_974
+    run = bcsim.run(trace, policy, "256MiB", "--hbase", release)
+    assert (run["reads"], run["cold_misses"]) == (113_872, 48_974)
+    assert (run["hits"], run["evicted_blocks"]) == pytest.approx((hits, evicted), abs=slack)

@@ -1,9 +1,11 @@
 """The manual's commands run, its links lead somewhere, and its generated parts are current."""
 
+import json
 import os
 import re
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -50,9 +52,55 @@ def in_checkout(bcsim, tmp_path):
     return run
 
 
+# Stands in for the program, and keeps each call's arguments, its output, and the file of its -o.
+RECORDING_BCSIM = """
+bcsim() {
+  local call word last=
+  call=$(mktemp -d "$PWD/.calls/XXXXXX")
+  printf '%s\\0' "$@" >"$call/arguments"
+  command bcsim "$@" | tee "$call/output" || return
+  for word; do
+    if [[ $last == -o && $word != - ]]; then cp "$word" "$call/output"; fi
+    last=$word
+  done
+}
+mkdir .calls
+"""
+SIGNATURES = {".html": b"<!DOCTYPE html>", ".pdf": b"%PDF", ".png": b"\x89PNG", ".json": b"{"}
+
+
+def values_of(flag, arguments):
+    return [value for word, value in pairwise(arguments) if word == flag]
+
+
+def check_answer(arguments, output):
+    """The output is of the kind asked for, and has figures for every policy that was named."""
+    assert output
+    for path in values_of("-o", arguments):
+        assert output.startswith(SIGNATURES.get(Path(path).suffix, b""))
+    if arguments[0] not in ("run", "curve", "plan", "tune", "fleet"):
+        return
+    text = output.decode()
+    assert not re.search(r"\b(nan|inf)\b", text)
+    for policy in ",".join(values_of("--policy", arguments)).split(","):
+        assert policy in text
+    if text.startswith("{"):
+        runs = json.loads(text)["runs"]
+        assert all(0 <= run["hits"] <= run["reads"] for run in runs)
+        assert any(run["hits"] for run in runs)
+    else:
+        assert re.search(r"\d\.\d\d%|,0\.\d", text)
+
+
 @pages_with("sh")
-def test_commands_run(page, in_checkout):
-    assert in_checkout("bash", "-euo", "pipefail", "-c", "".join(blocks(page, "sh")) + "ls")
+def test_commands_run(page, in_checkout, tmp_path):
+    in_checkout("bash", "-euo", "pipefail", "-c", RECORDING_BCSIM + "".join(blocks(page, "sh")))
+    calls = list((tmp_path / ".calls").iterdir())
+    assert calls
+    for call in calls:
+        arguments = (call / "arguments").read_text().split("\0")
+        print("bcsim", *arguments)
+        check_answer(arguments, (call / "output").read_bytes())
 
 
 @pages_with("python")
