@@ -1,201 +1,206 @@
-"""Times bcsim beside libCacheSim, and prints the tables of docs/performance.md."""
+"""Times bcsim beside libCacheSim, and prints the tables of docs/performance.md.
+
+The tables say which jobs they need. A job that several cells need is measured once for them all.
+"""
 
 import argparse
-import os
-import subprocess
+import shutil
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import NamedTuple
 
-from processes import Command, Cost, in_turns
+from inputs import BCSIM, RATE, csv_trace, zipf_trace
+from processes import Command, Cost, Job, in_turns
 
-ROOT = Path(__file__).resolve().parents[2]
-BCSIM = os.environ.get("BCSIM", str(ROOT / "build" / "bcsim"))
 PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
-TRACES = ROOT / "build" / "bench"
 
-READS = 20_000_000
-KEYS = 2_000_000
-RATE = 10_000  # reads a second, where times are needed
 GIB = 1 << 30
 SIZE = 16 * GIB
 SHARED_POLICIES = ("lru", "fifo", "s3fifo", "sieve", "arc")
-HBASE_POLICIES = ("lru-block", "slab", "bucket")
-MAIN_POLICIES = ("lru", *HBASE_POLICIES)
+MAIN_POLICIES = ("lru", "lru-block", "slab", "bucket")
+ALL_POLICIES = tuple(dict.fromkeys(MAIN_POLICIES + SHARED_POLICIES))
 # In points. libCacheSim's S3-FIFO and ARC differ from their papers in details.
 LARGEST_GAP = 0.5
 
 
-def zipf_trace(extension: str = "oracleGeneral", scale: int = 1) -> str:
-    path = TRACES / f"zipf-{scale}x.{extension}"
-    if not path.exists():
-        TRACES.mkdir(parents=True, exist_ok=True)
-        pattern = ["--reads", str(READS * scale), "--keys", str(KEYS * scale), "--skew", "0.9"]
-        sizes = ["--block-size", "64KiB..66KiB"]
-        subprocess.run([BCSIM, "generate", "zipf", *pattern, *sizes, "-o", path], check=True)
-    return str(path)
+class Cell(NamedTuple):
+    show: Callable[..., str]  # takes the cost of each job
+    jobs: tuple[Job, ...]
 
 
-def csv_trace(name: str, only: tuple[str, ...] | None = None) -> str:
-    """The benchmark trace with times, in all the columns that `convert` writes or only some."""
-    path = TRACES / f"{name}.csv"
-    if not path.exists():
-        convert = [BCSIM, "convert", zipf_trace(), "--to", "csv", "-o", "-"]
-        partial = path.with_suffix(".part")
-        with subprocess.Popen(convert, stdout=subprocess.PIPE) as rows, partial.open("wb") as file:
-            assert rows.stdout is not None
-            header = rows.stdout.readline().decode().strip().split(",")
-            kept = [header.index(column) for column in only or header]
-            file.write(",".join(header[i] for i in kept).encode() + b"\n")
-            time = header.index("time")
-            for number, line in enumerate(rows.stdout):
-                cells = line.rstrip().split(b",")
-                cells[time] = b"%d" % (number // RATE)
-                file.write(b",".join([cells[i] for i in kept]) + b"\n")
-        if rows.returncode != 0:
-            raise subprocess.CalledProcessError(rows.returncode, convert)
-        partial.rename(path)
-    return str(path)
+Table = list[list[str | Cell]]  # the first row is the heading
 
 
-def ours(policy: str, *arguments: str, sizes: Iterable[int] = (SIZE,)) -> Command:
+def cell(show: Callable[..., str], *jobs: Job) -> Cell:
+    return Cell(show, jobs)
+
+
+def ours(policy: str, *arguments: str, sizes: Iterable[int] = (SIZE,), program: str = BCSIM) -> Job:
     size = ",".join(f"{each}B" for each in sizes)
-    return [BCSIM, "run", *arguments, "--policy", policy, "--size", size, "--json"]
+    return Job(((program, "run", *arguments, "--policy", policy, "--size", size, "--json"),))
 
 
-def peer(trace: str, runs: Iterable[tuple[str, int]]) -> Command:
-    return [*PEER, trace, *(f"{policy}:{size}" for policy, size in runs)]
+def peer_command(trace: str, runs: Iterable[tuple[str, int]]) -> Command:
+    return (*PEER, trace, *(f"{policy}:{size}" for policy, size in runs))
 
 
-def require_same_work(mine: list[float], theirs: list[float]) -> None:
-    gap = 100 * max(abs(a - b) for a, b in zip(mine, theirs, strict=True))
-    if gap > LARGEST_GAP:
-        sys.exit(f"The two simulators are {gap:.2f} points apart, so their times do not compare")
-
-
-def heading(*columns: str) -> None:
-    print("\n| " + " | ".join(columns) + " |\n|---|" + "--:|" * (len(columns) - 1))
-
-
-def row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
+def peer(policy: str, trace: str) -> Job:
+    return Job((peer_command(trace, [(policy, SIZE)]),))
 
 
 def spent(cost: Cost) -> str:
     return f"{cost.seconds:.2f} s, {cost.megabytes:,.0f} MB"
 
 
+def seconds(cost: Cost) -> str:
+    return f"{cost.seconds:.2f} s"
+
+
 def times_as_fast(mine: Cost, theirs: Cost) -> str:
     return f"{theirs.seconds / mine.seconds:.1f}"
 
 
-def single_runs(rounds: int) -> None:
+def times_as_fast_at_same_work(mine: Cost, theirs: Cost) -> str:
+    pairs = zip(mine.hit_ratios, theirs.hit_ratios, strict=True)
+    if (gap := 100 * max(abs(a - b) for a, b in pairs)) > LARGEST_GAP:
+        sys.exit(f"The two simulators are {gap:.2f} points apart, so their times do not compare")
+    return times_as_fast(mine, theirs)
+
+
+def single_runs() -> Table:
     trace = zipf_trace()
-    heading("Policy", "bcsim", "libCacheSim", "Times as fast", "On one thread")
-    for shared in SHARED_POLICIES:
-        policies = MAIN_POLICIES if shared == "lru" else (shared,)
-        jobs = {"peer": [peer(trace, [(shared, SIZE)])]}
-        for policy in policies:
-            jobs[policy] = [ours(policy, trace)]
-            jobs[f"{policy} alone"] = [ours(policy, trace, "--threads", "1")]
-        costs = in_turns(jobs, rounds)
-        theirs = costs["peer"]
-        require_same_work(costs[shared].hit_ratios, theirs.hit_ratios)
-        for policy in policies:
-            row(
+    table: Table = [["Policy", "bcsim", "libCacheSim", "Times as fast", "On one thread"]]
+    for policy in ALL_POLICIES:
+        shared = policy in SHARED_POLICIES
+        mine, theirs = ours(policy, trace), peer(policy if shared else "lru", trace)
+        table.append(
+            [
                 f"`{policy}`",
-                spent(costs[policy]),
-                spent(theirs) if policy == shared else "its LRU",
-                times_as_fast(costs[policy], theirs),
-                times_as_fast(costs[f"{policy} alone"], theirs),
-            )
+                cell(spent, mine),
+                cell(spent, theirs) if shared else "its LRU",
+                cell(times_as_fast_at_same_work if shared else times_as_fast, mine, theirs),
+                cell(times_as_fast, ours(policy, trace, "--threads", "1"), theirs),
+            ]
+        )
+    return table
 
 
-def sweep(rounds: int) -> None:
+def sweep() -> Table:
     trace = zipf_trace()
     policies = ("lru", "fifo", "s3fifo", "sieve")
     sizes = [GIB << doublings for doublings in range(6)]
     runs = [(policy, size) for policy in policies for size in sizes]
-    halves = [runs[0::2], runs[1::2]]
+    theirs = Job((peer_command(trace, runs[0::2]), peer_command(trace, runs[1::2])))
+
+    def speed(mine: Cost, peers: Cost) -> str:
+        in_their_order = mine.hit_ratios[0::2] + mine.hit_ratios[1::2]
+        return times_as_fast_at_same_work(mine._replace(hit_ratios=in_their_order), peers)
+
+    table: Table = [
+        ["Sweep", "Time and memory", "Times as fast"],
+        ["libCacheSim", cell(spent, theirs), ""],
+    ]
     ways = {f"{len(runs)} runs at once": [], "`--runs-per-pass 6`": ["--runs-per-pass", "6"]}
-    jobs = {
-        name: [ours(",".join(policies), trace, "--threads", "2", *flags, sizes=sizes)]
-        for name, flags in ways.items()
-    }
-    costs = in_turns(jobs | {"peer": [peer(trace, half) for half in halves]}, rounds)
-    theirs = costs.pop("peer")
-    heading("Sweep", "bcsim", "libCacheSim", "Times as fast", "Share of its memory")
-    for name, mine in costs.items():
-        require_same_work(mine.hit_ratios[0::2] + mine.hit_ratios[1::2], theirs.hit_ratios)
-        share = f"{mine.megabytes / theirs.megabytes:.0%}"
-        row(name, spent(mine), spent(theirs), times_as_fast(mine, theirs), share)
+    for name, flags in ways.items():
+        mine = ours(",".join(policies), trace, "--threads", "2", *flags, sizes=sizes)
+        table.append([f"bcsim, {name}", cell(spent, mine), cell(speed, mine, theirs)])
+    return table
 
 
-def reading(rounds: int) -> None:
-    traces = {
-        "oracleGeneral": zipf_trace(),
-        "bcsim's binary": zipf_trace("bcsim"),
-        "CSV, 3 columns": csv_trace("narrow", ("time", "key", "size")),
-        "CSV, 13 columns": csv_trace("wide"),
-    }
-    heading("Format", "Reading alone", "With `lru`", "Million rows a second", "libCacheSim's LRU")
-    for name, trace in traces.items():
+def reading() -> Table:
+    def decoding(trace: str) -> Cell:
         # The cache refuses every block, so the decoding thread sets the pace.
-        jobs = {"read": [ours("fifo", trace, sizes=[1])], "run": [ours("lru", trace)]}
-        if not trace.endswith(".bcsim"):
-            jobs["peer"] = [peer(trace, [("lru", SIZE)])]
-        costs = in_turns(jobs, rounds)
-        if theirs := costs.get("peer"):
-            require_same_work(costs["run"].hit_ratios, theirs.hit_ratios)
-        row(
-            name,
-            f"{costs['read'].seconds:.2f} s",
-            f"{costs['run'].seconds:.2f} s",
-            f"{READS / costs['run'].seconds / 1e6:.1f}",
-            f"{theirs.seconds:.2f} s" if theirs else "",
+        return cell(seconds, ours("fifo", trace, sizes=[1]))
+
+    binary = zipf_trace("bcsim")
+    table: Table = [
+        ["Format", "Reading alone", "With `lru`", "libCacheSim's LRU", "Times as fast"],
+        ["oracleGeneral", decoding(zipf_trace()), *["[above](#single-runs)"] * 3],
+        ["bcsim's binary", decoding(binary), cell(seconds, ours("lru", binary)), "", ""],
+    ]
+    texts = {
+        "CSV, 3 columns": csv_trace("narrow", ("time", "key", "size")),
+        "CSV, all columns": csv_trace("wide"),
+    }
+    for name, trace in texts.items():
+        mine, theirs = ours("lru", trace), peer("lru", trace)
+        speed = cell(times_as_fast_at_same_work, mine, theirs)
+        table.append([name, decoding(trace), cell(seconds, mine), cell(seconds, theirs), speed])
+    return table
+
+
+def timed() -> Table:
+    table: Table = [["Policy", "`--timed`"]]
+    for policy in MAIN_POLICIES:
+        job = ours(policy, zipf_trace(), "--timed", "--rate", str(RATE))
+        table.append([f"`{policy}`", cell(spent, job)])
+    return table
+
+
+def scale() -> Table:
+    table: Table = [["Policy", "Ten times the reads", "And ten times the blocks"]]
+    for policy in MAIN_POLICIES:
+        longer = ours(policy, *[zipf_trace()] * 10)
+        larger = ours(policy, zipf_trace(scale=10), sizes=[10 * SIZE])
+        table.append(
+            [f"`{policy}`", *(cell(spent, job._replace(long=True)) for job in (longer, larger))]
         )
+    return table
 
 
-def timed(rounds: int) -> None:
-    trace = zipf_trace()
-    heading("Policy", "Inline", "`--timed`", "Share of inline speed")
-    for policy in MAIN_POLICIES:
-        jobs = {
-            "inline": [ours(policy, trace)],
-            "timed": [ours(policy, trace, "--timed", "--rate", str(RATE))],
-        }
-        inline, events = in_turns(jobs, rounds).values()
-        row(f"`{policy}`", spent(inline), spent(events), f"{inline.seconds / events.seconds:.0%}")
+def against(other: str) -> Table:
+    def change(mine: Cost, theirs: Cost) -> str:
+        note = "" if mine.hit_ratios == theirs.hit_ratios else ", with other hits"
+        return f"{mine.seconds / theirs.seconds - 1:+.0%}{note}"
+
+    table: Table = [["Policy", "This build", "The other", "Change in time"]]
+    for policy in ALL_POLICIES:
+        mine, theirs = ours(policy, zipf_trace()), ours(policy, zipf_trace(), program=other)
+        table.append(
+            [f"`{policy}`", cell(spent, mine), cell(spent, theirs), cell(change, mine, theirs)]
+        )
+    return table
 
 
-def scale(rounds: int) -> None:
-    trace, larger = zipf_trace(), zipf_trace(scale=10)
-    heading("Policy", "The benchmark", "Ten times the reads", "And ten times the blocks")
-    for policy in MAIN_POLICIES:
-        jobs = {
-            "plain": [ours(policy, trace)],
-            "reads": [ours(policy, *[trace] * 10)],
-            "blocks": [ours(policy, larger, sizes=[10 * SIZE])],
-        }
-        row(f"`{policy}`", *map(spent, in_turns(jobs, max(1, rounds // 3)).values()))
-
-
-PARTS: dict[str, Callable[[int], None]] = {
+PARTS: dict[str, Callable[[], Table]] = {
     part.__name__.replace("_", "-"): part for part in (single_runs, sweep, reading, timed, scale)
 }
 
 
+def print_table(table: Table, costs: dict[Job, Cost]) -> None:
+    rows = [
+        [c.show(*(costs[job] for job in c.jobs)) if isinstance(c, Cell) else c for c in row]
+        for row in table
+    ]
+    heading, *body = ("| " + " | ".join(row) + " |" for row in rows)
+    print(heading, "|---|" + "--:|" * (len(rows[0]) - 1), *body, "", sep="\n", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("--only", action="append", choices=PARTS, help="may be repeated")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--only", action="append", choices=PARTS, help="may be repeated")
+    choice.add_argument(
+        "--against", metavar="PROGRAM", help="only time the single runs beside another bcsim"
+    )
     parser.add_argument(
         "--rounds", type=int, default=3, help="take the median of so many; a third for scale"
     )
     options = parser.parse_args()
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
-    for name in options.only or PARTS:
-        PARTS[name](options.rounds)
+    if options.against and not shutil.which(options.against):
+        parser.error(f"--against: there is no program {options.against}")
+    if options.against:
+        # Two builds free about the same memory, so a short pause favours neither.
+        tables, pause = [against(options.against)], 0.5
+    else:
+        tables, pause = [PARTS[name]() for name in options.only or PARTS], 2
+    cells = [c for table in tables for row in table for c in row if isinstance(c, Cell)]
+    costs = in_turns((job for c in cells for job in c.jobs), options.rounds, pause)
+    for table in tables:
+        print_table(table, costs)
 
 
 if __name__ == "__main__":

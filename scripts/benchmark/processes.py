@@ -4,17 +4,19 @@ import json
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
+from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import NamedTuple
 
-Command = list[str]
-Job = list[Command]  # processes that run at the same time
+Command = tuple[str, ...]
 
-# A virtual machine soon hands freed memory back to its host, and taking it again is slow. Without a
-# pause, a job would gain from the memory that the job before it has just freed.
-PAUSE_SECONDS = 2
+
+class Job(NamedTuple):
+    commands: tuple[Command, ...]  # processes that run at the same time
+    long: bool = False  # takes part in only every third round
 
 
 class Cost(NamedTuple):
@@ -24,11 +26,12 @@ class Cost(NamedTuple):
 
 
 def measure(job: Job) -> Cost:
-    time.sleep(PAUSE_SECONDS)
     with ExitStack() as stack:
-        outputs = [stack.enter_context(tempfile.TemporaryFile()) for _ in job]
+        outputs = [stack.enter_context(tempfile.TemporaryFile()) for _ in job.commands]
         started = time.perf_counter()
-        running = [subprocess.Popen(c, stdout=out) for c, out in zip(job, outputs, strict=True)]
+        running = [
+            subprocess.Popen(c, stdout=out) for c, out in zip(job.commands, outputs, strict=True)
+        ]
         ends = [os.wait4(process.pid, 0) for process in running]
         seconds = time.perf_counter() - started
         hit_ratios = []
@@ -41,14 +44,22 @@ def measure(job: Job) -> Cost:
     return Cost(seconds, sum(usage.ru_maxrss for _, _, usage in ends) * 1024 / 1e6, hit_ratios)
 
 
-def in_turns(jobs: dict[str, Job], rounds: int) -> dict[str, Cost]:
+def in_turns(jobs: Iterable[Job], rounds: int, pause: float) -> dict[Job, Cost]:
     """Each job's median cost. They take turns, so a slow spell of the machine falls on all."""
-    costs = [{name: measure(job) for name, job in jobs.items()} for _ in range(rounds)]
+    costs: dict[Job, list[Cost]] = {job: [] for job in jobs}
+    for number in range(rounds):
+        print(f"Round {number + 1} of {rounds}", file=sys.stderr)
+        for job in costs:
+            if not job.long or number % 3 == 0:
+                # A virtual machine soon hands freed memory back to its host, and taking it again is
+                # slow. Without a pause, a job would gain from what the last one has just freed.
+                time.sleep(pause)
+                costs[job].append(measure(job))
     return {
-        name: Cost(
-            statistics.median(each[name].seconds for each in costs),
-            statistics.median(each[name].megabytes for each in costs),
-            costs[0][name].hit_ratios,
+        job: Cost(
+            statistics.median(cost.seconds for cost in each),
+            statistics.median(cost.megabytes for cost in each),
+            each[0].hit_ratios,
         )
-        for name in jobs
+        for job, each in costs.items()
     }

@@ -1,0 +1,45 @@
+"""The benchmark's traces. Each is made on first use, and kept in build/bench."""
+
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BCSIM = os.environ.get("BCSIM", str(ROOT / "build" / "bcsim"))
+TRACES = ROOT / "build" / "bench"
+
+READS = 20_000_000
+KEYS = 2_000_000
+RATE = 10_000  # reads a second, where times are needed
+
+
+def zipf_trace(extension: str = "oracleGeneral", scale: int = 1) -> str:
+    path = TRACES / f"zipf-{scale}x.{extension}"
+    if not path.exists():
+        TRACES.mkdir(parents=True, exist_ok=True)
+        pattern = ["--reads", str(READS * scale), "--keys", str(KEYS * scale), "--skew", "0.9"]
+        sizes = ["--block-size", "64KiB..66KiB"]
+        subprocess.run([BCSIM, "generate", "zipf", *pattern, *sizes, "-o", path], check=True)
+    return str(path)
+
+
+def csv_trace(name: str, only: tuple[str, ...] | None = None) -> str:
+    """The benchmark trace with times, in all the columns that `convert` writes or only some."""
+    path = TRACES / f"{name}.csv"
+    if not path.exists():
+        convert = [BCSIM, "convert", zipf_trace(), "--to", "csv", "-o", "-"]
+        partial = path.with_suffix(".part")
+        with subprocess.Popen(convert, stdout=subprocess.PIPE) as rows, partial.open("wb") as file:
+            assert rows.stdout is not None
+            header = rows.stdout.readline().decode().strip().split(",")
+            kept = [header.index(column) for column in only or header]
+            file.write(",".join(header[i] for i in kept).encode() + b"\n")
+            time = header.index("time")
+            for number, line in enumerate(rows.stdout):
+                cells = line.rstrip().split(b",")
+                cells[time] = b"%d" % (number // RATE)
+                file.write(b",".join([cells[i] for i in kept]) + b"\n")
+        if rows.returncode != 0:
+            raise subprocess.CalledProcessError(rows.returncode, convert)
+        partial.rename(path)
+    return str(path)
