@@ -35,6 +35,8 @@ void clean_up_on_interrupt() {
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
     if (std::signal(number, end_by_signal) == SIG_IGN) std::signal(number, SIG_IGN);
   }
+  // A write beyond `ulimit -f` then fails like any other, rather than killing the process.
+  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 void remove_on_interrupt(std::string path) {

@@ -96,6 +96,12 @@ double parse_number(std::string_view text) {
   return static_cast<double>(quantity.amount);
 }
 
+double parse_share(std::string_view text) {
+  text = trim(text);
+  return text.ends_with('%') ? parse_number(text.substr(0, text.size() - 1)) / 100
+                             : parse_number(text);
+}
+
 uint64_t parse_count(std::string_view text) {
   const Quantity quantity = split_quantity(text);
   if (!quantity.unit.empty() || quantity.amount != std::floor(quantity.amount)) {

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "common/error.hpp"
+
 namespace bcsim {
 
 using Nanos = int64_t;
@@ -16,6 +18,8 @@ inline constexpr uint64_t mib = 1024 * kib;
 inline constexpr uint64_t gib = 1024 * mib;
 
 double parse_number(std::string_view text);
+// "0.01" or "1%".
+double parse_share(std::string_view text);
 // "1000", "1_000" or "1e3". Takes no k or M, which would read as 1024 beside a size.
 uint64_t parse_count(std::string_view text);
 bool parse_flag(std::string_view text);
@@ -23,6 +27,17 @@ bool parse_flag(std::string_view text);
 uint64_t parse_bytes(std::string_view text);
 // "250us", "10s", "2h". Only zero may go without a unit.
 Nanos parse_duration(std::string_view text);
+
+// A parser like `parse` that refuses what is outside an inclusive range.
+template <class Parse>
+auto within(Parse parse, double least, double most) {
+  return [=](std::string_view text) {
+    const auto value = parse(text);
+    if (static_cast<double>(value) < least || static_cast<double>(value) > most)
+      fail("'{}' must be from {} to {}", text, least, most);
+    return value;
+  };
+}
 
 // A cache size, which may depend on the trace. It must have a unit.
 struct CacheSize {

@@ -11,12 +11,16 @@
 
 namespace bcsim {
 
+bool is_pipe(const std::string& path) {
+  std::error_code absent;
+  return path == "-" || std::filesystem::is_other(path, absent);
+}
+
 Spool::Spool(TraceOptions options) : options_(std::move(options)) {
   if (options_.generate || !options_.spooled_files.empty()) return;
   options_.spooled_files = files_of(options_.paths);
   for (std::string& path : options_.spooled_files) {
-    std::error_code ignored;
-    if (path == "-" || std::filesystem::is_other(path, ignored)) path = copy_of(path);
+    if (is_pipe(path)) path = copy_of(path);
   }
 }
 

@@ -7,6 +7,9 @@
 
 namespace bcsim {
 
+// Whether reading this file uses it up, as with standard input.
+bool is_pipe(const std::string& path);
+
 // Lets a trace be read more than once: folders are listed once, and standard input and pipes are
 // copied to temporary files, which last as long as this object.
 class Spool {

@@ -10,6 +10,7 @@
 #include <fmt/core.h>
 
 #include "common/text.hpp"
+#include "common/units.hpp"
 
 namespace bcsim {
 namespace {

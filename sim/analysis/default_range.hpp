@@ -1,15 +1,12 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "sim/engine/survey.hpp"
+#include "sim/experiment/grid.hpp"
 
 namespace bcsim {
 
-// The runs of an experiment that names no sizes: two sizes for each doubling, from about 1% of the
+// The runs of a grid that has no sizes: two sizes for each doubling, from about 1% of the
 // footprint to beyond it. Sizes below a policy's minimum are left out, which `notes` is told.
-std::vector<RunSpec> plan_default_range(Experiment experiment, const Survey& survey,
-                                        std::vector<std::string>& notes);
+std::vector<Run> runs_over_default_range(const Grid& grid, const TraceSummary& trace,
+                                         std::vector<std::string>& notes);
 
 }  // namespace bcsim

@@ -7,10 +7,8 @@
 #include <fmt/core.h>
 
 #include "policies/hbase/slot_sizes.hpp"
-#include "sim/analysis/census.hpp"
-#include "sim/analysis/pfoo.hpp"
 #include "sim/analysis/scans.hpp"
-#include "sim/engine/survey.hpp"
+#include "sim/experiment/grid.hpp"
 
 namespace bcsim {
 namespace {
@@ -37,9 +35,9 @@ std::optional<double> fit_zipf_exponent(const std::vector<uint32_t>& descending_
   return std::abs(covariance / variance);
 }
 
-void add_popularity(Inspection& found, const Census& census) {
+void add_popularity(Inspection& found, const Popularity& popularity) {
   std::vector<uint32_t> reads;
-  for (const Census::Block& block : census.blocks()) {
+  for (const Popularity::Block& block : popularity.blocks()) {
     if (block.reads > 0) reads.push_back(block.reads);
   }
   std::ranges::sort(reads, std::greater());
@@ -58,7 +56,8 @@ struct BlockOwner {
   TenantId tenant;
 };
 
-void add_portions(Inspection& found, const Census& census, const std::vector<BlockOwner>& owners) {
+void add_portions(Inspection& found, const Popularity& popularity,
+                  const std::vector<std::optional<BlockOwner>>& owners) {
   const SlotSizes slots(default_bucket_sizes);
   for (const uint32_t size : default_bucket_sizes)
     found.size_classes.push_back({.name = std::to_string(size), .slot_size = size});
@@ -66,11 +65,13 @@ void add_portions(Inspection& found, const Census& census, const std::vector<Blo
   for (const std::string_view name : category_names) found.types.push_back({std::string(name)});
   for (const std::string& name : found.trace.tenants) found.tenants.push_back({name});
 
-  for (BlockId id = 0; id < census.blocks().size(); ++id) {
-    const Census::Block& block = census.blocks()[id];
-    for (Portion* portion : {&found.size_classes[slots.class_of(block.size)],
-                             &found.types[static_cast<size_t>(owners[id].category)],
-                             &found.tenants[owners[id].tenant]}) {
+  for (BlockId id = 0; id < popularity.blocks().size(); ++id) {
+    const std::optional<BlockOwner>& owner = owners[id];
+    if (!owner) continue;
+    const Popularity::Block& block = popularity.blocks()[id];
+    for (Portion* portion :
+         {&found.size_classes[slots.class_of(block.size)],
+          &found.types[static_cast<size_t>(owner->category)], &found.tenants[owner->tenant]}) {
       portion->reads += block.reads;
       portion->blocks += 1;
       portion->bytes += block.size;
@@ -85,7 +86,9 @@ void add_portions(Inspection& found, const Census& census, const std::vector<Blo
 // Follows a cache that never evicts, and notes when it passes each size.
 class FillWatch {
  public:
-  FillWatch(Inspection& found, size_t blocks) : found_(found), offered_(blocks) {}
+  // `bounds` has a run for each of the sizes found.
+  FillWatch(Inspection& found, std::span<const Run> bounds, size_t blocks)
+      : found_(found), bounds_(bounds), offered_(blocks) {}
 
   void see(const Access& row) {
     reads_ += static_cast<uint64_t>(row.op == Op::read);
@@ -93,9 +96,9 @@ class FillWatch {
     if (!offers || row.size == 0 || row.block >= offered_.size() || offered_[row.block]) return;
     offered_[row.block] = true;
     bytes_ += row.size;
-    for (SizeOutlook& size : found_.sizes) {
-      if (!size.reads_to_fill && bytes_ >= scaled_capacity(size.capacity, found_.trace.sample_rate))
-        size.reads_to_fill = reads_;
+    for (size_t i = 0; i < found_.sizes.size(); ++i) {
+      std::optional<uint64_t>& filled = found_.sizes[i].reads_to_fill;
+      if (!filled && bytes_ >= bounds_[i].replayed_capacity()) filled = reads_;
     }
   }
 
@@ -118,6 +121,7 @@ class FillWatch {
 
  private:
   Inspection& found_;
+  std::span<const Run> bounds_;
   std::vector<bool> offered_;
   uint64_t reads_ = 0;
   uint64_t bytes_ = 0;
@@ -127,33 +131,31 @@ class FillWatch {
 
 Inspection inspect_trace(const TraceOptions& options, const std::vector<CacheSize>& sizes,
                          const ProgressListener& progress) {
-  Census census;
-  std::vector<BlockOwner> owners;
+  std::vector<std::optional<BlockOwner>> owners;
   std::vector<ScanCounter::Place> data_blocks;
-  const Survey survey(
-      {.trace = options},
-      [&](const Batch& batch, const Catalog& catalog) {
-        census.feed(batch);
-        for (const Access& row : batch.rows) {
-          if ((row.flags & Access::first_use_flag) == 0) continue;
-          owners.push_back({row.category(), row.tenant});
-          if (row.category() == Category::data)
-            data_blocks.push_back({catalog[row.block].file, catalog[row.block].offset, row.block});
-        }
-      },
-      progress);
-  Inspection found{survey.summary()};
-  add_popularity(found, census);
-  add_portions(found, census, owners);
+  Evaluator evaluator(options, {}, true, progress);
+  const FirstPass& first = evaluator.first_pass([&](const Batch& batch, const Catalog& catalog) {
+    owners.resize(batch.blocks);
+    for (const Access& row : batch.rows) {
+      if (!row.uses_block() || owners[row.block]) continue;
+      owners[row.block] = {row.category(), row.tenant};
+      if (row.category() == Category::data)
+        data_blocks.push_back({catalog[row.block].file, catalog[row.block].offset, row.block});
+    }
+  });
+  Inspection found{first.trace};
+  add_popularity(found, first.popularity);
+  add_portions(found, first.popularity, owners);
 
-  std::vector<RunSpec> bounds;
+  std::vector<Run> bounds;
+  const Conditions conditions{.sample_rate = first.trace.sample_rate};
   for (const CacheSize& size : sizes) {
-    found.sizes.push_back({size.resolve(options.block_size, survey.footprint_bytes())});
-    bounds.push_back({&pfoo_policy, found.sizes.back().capacity});
+    found.sizes.push_back({size.resolve(options.block_size, whole_footprint(first.trace))});
+    bounds.push_back(*resolve({.capacity = found.sizes.back().capacity}, conditions));
   }
-  bounds.push_back({&pfoo_policy, uint64_t{1} << 62});
+  bounds.push_back(*resolve({.capacity = uint64_t{1} << 62}, conditions));
   ScanCounter scans(std::move(data_blocks), owners.size());
-  FillWatch fill(found, owners.size());
+  FillWatch fill(found, bounds, owners.size());
   const BatchSink watch = [&](const Batch& batch) {
     for (const Access& row : batch.rows) {
       ++found.rows_by_op[static_cast<size_t>(row.op)];
@@ -163,9 +165,7 @@ Inspection inspect_trace(const TraceOptions& options, const std::vector<CacheSiz
       scans.count(row);
     }
   };
-  TraceReader reader(survey.trace());
-  Results best = replay(reader, bounds, {}, progress, {watch});
-  survey.confirm(best.trace);
+  const Results best = evaluator.evaluate(bounds, {.watcher = watch});
 
   for (size_t i = 0; i < sizes.size(); ++i)
     found.sizes[i].best_hit_ratio = best.runs[i].reads.hit_ratio();

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "sim/engine/replay.hpp"
+#include "sim/evaluator/evaluator.hpp"
 
 namespace bcsim {
 

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/error.hpp"
+#include "sim/metrics/result.hpp"
 
 namespace bcsim {
 namespace {

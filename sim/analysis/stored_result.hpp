@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "sim/output/json.hpp"
+#include "sim/json/json.hpp"
 
 namespace bcsim {
 

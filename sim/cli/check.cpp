@@ -7,7 +7,7 @@
 #include "common/text.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
-#include "sim/cli/json_file.hpp"
+#include "sim/json/json_file.hpp"
 #include "sim/output/check_report.hpp"
 
 namespace bcsim {

@@ -5,15 +5,6 @@
 
 namespace bcsim {
 
-void Arguments::offer(const std::string& name, std::vector<std::string> values,
-                      std::string origin) {
-  if (!values.empty()) given_.try_emplace(name, Given{std::move(values), std::move(origin)});
-}
-
-void Arguments::append(const std::string& name, std::string value, const std::string& origin) {
-  given_.try_emplace(name, Given{{}, origin}).first->second.values.push_back(std::move(value));
-}
-
 bool Arguments::flag(const std::string& name) const {
   return parse(name, parse_flag).value_or(false);
 }
@@ -23,17 +14,18 @@ std::string Arguments::text(const std::string& name, const std::string& fallback
 }
 
 std::vector<std::string> Arguments::all(const std::string& name) const {
-  return has(name) ? given_.at(name).values : std::vector<std::string>();
+  return takes(name) ? given_.at(name).values : std::vector<std::string>();
 }
 
 std::vector<std::string> Arguments::list(const std::string& name) const {
   return split(join(all(name), ","), ',');
 }
 
-void tell(const std::string& text) { fmt::print(stderr, "{}", terminal_safe(text, '\n')); }
+void print_message(const std::string& text) { fmt::print(stderr, "{}", terminal_safe(text, '\n')); }
 
 void print_warnings(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) tell(fmt::format("bcsim: warning: {}\n", warning));
+  for (const std::string& warning : warnings)
+    print_message(fmt::format("bcsim: warning: {}\n", warning));
 }
 
 }  // namespace bcsim

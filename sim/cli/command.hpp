@@ -7,25 +7,21 @@
 #include <vector>
 
 #include "common/error.hpp"
+#include "common/units.hpp"
+#include "sim/experiment/flag.hpp"
 
 namespace bcsim {
 
-struct Flag {
-  std::string name;   // without dashes
-  std::string value;  // a placeholder such as "FILE"; empty for a switch
-  std::string help;
-  enum class Kind { single, repeated, positional, positionals } kind = Kind::single;
-  char letter = 0;  // a short form
-};
-
-// The values given for each flag, on the command line or in a config.
+// The values given on the command line for each flag of a command.
 class Arguments {
  public:
-  // `origin` names the place in errors. Does nothing if the flag has values already.
-  void offer(const std::string& name, std::vector<std::string> values, std::string origin);
-  void append(const std::string& name, std::string value, const std::string& origin);
+  void add(const Flag& flag, std::vector<std::string> values) {
+    given_[flag.name] = {std::move(values), flag.spelling()};
+  }
 
-  bool has(const std::string& name) const { return given_.contains(name); }
+  // Whether the command has this flag at all.
+  bool takes(const std::string& name) const { return given_.contains(name); }
+  bool has(const std::string& name) const { return !all(name).empty(); }
   bool flag(const std::string& name) const;
   std::string text(const std::string& name, const std::string& fallback = "") const;
   std::vector<std::string> all(const std::string& name) const;
@@ -56,18 +52,7 @@ class Arguments {
   std::map<std::string, Given> given_;
 };
 
-// A parser like `parse` that refuses what is outside an inclusive range.
-template <class Parse>
-auto within(Parse parse, double least, double most) {
-  return [=](std::string_view text) {
-    const auto value = parse(text);
-    if (static_cast<double>(value) < least || static_cast<double>(value) > most)
-      fail("'{}' must be from {} to {}", text, least, most);
-    return value;
-  };
-}
-
-enum ExitCode { exit_done = 0, exit_not_met = 1, exit_bad_input = 2 };
+enum ExitCode { exit_done = 0, exit_not_met = 1, exit_bad_input = 2, exit_internal_fault = 70 };
 
 struct Command {
   std::string name;
@@ -78,7 +63,7 @@ struct Command {
 };
 
 // Prints to standard error text that may quote the user's files.
-void tell(const std::string& text);
+void print_message(const std::string& text);
 // Prints each to standard error.
 void print_warnings(const std::vector<std::string>& warnings);
 

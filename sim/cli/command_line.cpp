@@ -4,7 +4,8 @@
 
 #include "common/interrupt.hpp"
 #include "sim/cli/commands.hpp"
-#include "sim/cli/overwrite_guard.hpp"
+#include "sim/cli/help_json.hpp"
+#include "sim/cli/output_guard.hpp"
 #include "sim/cli/python_part.hpp"
 #include "sim/output/text_table.hpp"
 
@@ -13,27 +14,19 @@ namespace {
 
 constexpr size_t help_column = 30;
 
-bool is_positional(const Flag& flag) {
-  return flag.kind == Flag::Kind::positional || flag.kind == Flag::Kind::positionals;
-}
-
-std::string spelling_of(const Flag& flag) {
-  return is_positional(flag) ? flag.value : "--" + flag.name;
-}
-
 void declare_flag(CLI::App& app, const Flag& flag) {
   std::string help = wrapped(flag.help, help_column).substr(help_column);
   help.pop_back();
   // CLI11 indents continuation lines itself.
   help = CLI::detail::find_and_replace(help, std::string(help_column, ' '), "");
   const std::string names =
-      (flag.letter != 0 ? std::string{'-', flag.letter, ','} : "") + spelling_of(flag);
-  if (flag.value.empty()) {
+      (flag.letter != 0 ? std::string{'-', flag.letter, ','} : "") + flag.spelling();
+  if (flag.is_switch()) {
     app.add_flag(names)->description(help);
     return;
   }
-  CLI::Option* const option =
-      app.add_option(names)->description(help)->option_text(is_positional(flag) ? " " : flag.value);
+  CLI::Option* const option = app.add_option(names)->description(help)->option_text(
+      flag.is_positional() ? " " : flag.value);
   if (flag.kind == Flag::Kind::repeated) option->take_all();
   if (flag.kind == Flag::Kind::positionals) option->expected(1, -1)->allow_extra_args();
 }
@@ -41,8 +34,7 @@ void declare_flag(CLI::App& app, const Flag& flag) {
 Arguments arguments_of(const CLI::App& app, const Command& command) {
   Arguments arguments;
   for (const std::vector<Flag>& set : command.flags) {
-    for (const Flag& flag : set)
-      arguments.offer(flag.name, app.get_option(spelling_of(flag))->results(), spelling_of(flag));
+    for (const Flag& flag : set) arguments.add(flag, app.get_option(flag.spelling())->results());
   }
   return arguments;
 }
@@ -56,7 +48,7 @@ Arguments arguments_of(const CLI::App& app, const Command& command) {
     if (!app.got_subcommand(command.name) || !word.starts_with('-')) continue;
     for (const std::vector<Flag>& set : command.flags) {
       for (const Flag& flag : set) {
-        if (!is_positional(flag)) known.push_back(spelling_of(flag));
+        if (!flag.is_positional()) known.push_back(flag.spelling());
       }
     }
   }
@@ -76,7 +68,8 @@ int dispatch_command(int argc, const char* const* argv) {
       "Examples:\n"
       "  bcsim run trace.csv.zst --policy lru-block,slab,bucket --size 256MiB,1GiB\n"
       "  bcsim run --help\n\n"
-      "Exit codes: 0 done; 1 a check failed or a target cannot be met; 2 bad usage or input.");
+      "Exit codes: 0 done; 1 a check failed or a target cannot be met; 2 bad usage or input;\n"
+      "70 an internal fault.");
   const std::vector<Command> commands = all_commands();
   for (const Command& command : commands) {
     CLI::App* const subcommand =
@@ -94,6 +87,12 @@ int dispatch_command(int argc, const char* const* argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
+    for (const Command& command : commands) {
+      if (!app.got_subcommand(command.name)) continue;
+      if (!arguments_of(*app.get_subcommand(command.name), command).flag("json")) break;
+      print_help_json(command);
+      return exit_done;
+    }
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
     if (!app.remaining(true).empty()) refuse_word(app, commands);
@@ -102,7 +101,7 @@ int dispatch_command(int argc, const char* const* argv) {
   for (const Command& command : commands) {
     if (!app.got_subcommand(command.name)) continue;
     Arguments arguments = arguments_of(*app.get_subcommand(command.name), command);
-    refuse_overwriting_inputs(arguments);
+    check_outputs(arguments);
     return command.run(arguments);
   }
   fmt::print(stderr, "{}", app.help());
@@ -118,10 +117,18 @@ int run_command_line(int argc, const char* const* argv) {
   } catch (const std::bad_alloc&) {
     std::fputs(
         "bcsim: out of memory, which grows with distinct blocks times runs; try fewer runs, "
-        "or --runs-per-pass with run, plan and tune\n",
+        "or --runs-per-pass\n",
         stderr);
+  } catch (const InputError& error) {
+    print_message(fmt::format("bcsim: {}\n", error.what()));
+  } catch (const std::system_error& error) {
+    print_message(fmt::format("bcsim: the system refused: {}\n", error.what()));
   } catch (const std::exception& error) {
-    tell(fmt::format("bcsim: {}\n", error.what()));
+    print_message(fmt::format(
+        "bcsim: internal fault: {}. This is a bug in the program, not in your input; please "
+        "report it with the command that led to it\n",
+        error.what()));
+    return exit_internal_fault;
   }
   return exit_bad_input;
 }

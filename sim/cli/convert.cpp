@@ -53,7 +53,7 @@ ExitCode execute_convert(Arguments& arguments) {
   }
   print_warnings(notes.warnings);
   for (const std::string& assumption : notes.assumptions) {
-    tell(fmt::format("Assumed: {}\n", assumption));
+    print_message(fmt::format("Assumed: {}\n", assumption));
   }
   fmt::print(stderr, "Read the format {} and wrote {} rows\n", notes.format, format_count(rows));
   return exit_done;

@@ -1,13 +1,9 @@
-#include "sim/analysis/curve.hpp"
-
 #include <nlohmann/json.hpp>
 
-#include "common/output_file.hpp"
+#include "sim/analysis/default_range.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
-#include "sim/output/csv.hpp"
 #include "sim/output/curve_table.hpp"
-#include "sim/output/progress_bar.hpp"
 
 namespace bcsim {
 namespace {
@@ -18,41 +14,46 @@ double parse_sample_rate(std::string_view text) {
   return rate;
 }
 
-std::string curve_output(const Results& curves, const Arguments& arguments) {
-  if (wants_output(arguments, "json")) return json_text(json_of(curves, point_json));
-  if (wants_output(arguments, "csv")) return csv_text(json_of(curves, point_json), "runs");
-  return curve_text(curves);
+Results trace_curves(Study& study, const Request& request) {
+  std::vector<std::string> notes;
+  const std::vector<Run> runs =
+      study.grid.capacities().empty()
+          ? runs_over_default_range(study.grid, study.evaluator.first_pass().trace, notes)
+          : study.grid.runs();
+  Results curves = study.evaluator.evaluate(runs, request);
+  curves.warn(notes);
+  curves.warn(study.grid.warnings());
+  return curves;
 }
 
 ExitCode execute_curve(Arguments& arguments) {
-  Experiment experiment = read_experiment(arguments);
-  if (experiment.policies.empty()) experiment.policies = {"lru"};
-  const Sampling sampling{arguments.parse("sample", parse_sample_rate).value_or(1),
-                          arguments.parse("seed", parse_count).value_or(0)};
+  const Experiment experiment = read_experiment(arguments);
+  const Request request{.figures = Request::Figures::hits,
+                        .sample_rate = arguments.parse("sample", parse_sample_rate).value_or(1),
+                        .seed = arguments.parse("seed", parse_count).value_or(0)};
   if (arguments.has("seed") && !arguments.has("sample"))
     fail("--seed picks a sample; add --sample");
-  OutputFile output(arguments.text("output"));
-  const Results curves = trace_curves(experiment, sampling, ProgressBar().listener());
+  if (request.sample_rate < 1 && experiment.measuring.timed)
+    fail("--sample cannot shrink storage and writer queues; give --sample or --timed, not both");
+  const Results curves =
+      ask(experiment, {.repeated_passes = true, .usual_policy = &find_policy("lru")},
+          [&](Study& study) { return trace_curves(study, request); });
   print_warnings(curves.warnings);
-  output.write(curve_output(curves, arguments));
-  output.commit();
+  write_output(
+      arguments, [&] { return json_of(curves, point_json); }, [&] { return curve_text(curves); });
   return exit_done;
 }
 
 }  // namespace
 
 Command curve_command() {
-  std::vector<Flag> measuring = replay_flags();
-  std::erase_if(measuring, [](const Flag& flag) {
-    return flag.name == "window" || flag.name == "runs-per-pass";
-  });
+  std::vector<Flag> flags = experiment_flags();
+  std::erase_if(flags, [](const Flag& flag) { return flag.name == "window"; });
   return {"curve",
           "Hit ratio against size: by default for lru, over a range that suits the trace",
-          {trace_flags(),
-           cache_flags(),
+          {flags,
            {{"sample", "RATE", "Estimate from this share of the blocks, such as 0.01 or 1%"},
             {"seed", "N", "Pick another sample (0)"}},
-           measuring,
            output_flags(),
            {{"csv", "", "Write CSV instead of a table"}}},
           "  bcsim curve trace.csv.zst --policy lru-block,bucket,s3fifo,pfoo-l\n"

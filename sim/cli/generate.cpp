@@ -2,7 +2,7 @@
 
 #include "common/text.hpp"
 #include "sim/cli/commands.hpp"
-#include "sim/cli/workload_file.hpp"
+#include "sim/experiment/workload_file.hpp"
 #include "traces/formats/writers.hpp"
 #include "traces/synthetic/pattern.hpp"
 #include "traces/synthetic/zipf.hpp"

@@ -3,7 +3,6 @@
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
 #include "sim/output/inspection_report.hpp"
-#include "sim/output/progress_bar.hpp"
 
 namespace bcsim {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
-#include "sim/engine/simulation.hpp"
+#include "sim/engine/run.hpp"
 #include "sim/output/json_fields.hpp"
 #include "sim/output/text_table.hpp"
 
@@ -26,7 +26,7 @@ std::vector<PolicyListing> list_policies(const Arguments& arguments) {
   std::vector<PolicyListing> listings;
   for (const PolicyInfo* policy : chosen) {
     const RunSpec run{policy, gib, gib, policy->release_for(release), {}};
-    listings.push_back({policy->about, resolve_settings(run, arguments.flag("timed")).resolved()});
+    listings.push_back({policy->about, resolve(run, {arguments.flag("timed")})->settings});
   }
   return listings;
 }

@@ -1,11 +1,10 @@
 #include <nlohmann/json.hpp>
 
-#include "common/output_file.hpp"
 #include "sim/cli/commands.hpp"
+#include "sim/cli/dry_run.hpp"
 #include "sim/cli/flags.hpp"
 #include "sim/output/cases.hpp"
 #include "sim/output/csv.hpp"
-#include "sim/output/progress_bar.hpp"
 #include "sim/output/run_labels.hpp"
 #include "sim/output/summary.hpp"
 #include "sim/output/text_table.hpp"
@@ -26,12 +25,7 @@ std::string run_tables(const Results& results, const Arguments& arguments) {
   return text;
 }
 
-std::string run_text(const std::vector<CaseResults>& cases, bool named,
-                     const Arguments& arguments) {
-  const auto json = [&] { return named ? json_of(cases) : json_of(cases.front().results); };
-  if (wants_output(arguments, "json")) return json_text(json());
-  if (wants_output(arguments, "csv")) return csv_text(json(), arguments.text("rows", "runs"));
-  if (!named) return run_tables(cases.front().results, arguments);
+std::string run_text(const std::vector<CaseResults>& cases, const Arguments& arguments) {
   std::string text = cases_text(cases);
   if (!arguments.flag("details")) return text;
   for (const auto& [name, results] : cases)
@@ -39,20 +33,33 @@ std::string run_text(const std::vector<CaseResults>& cases, bool named,
   return text;
 }
 
+Results replay_all(Study& study) {
+  Results results = study.evaluator.evaluate(study.grid.runs());
+  results.warn(study.grid.warnings());
+  return results;
+}
+
 ExitCode execute_run(Arguments& arguments) {
-  const std::vector<NamedExperiment> experiments = read_cases(arguments);
+  const std::vector<Experiment> experiments = read_experiments(arguments);
   if (!wants_output(arguments, "csv") && arguments.has("rows"))
     fail("--rows chooses a CSV table; add --csv");
-  // Opened first, so that a bad path does not cost a long replay.
-  OutputFile output(arguments.text("output"));
+  require_csv_table(arguments.text("rows", "runs"));
+  if (arguments.flag("dry-run")) {
+    print_dry_run(experiments, arguments);
+    return exit_done;
+  }
   std::vector<CaseResults> cases;
-  for (const NamedExperiment& named : experiments) {
-    const auto run = [&] { return run_experiment(named.experiment, ProgressBar().listener()); };
-    cases.push_back({named.name.value_or(""), named.name ? at_place(*named.name, run) : run()});
+  for (const Experiment& experiment : experiments) {
+    const std::optional<std::string>& name = experiment.case_name;
+    const auto run = [&] { return ask(experiment, {}, replay_all); };
+    cases.push_back({name.value_or(""), name ? at_place(*name, run) : run()});
     print_warnings(cases.back().results.warnings);
   }
-  output.write(run_text(cases, experiments.front().name.has_value(), arguments));
-  output.commit();
+  const bool has_cases = experiments.front().case_name.has_value();
+  const Results& only = cases.front().results;
+  write_output(
+      arguments, [&] { return has_cases ? json_of(cases) : json_of(only); },
+      [&] { return has_cases ? run_text(cases, arguments) : run_tables(only, arguments); });
   return exit_done;
 }
 
@@ -62,13 +69,12 @@ Command run_command() {
   return {
       "run",
       "Replay a trace through caches, and compare them",
-      {trace_flags(),
-       cache_flags(),
-       replay_flags(),
+      {experiment_flags(),
        output_flags(),
        {{"csv", "", "Write CSV instead of tables"},
         {"rows", "TABLE", fmt::format("What a CSV row is: {}", csv_tables)},
-        {"details", "", "Add each run's groups, size classes and windows to the tables"}}},
+        {"details", "", "Add each run's groups, size classes and windows to the tables"},
+        {"dry-run", "", "Only list the runs, and the files that they would read"}}},
       "  bcsim run trace.csv.zst --policy lru-block,slab,bucket --size 64MiB,1GiB\n"
       "  bcsim run trace.csv --policy combined --l1-size 2g --size 16g --hbase 2.4,2.6 --timed\n"
       "  bcsim run trace.csv --policy bucket --size 10% --set hbase.bucketcache.minfactor=0.9 "

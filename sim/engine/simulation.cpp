@@ -1,27 +1,12 @@
 #include "sim/engine/simulation.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "common/error.hpp"
 #include "policies/hbase/common_settings.hpp"
 #include "sim/metrics/figures.hpp"
 
 namespace bcsim {
-
-uint64_t scaled_capacity(uint64_t capacity, double sample_rate) {
-  return static_cast<uint64_t>(std::llround(static_cast<long double>(capacity) * sample_rate));
-}
-
-RunResult blank_result(const RunSpec& spec, const Settings& settings, double sample_rate) {
-  RunResult result{.policy = std::string(spec.policy->about.name),
-                   .capacity_bytes = spec.capacity,
-                   .l1_bytes = spec.l1_capacity,
-                   .settings = settings.resolved(),
-                   .sample_rate = sample_rate};
-  if (spec.policy->about.releases) result.release = spec.release;
-  return result;
-}
 
 void require_measured_reads(uint64_t reads, const TraceSummary& trace) {
   if (reads > 0) return;
@@ -31,28 +16,21 @@ void require_measured_reads(uint64_t reads, const TraceSummary& trace) {
       format_count(trace.reads));
 }
 
-Simulation::Simulation(const RunSpec& spec, const ReplayOptions& options, const Catalog& catalog,
-                       double sample_rate)
-    : spec_(spec),
+Simulation::Simulation(const Run& run, const ReplayOptions& options, const Catalog& catalog)
+    : run_(run),
       options_(options),
-      sample_rate_(sample_rate),
-      settings_(spec.overrides, spec.release, options.timed),
-      scheduler_(options.timed ? std::make_unique<EventQueue>() : std::make_unique<Scheduler>()),
+      settings_(run.overrides, run.release, run.conditions.timed),
+      scheduler_(settings_.timed() ? std::make_unique<EventQueue>()
+                                   : std::make_unique<Scheduler>()),
       windows_(options.window),
       measuring_(options.warmup_reads == 0 && options.warmup_time == 0) {
   const Observer observer(tallies_);
-  const std::string place = fmt::format(
-      "{} at {}{}", spec.policy->about.name, format_bytes(static_cast<double>(spec.capacity)),
-      sample_rate < 1 ? fmt::format(", sampled at {}", sample_rate) : "");
-  at_place(place, [&] {
-    cache_ = spec.policy->make({scaled_capacity(spec.capacity, sample_rate),
-                                scaled_capacity(spec.l1_capacity, sample_rate), settings_, catalog,
-                                *scheduler_, observer,
-                                spec.policy->about.foresees ? options.foresight.get() : nullptr});
-    compresses_ = spec.policy->about.releases && caches_compressed(settings_);
-    if (options.timed)
-      timed_.emplace(*cache_, static_cast<EventQueue&>(*scheduler_), settings_, observer);
-  });
+  cache_ = run.policy->make({run.replayed_capacity(), run.replayed_l1_capacity(), settings_,
+                             catalog, *scheduler_, observer,
+                             run.about().foresees ? options.next_uses.get() : nullptr});
+  compresses_ = run.about().releases && caches_compressed(settings_);
+  if (settings_.timed())
+    timed_.emplace(*cache_, static_cast<EventQueue&>(*scheduler_), settings_, observer);
   tallies_.attach(cache_->state());
 }
 
@@ -122,19 +100,13 @@ void Simulation::close_window() {
 
 RunResult Simulation::finish(const TraceSummary& trace) {
   require_measured_reads(measuring_ ? reads_ : 0, trace);
-  RunResult result = blank_result(spec_, settings_, sample_rate_);
+  RunResult result = run_.blank_result();
   result.duration = time_ - start_time_;
   if (timed_) result.timed = timed_->finish();
   close_window();
   result.windows = windows_.take();
   fill_figures(result, tallies_, cache_->state(), trace.tenants);
   return result;
-}
-
-Settings resolve_settings(const RunSpec& spec, bool timed) {
-  const Names no_files;
-  const Catalog no_blocks(no_files);
-  return Simulation(spec, {.timed = timed}, no_blocks).settings();
 }
 
 }  // namespace bcsim

@@ -5,26 +5,25 @@
 #include <span>
 #include <vector>
 
-#include "sim/engine/run_spec.hpp"
+#include "sim/engine/batch.hpp"
+#include "sim/engine/run.hpp"
 #include "sim/engine/timed_replay.hpp"
 #include "sim/metrics/windows.hpp"
 
 namespace bcsim {
 
-// Consecutive rows of a trace, shared by all runs.
-struct Batch {
-  std::span<const Access> rows;
-  uint64_t reads = 0;
-  uint32_t blocks = 0;  // every id in `rows` is below this
+// How all runs of one pass are measured.
+struct ReplayOptions {
+  uint64_t warmup_reads = 0;
+  Nanos warmup_time = 0;
+  std::optional<uint64_t> window;  // reads
+  std::shared_ptr<const Foresight> next_uses;
 };
 
 // One run: a cache, its clock and its metrics.
 class Simulation {
  public:
-  // If the trace holds only a share of the blocks, `sample_rate` shrinks the cache to match.
-  // Throws InputError where HBase would refuse to start.
-  Simulation(const RunSpec& spec, const ReplayOptions& options, const Catalog& catalog,
-             double sample_rate = 1);
+  Simulation(const Run& run, const ReplayOptions& options, const Catalog& catalog);
 
   const Settings& settings() const { return settings_; }
   CacheState state() const { return cache_->state(); }
@@ -39,9 +38,8 @@ class Simulation {
   void start_measuring(Nanos time);
   void close_window();
 
-  const RunSpec spec_;
+  const Run run_;
   const ReplayOptions options_;
-  const double sample_rate_;
   Settings settings_;
   Tallies tallies_;
   std::unique_ptr<Scheduler> scheduler_;
@@ -57,12 +55,6 @@ class Simulation {
   Nanos time_ = 0;
 };
 
-// Builds the run's cache only to check its settings, and returns them resolved.
-Settings resolve_settings(const RunSpec& spec, bool timed);
-
-uint64_t scaled_capacity(uint64_t capacity, double sample_rate);
-// Says which run this is, and has no figures yet.
-RunResult blank_result(const RunSpec& spec, const Settings& settings, double sample_rate);
 // Throws InputError if the warm-up left no reads.
 void require_measured_reads(uint64_t reads, const TraceSummary& trace);
 

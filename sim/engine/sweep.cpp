@@ -6,6 +6,9 @@
 #include <condition_variable>
 #include <mutex>
 #include <thread>
+#include <vector>
+
+#include "common/flat_array.hpp"
 
 namespace bcsim {
 namespace {
@@ -14,7 +17,8 @@ constexpr size_t rows_per_batch = 8192;
 
 // Batches pass through a ring. Decoding is one task and each sink another, and any thread takes
 // any task that can go on. A thread keeps its task while it can, since a run's hot blocks are in
-// that core's cache; with more runs than threads the ring is long, so that turns are long too.
+// that core's cache. With more runs than threads the ring is long, so that a thread can stay with
+// one run for many batches before it must switch.
 class Sweep {
  public:
   Sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads)

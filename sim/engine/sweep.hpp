@@ -3,8 +3,7 @@
 #include <functional>
 #include <span>
 
-#include "sim/engine/replay.hpp"
-#include "sim/engine/simulation.hpp"
+#include "sim/engine/batch.hpp"
 
 namespace bcsim {
 

@@ -1,5 +1,9 @@
 #include "sim/metrics/result.hpp"
 
+#include <algorithm>
+
+#include <fmt/core.h>
+
 namespace bcsim {
 
 void Group::add(const Group& other) {
@@ -46,9 +50,22 @@ Space CacheFigures::unassigned() const {
   return rest;
 }
 
+std::string RunResult::size_text() const {
+  const std::string last = format_bytes(static_cast<double>(capacity_bytes));
+  return l1_bytes == 0 ? last : format_bytes(static_cast<double>(l1_bytes)) + " + " + last;
+}
+
+std::string RunResult::name() const { return fmt::format("{} at {}", policy, size_text()); }
+
 std::optional<double> RunResult::per_second(uint64_t amount) const {
   if (duration == 0) return std::nullopt;
   return ratio(amount, duration) * second / sample_rate;
+}
+
+void Results::warn(const std::vector<std::string>& more) {
+  for (const std::string& warning : more) {
+    if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
+  }
 }
 
 }  // namespace bcsim

@@ -144,14 +144,22 @@ struct RunResult {
   std::optional<Observed> observed;
   std::optional<TimedFigures> timed;
 
-  // Nothing if no time passed.
+  std::string size_text() const;  // "2 MiB + 1 GiB"
+  std::string name() const;       // "combined at 2 MiB + 1 GiB"
+  // A count as the whole server would have it, where the trace is a sample.
+  double for_whole_server(uint64_t amount) const { return ratio(amount, sample_rate); }
+  // For the whole server too. Nothing if no time passed.
   std::optional<double> per_second(uint64_t amount) const;
+  std::optional<double> storage_reads_per_second() const { return per_second(reads.misses()); }
 };
 
 struct Results {
   TraceSummary trace;
   std::vector<RunResult> runs;
   std::vector<std::string> warnings;  // the trace's, then the runs'
+
+  // Adds those that it does not have yet.
+  void warn(const std::vector<std::string>& more);
 };
 
 }  // namespace bcsim

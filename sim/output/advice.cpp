@@ -6,7 +6,6 @@
 
 #include "common/text.hpp"
 #include "sim/output/json_fields.hpp"
-#include "sim/output/run_labels.hpp"
 #include "sim/output/text_table.hpp"
 
 namespace bcsim {
@@ -36,20 +35,21 @@ std::string rerun_command(const Advice& advice, const Rerun& rerun) {
   const auto add = [&](const char* flag, const std::string& value) {
     words.insert(words.end(), {flag, value});
   };
-  const std::optional<SiteCache>& built = deployment.built;
-  if (built) {
+  const Expected<Server>& server = deployment.server;
+  if (server) {
     add("--hbase-site", rerun.site_path);
-    add("--heap", jvm_size(deployment.jvm.heap));
-    if (deployment.jvm.direct_memory && built->policy == "double")
-      add("--direct-memory", jvm_size(*deployment.jvm.direct_memory));
-    if (run.release != Release()) add("--hbase", run.release.name());
+    add("--heap", jvm_size(server->jvm.heap));
+    if (server->layout == Server::Layout::slab)
+      add("--direct-memory", jvm_size(server->jvm.direct_memory.value()));
   }
-  if (!built || advice.as_built) add("--policy", advice.result.policy);
-  if (!built || (built->second && built->second->bytes == 0))
+  if (run.about().releases && run.release != Release()) add("--hbase", run.release.name());
+  if (!server || advice.as_built) add("--policy", advice.result.policy);
+  if (!server || server->layout == Server::Layout::external)
     add("--size", fmt::format("{}B", run.capacity));
+  if (!server && run.l1_capacity > 0) add("--l1-size", fmt::format("{}B", run.l1_capacity));
   for (const Settings::Resolved& resolved : advice.result.settings) {
     const std::string_view key = resolved.setting.key;
-    if (run.overrides.contains(key) && (!built || key.starts_with("bcsim.")))
+    if (run.overrides.contains(key) && (!server || key.starts_with("bcsim.")))
       add("--set", fmt::format("{}={}", key, resolved.text));
   }
   for (std::string& word : words) word = shell_word(word);
@@ -61,19 +61,17 @@ std::string rerun_command(const Advice& advice, const Rerun& rerun) {
 Json advice_json(const Advice& advice, const Rerun& rerun) {
   const RunResult& run = advice.result;
   const Deployment& deployment = advice.deployment;
-  Json json = fields({{"policy", run.policy}, {"capacity_bytes", run.capacity_bytes}});
-  if (!run.tiers.empty()) json["l1_bytes"] = run.l1_bytes;
-  json.update(fields({{"hbase", run.release ? Json(run.release->name()) : Json()},
-                      {"settings", json_of(run.settings)},
-                      {"reads", run.reads.reads},
+  Json json = identity_json(run);
+  json.update(fields({{"reads", run.reads.reads},
                       {"hits", run.reads.hits},
                       {"hit_ratio", run.reads.hit_ratio()},
-                      {"storage_reads_per_second", or_null(storage_reads_per_second(run))}}));
-  if (deployment.built) {
+                      {"storage_reads_per_second", or_null(run.storage_reads_per_second())}}));
+  if (deployment.server) {
     for (const auto& [key, value] : deployment.properties) json["properties"][key] = value;
+    json["remove"] = deployment.remove;
     json["hbase_site"] = site_xml(deployment.properties);
-    json["heap_bytes"] = deployment.jvm.heap;
-    json["direct_memory_bytes"] = or_null(deployment.jvm.direct_memory);
+    json["heap_bytes"] = deployment.server->jvm.heap;
+    json["direct_memory_bytes"] = or_null(deployment.server->jvm.direct_memory);
   }
   if (advice.as_built) {
     json["as_built"] = fields({{"policy", advice.as_built->policy},
@@ -87,9 +85,10 @@ Json advice_json(const Advice& advice, const Rerun& rerun) {
 std::string advice_text(const Advice& advice, const Rerun& rerun) {
   const Deployment& deployment = advice.deployment;
   const std::string figure = format_percent(advice.result.reads.hit_ratio());
-  std::string text = fmt::format("\nRecommended: {} at {}, with a hit ratio of {}\n",
-                                 advice.result.policy, RunLabels({advice.result}).sizes[0], figure);
-  if (!deployment.built) text += "  HBase has no such cache, so there is nothing to configure.\n";
+  std::string text =
+      fmt::format("\nRecommended: {}, with a hit ratio of {}\n", advice.result.name(), figure);
+  if (!deployment.server)
+    text += wrapped(deployment.server.refusal() + ", so there is nothing to configure.", 2);
   if (advice.as_built) {
     text += wrapped(fmt::format("HBase runs {} only as a second tier. These properties build {}, "
                                 "with {} more on the heap, and that reaches {}.",
@@ -98,12 +97,14 @@ std::string advice_text(const Advice& advice, const Rerun& rerun) {
                                 format_percent(advice.as_built->reads.hit_ratio())),
                     2);
   }
-  if (deployment.built) {
+  if (deployment.server) {
     text += fmt::format("\nIn hbase-site.xml, for HBase {}:\n{}", deployment.run.release.name(),
                         site_xml(deployment.properties));
-    const std::optional<uint64_t>& direct = deployment.jvm.direct_memory;
+    for (const std::string& key : deployment.remove)
+      text += fmt::format("Delete {} from your file.\n", key);
+    const std::optional<uint64_t>& direct = deployment.server->jvm.direct_memory;
     text += fmt::format("\nHeap and direct memory, for HBASE_REGIONSERVER_OPTS:\n  -Xmx{}{}\n",
-                        jvm_size(deployment.jvm.heap),
+                        jvm_size(deployment.server->jvm.heap),
                         direct ? " -XX:MaxDirectMemorySize=" + jvm_size(*direct) : "");
   }
   return text + fmt::format("\nTo replay it and get {} again:\n  {}\n", figure,

@@ -1,9 +1,9 @@
 // What `plan` and `tune` print.
 #pragma once
 
-#include "sim/analysis/planning/plan.hpp"
-#include "sim/analysis/planning/tune.hpp"
 #include "sim/output/json.hpp"
+#include "sim/search/plan.hpp"
+#include "sim/search/tune.hpp"
 
 namespace bcsim {
 

@@ -10,9 +10,7 @@ namespace bcsim {
 namespace {
 
 // A timed run's delayed reads wait for another's fetch, and are not misses.
-double storage_reads_of(const RunResult& run, const TraceSummary& trace) {
-  return static_cast<double>(run.reads.misses()) / std::min(trace.sample_rate, run.sample_rate);
-}
+double storage_reads_of(const RunResult& run) { return run.for_whole_server(run.reads.misses()); }
 
 }  // namespace
 
@@ -38,8 +36,8 @@ std::string cases_text(const std::vector<CaseResults>& cases) {
     const RunLabels labels(results.runs);
     if (legends.find(labels.legend) == std::string::npos) legends += labels.legend;
     for (size_t i = 0; i < results.runs.size(); ++i) {
-      if (storage_reads_of(results.runs[i], results.trace) >= fewest) continue;
-      fewest = storage_reads_of(results.runs[i], results.trace);
+      if (storage_reads_of(results.runs[i]) >= fewest) continue;
+      fewest = storage_reads_of(results.runs[i]);
       best = fmt::format("{} ({} at {})", printable(name, 40), labels.caches[i], labels.sizes[i]);
     }
   }
@@ -49,7 +47,7 @@ std::string cases_text(const std::vector<CaseResults>& cases) {
     const RunLabels labels(results.runs);
     for (size_t i = 0; i < results.runs.size(); ++i) {
       const ReadFigures& reads = results.runs[i].reads;
-      const double misses = storage_reads_of(results.runs[i], results.trace);
+      const double misses = storage_reads_of(results.runs[i]);
       table.add({printable(name, 40), labels.caches[i], labels.sizes[i], format_count(reads.reads),
                  format_percent(reads.hit_ratio()), format_count(static_cast<uint64_t>(misses)),
                  misses == fewest ? "best"

@@ -1,5 +1,6 @@
 #include "sim/output/csv.hpp"
 
+#include <algorithm>
 #include <map>
 
 #include "common/error.hpp"
@@ -65,6 +66,11 @@ void add_csv_parts(CsvTable& csv, const Json& owner, const Json& parts) {
 
 }  // namespace
 
+void require_csv_table(std::string_view table) {
+  if (std::ranges::count(split(csv_tables, ','), table) == 0)
+    fail("there is no CSV table '{}'; choose one of {}", table, csv_tables);
+}
+
 std::string csv_text(const Json& results, std::string_view table) {
   CsvTable csv;
   size_t number = 0;
@@ -85,13 +91,11 @@ std::string csv_text(const Json& results, std::string_view table) {
       add_csv_parts(csv, owner, run.at("size_classes"));
     } else if (table == "evictions") {
       add_csv_parts(csv, owner, run.at("fairness").at("tenant").at("evictions"));
-    } else if (table == "groups") {
+    } else {
       for (const auto& [name, breakdown] : run.at("fairness").items()) {
         owner["by"] = name;
         add_csv_parts(csv, owner, breakdown.at("groups"));
       }
-    } else {
-      fail("there is no CSV table '{}'; choose one of {}", table, csv_tables);
     }
   }
   return csv.text();

@@ -145,12 +145,8 @@ Json timed_json(const RunResult& run, const TimedFigures& timed) {
 }
 
 Json run_heading_json(const RunResult& run) {
-  Json json = fields({{"policy", run.policy}, {"capacity_bytes", run.capacity_bytes}});
-  if (run.l1_bytes > 0 || !run.tiers.empty()) json["l1_bytes"] = run.l1_bytes;
-  json.update(fields({{"hbase", run.release ? Json(run.release->name()) : Json()},
-                      {"settings", json_of(run.settings)},
-                      {"sample_rate", run.sample_rate},
-                      {"warmup_reads", run.warmup_reads}}));
+  Json json = identity_json(run);
+  json.update(fields({{"sample_rate", run.sample_rate}, {"warmup_reads", run.warmup_reads}}));
   return json;
 }
 
@@ -184,6 +180,14 @@ Json json_of(const std::vector<Settings::Resolved>& settings) {
     std::visit([&](const auto& value) { json[std::string(resolved.setting.key)] = value; },
                resolved.value);
   }
+  return json;
+}
+
+Json identity_json(const RunResult& run) {
+  Json json = fields({{"policy", run.policy}, {"capacity_bytes", run.capacity_bytes}});
+  if (run.l1_bytes > 0 || !run.tiers.empty()) json["l1_bytes"] = run.l1_bytes;
+  json.update(fields({{"hbase", run.release ? Json(run.release->name()) : Json()},
+                      {"settings", json_of(run.settings)}}));
   return json;
 }
 

@@ -2,19 +2,18 @@
 
 #include <string>
 
-#include <nlohmann/json_fwd.hpp>
-
+#include "sim/json/json.hpp"
 #include "sim/metrics/result.hpp"
 
 namespace bcsim {
-
-using Json = nlohmann::ordered_json;
 
 // Of the result JSON. Fields are only ever added within a version.
 inline constexpr int result_schema = 1;
 
 Json json_of(const TraceSummary& trace);
 Json json_of(const std::vector<Settings::Resolved>& settings);
+// Which cache a run is: its policy, sizes, release and settings.
+Json identity_json(const RunResult& run);
 Json json_of(const RunResult& run);
 // A run as a point of a curve: its hit ratio, and how that was found.
 Json point_json(const RunResult& run);

@@ -13,13 +13,11 @@ namespace {
 Json plan_point_json(const RunResult& run) {
   return fields({{"capacity_bytes", run.capacity_bytes},
                  {"hit_ratio", run.reads.hit_ratio()},
-                 {"storage_reads_per_second", or_null(storage_reads_per_second(run))}});
+                 {"storage_reads_per_second", or_null(run.storage_reads_per_second())}});
 }
 
-std::string planned_size(const RunResult& run) { return RunLabels({run}).sizes[0]; }
-
 std::string storage_rate_cell(const RunResult& run) {
-  const std::optional<double> rate = storage_reads_per_second(run);
+  const std::optional<double> rate = run.storage_reads_per_second();
   return rate ? fmt::format("{:.1f}", *rate) : "";
 }
 
@@ -30,9 +28,9 @@ std::string smallest_sizes_table(const Plan& plan, const RunLabels& labels) {
     const CachePlan& cache = plan.caches[i];
     const RunResult* const found = cache.advice ? &cache.advice->result : nullptr;
     const RunResult& knee = cache.curve[cache.knee];
-    table.add({labels.caches[i], found ? planned_size(*found) : "none",
+    table.add({labels.caches[i], found ? found->size_text() : "none",
                found ? format_percent(found->reads.hit_ratio()) : "",
-               found ? storage_rate_cell(*found) : "", planned_size(knee),
+               found ? storage_rate_cell(*found) : "", knee.size_text(),
                format_percent(knee.reads.hit_ratio()),
                format_percent(cache.curve[cache.ceiling].reads.hit_ratio())});
   }
@@ -80,7 +78,7 @@ std::string plan_remarks(const CachePlan& cache, const std::string& name, const 
   if (dip == cache.curve.rend() || dip->capacity_bytes < cache.advice->result.capacity_bytes)
     return "";
   return wrapped(fmt::format("{} is not monotone here: at {} it falls short again, with {}.", name,
-                             planned_size(*dip), format_percent(dip->reads.hit_ratio())),
+                             dip->size_text(), format_percent(dip->reads.hit_ratio())),
                  2);
 }
 

@@ -5,9 +5,11 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "common/units.hpp"
+
 namespace bcsim {
 
-ProgressBar::~ProgressBar() {
+void ProgressBar::wipe() const {
   if (drawn_ != started_) std::fputs("\r\x1b[K", stderr);
 }
 

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <cstdint>
 
-#include "sim/engine/replay.hpp"
+#include "sim/evaluator/trace_passes.hpp"
 
 namespace bcsim {
 
@@ -13,10 +13,12 @@ class ProgressBar {
   ProgressBar() = default;
   ProgressBar(const ProgressBar&) = delete;
   ProgressBar& operator=(const ProgressBar&) = delete;
-  ~ProgressBar();
+  ~ProgressBar() { wipe(); }
 
   // Empty without a terminal.
   ProgressListener listener();
+  // Clears the line for other text.
+  void wipe() const;
 
  private:
   using Clock = std::chrono::steady_clock;

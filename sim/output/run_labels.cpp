@@ -46,9 +46,7 @@ RunLabels::RunLabels(const std::vector<RunResult>& runs) {
       if (is_new) legend += wrapped(fmt::format("[{}] {}", mark->second, settings), 2);
     }
     caches.push_back(cache);
-    const std::string first_tier =
-        run.l1_bytes > 0 ? format_bytes(static_cast<double>(run.l1_bytes)) + " + " : "";
-    sizes.push_back(first_tier + format_bytes(static_cast<double>(run.capacity_bytes)));
+    sizes.push_back(run.size_text());
   }
 
   std::map<Release, std::vector<std::string>, std::greater<>> policies_of;

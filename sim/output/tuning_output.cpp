@@ -25,8 +25,8 @@ std::vector<std::string> tuned_changes(const CacheTuning& cache) {
   const RunResult& after = cache.chosen.result;
   std::vector<std::string> changes;
   if (after.l1_bytes != before.l1_bytes) {
-    const RunLabels labels({before, after});
-    changes.push_back(fmt::format("the tiers: {} (were {})", labels.sizes[1], labels.sizes[0]));
+    changes.push_back(
+        fmt::format("the tiers: {} (were {})", after.size_text(), before.size_text()));
   }
   for (size_t i = 0; i < after.settings.size(); ++i) {
     const std::string& was = before.settings[i].text;

@@ -50,7 +50,7 @@ def test_every_bundled_workload_validates_and_runs(bcsim, path):
 
 def test_the_schema_has_the_flags_of_run_as_its_keys(bcsim):
     flags = set(re.findall(r"^  (?:-\w,)?--([\w-]+)", bcsim("run", "--help").stdout, re.MULTILINE))
-    flags -= {"help", "config", "set", "json", "csv", "rows", "details", "output"}
+    flags -= {"help", "config", "set", "json", "csv", "rows", "details", "output", "dry-run"}
     keys = {flag.replace("-", "_") for flag in flags} | {"trace", "settings", "description"}
     assert set(SCHEMA["$defs"]["flags"]["properties"]) == keys
 

@@ -5,10 +5,10 @@
 
 #include "common/error.hpp"
 #include "common/units.hpp"
-#include "sim/cli/flags.hpp"
-#include "sim/cli/workload_file.hpp"
-#include "sim/site/site_cache.hpp"
-#include "sim/site/site_xml.hpp"
+#include "sim/experiment/config.hpp"
+#include "sim/experiment/starting_point.hpp"
+#include "sim/experiment/workload_file.hpp"
+#include "sim/server/site_settings.hpp"
 #include "tests/support/scratch.hpp"
 #include "traces/formats/binary/compact.hpp"
 #include "traces/formats/block_types.hpp"
@@ -81,16 +81,14 @@ void read_resealed_compact(std::string_view original) {
   read_trace(bytes, {.format = "bcsim"});
 }
 
-void read_config(std::string_view bytes) {
-  Arguments arguments;
-  arguments.offer("config", {file_with(bytes)}, "--config");
-  read_cases(arguments);
+void read_experiments(std::string_view bytes) {
+  for (const Experiment& experiment : read_config(file_with(bytes), {})) StartingPoint{experiment};
 }
 
 void read_site(std::string_view bytes) {
   const Release release = Release::parse(bytes.size() % 2 == 0 ? "2.6.6" : "1.7");
   SiteValues values(read_site_xml(file_with(bytes)).properties, {}, release);
-  derive_cache(values, {.heap = 32 * gib});
+  *Server::from_properties(values, {.heap = 32 * gib});
   site_settings(values, find_policy("combined"), false);
 }
 
@@ -132,7 +130,7 @@ const std::vector<Target>& targets() {
       {"bcsim", read_resealed_compact},
       {"detection", [](std::string_view bytes) { read_trace(bytes, {}); }},
       {"text-file", [](std::string_view bytes) { require_utf8(read_text_file(file_with(bytes))); }},
-      {"config", read_config},
+      {"config", read_experiments},
       {"hbase-site", read_site},
       {"workload", [](std::string_view bytes) { read_workload(file_with(bytes)); }},
       {"units", parse_in_any_unit},

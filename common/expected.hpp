@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "common/error.hpp"
+
+namespace bcsim {
+
+// A value, or the message of the InputError that stood in its way. It is for callers to whom a
+// refusal is an ordinary answer, such as a search that tries sizes. Using a refused value throws
+// that InputError.
+template <class Value>
+class Expected {
+ public:
+  template <class Make>
+  static Expected from(Make&& make) {
+    Expected outcome;
+    try {
+      outcome.value_.emplace(make());
+    } catch (const InputError& error) {
+      outcome.refusal_ = error.what();
+    }
+    return outcome;
+  }
+
+  explicit operator bool() const { return value_.has_value(); }
+  const std::string& refusal() const { return refusal_; }
+
+  const Value& operator*() const {
+    if (!value_) throw InputError(refusal_);
+    return *value_;
+  }
+  const Value* operator->() const { return &**this; }
+
+ private:
+  std::optional<Value> value_;
+  std::string refusal_;
+};
+
+}  // namespace bcsim

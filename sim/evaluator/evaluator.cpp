@@ -1,0 +1,106 @@
+#include "sim/evaluator/evaluator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/text.hpp"
+#include "policies/foresight.hpp"
+#include "sim/evaluator/methods.hpp"
+#include "sim/evaluator/run_warnings.hpp"
+
+namespace bcsim {
+namespace {
+
+// Which runs each pass takes. Those that hold a cache are spread evenly, so that no pass holds more
+// than it must or leaves cores idle. The others cost little, and all join the first pass.
+std::vector<std::vector<size_t>> split_into_passes(const std::vector<Choice>& choices,
+                                                   uint64_t most_caches) {
+  const auto caches = static_cast<size_t>(std::ranges::count_if(choices, &Choice::holds_a_cache));
+  std::vector<std::vector<size_t>> passes(caches == 0 ? 1 : (caches - 1) / most_caches + 1);
+  for (size_t i = 0, placed = 0; i < choices.size(); ++i)
+    passes[choices[i].holds_a_cache() ? placed++ * passes.size() / caches : 0].push_back(i);
+  return passes;
+}
+
+// Reports a pass's progress as a part of the whole.
+ProgressListener within_pass(const ProgressListener& progress, size_t pass, size_t passes) {
+  if (!progress) return {};
+  return [&progress, pass, passes](double share, uint64_t reads) {
+    progress(share < 0 ? share : (static_cast<double>(pass) + share) / static_cast<double>(passes),
+             reads);
+  };
+}
+
+}  // namespace
+
+Evaluator::Evaluator(const TraceOptions& trace, const Measuring& measuring, bool repeated,
+                     ProgressListener progress)
+    : measuring_(measuring),
+      progress_(std::move(progress)),
+      passes_(trace, repeated || measuring.needs_first_pass() || measuring.runs_per_pass) {
+  if (head().rows > 0 && !head().has_time && (measuring.timed || measuring.warmup.time > 0)) {
+    fail("{}: the trace has no times, which {} needs; give --rate ROWS_PER_SECOND",
+         join(head().paths, ", "), measuring.timed ? "--timed" : "a warm-up by time");
+  }
+}
+
+const FirstPass& Evaluator::first_pass(
+    const std::function<void(const Batch&, const Catalog&)>& watcher) {
+  if (first_pass_) return *first_pass_;
+  const std::unique_ptr<Pass> pass = passes_.start();
+  FirstPass found;
+  ForesightBuilder next_uses;
+  const BatchSink sink = [&](const Batch& batch) {
+    found.popularity.feed(batch);
+    if (measuring_.looks_ahead) next_uses.add(batch.rows, batch.blocks, pass->catalog());
+    if (watcher) watcher(batch, pass->catalog());
+  };
+  found.trace = pass->feed({&sink, 1}, measuring_.threads, progress_);
+  if (measuring_.looks_ahead) found.next_uses = std::make_shared<Foresight>(next_uses.take());
+  return first_pass_.emplace(std::move(found));
+}
+
+ReplayOptions Evaluator::replay_options(const Request& request) {
+  constexpr uint64_t endless_window = uint64_t{1} << 62;
+  const Warmup& warmup = measuring_.warmup;
+  ReplayOptions options{warmup.reads, warmup.time, measuring_.window};
+  if (request.figures != Request::Figures::all) options.window = endless_window;
+  if (measuring_.looks_ahead) options.next_uses = first_pass().next_uses;
+  if (warmup.share) {
+    options.warmup_reads = static_cast<uint64_t>(
+        std::llround(*warmup.share * static_cast<double>(first_pass().trace.reads)));
+  }
+  return options;
+}
+
+Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
+  const ReplayOptions options = replay_options(request);
+  MethodChooser chooser(request,
+                        request.figures == Request::Figures::hits ? &first_pass() : nullptr);
+  std::vector<Choice> choices;
+  for (const Run& run : runs) choices.push_back(chooser.choose(run));
+  const std::vector<std::vector<size_t>> passes = split_into_passes(
+      choices, measuring_.runs_per_pass.value_or(request.runs_per_pass.value_or(UINT64_MAX)));
+
+  Results results{.runs = std::vector<RunResult>(runs.size())};
+  for (size_t number = 0; number < passes.size(); ++number) {
+    const std::unique_ptr<Pass> pass = passes_.start(request.limit);
+    Methods methods(options, pass->catalog(), chooser);
+    for (const size_t run : passes[number]) methods.add(choices[run]);
+    std::vector<BatchSink> sinks = methods.sinks();
+    if (number == 0 && request.watcher) sinks.push_back(request.watcher);
+
+    const TraceSummary trace =
+        pass->feed(sinks, measuring_.threads, within_pass(progress_, number, passes.size()));
+    if (number == 0) results.trace = trace;
+    require_same_trace(first_pass_ && !request.limit ? first_pass_->trace : results.trace, trace);
+    for (size_t i = 0; i < passes[number].size(); ++i)
+      results.runs[passes[number][i]] = methods.result(i, trace);
+  }
+  results.warnings = results.trace.warnings;
+  results.warn(run_warnings(results));
+  results.warn(chooser.warnings());
+  return results;
+}
+
+}  // namespace bcsim

@@ -1,0 +1,65 @@
+// The ways to find a run's figures: a replay, a stack distance, a sampled replay, or the bound.
+#pragma once
+
+#include <map>
+
+#include "sim/evaluator/evaluator.hpp"
+#include "sim/evaluator/pfoo.hpp"
+#include "sim/evaluator/sampled_replay.hpp"
+#include "sim/evaluator/sampler.hpp"
+#include "sim/evaluator/stack_distance.hpp"
+
+namespace bcsim {
+
+struct Choice {
+  Method method;
+  Run run;          // for a sample, shrunk to it
+  double rate = 1;  // of that sample
+
+  bool holds_a_cache() const { return method == Method::replay || method == Method::sample; }
+};
+
+// Gives each run the quickest method that yields the figures wanted.
+class MethodChooser {
+ public:
+  // Without a first pass, only a replay will do for a cache.
+  MethodChooser(const Request& request, const FirstPass* first_pass);
+
+  Choice choose(const Run& run);
+  std::vector<BlockId> sample(double rate) const { return sampler_.value().draw(rate); }
+  // Say where the sample rate had to be raised.
+  std::vector<std::string> warnings() const;
+
+ private:
+  const FirstPass* first_pass_;
+  double sample_rate_;
+  std::optional<Sampler> sampler_;
+  std::map<std::string, std::vector<std::string>> raised_;  // rates and sizes, by policy and reason
+};
+
+// The methods at work in one pass. Runs share a method where they can.
+class Methods {
+ public:
+  Methods(ReplayOptions options, const Catalog& catalog, const MethodChooser& chooser)
+      : options_(std::move(options)), catalog_(catalog), chooser_(chooser) {}
+
+  // Comes before sinks(). `choice` must outlive this.
+  void add(const Choice& choice);
+  std::vector<BatchSink> sinks();
+  // Of the run that was added as `number`, from 0. Call it once for each, after the last row.
+  RunResult result(size_t number, const TraceSummary& trace) { return results_[number](trace); }
+
+ private:
+  const ReplayOptions options_;
+  const Catalog& catalog_;
+  const MethodChooser& chooser_;
+
+  std::deque<std::optional<Simulation>> simulations_;
+  std::map<bool, PfooBound> bounds_;  // by whether blocks may be compressed
+  std::map<double, SampledReplay> samples_;
+  std::vector<uint64_t> stack_capacities_;
+  std::optional<StackDistances> stack_;
+  std::vector<std::function<RunResult(const TraceSummary&)>> results_;
+};
+
+}  // namespace bcsim

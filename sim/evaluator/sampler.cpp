@@ -1,0 +1,73 @@
+#include "sim/evaluator/sampler.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "common/random.hpp"
+
+namespace bcsim {
+namespace {
+
+constexpr double least_sampled_blocks = 128;
+// Every size class keeps a bucket, used or not. With fewer, that reserve is over 5% of the cache.
+constexpr uint64_t least_buckets_per_class = 20;
+
+// From 0 to 64.
+uint64_t half_octave(uint32_t value) { return std::bit_width(uint64_t{value} * value); }
+
+}  // namespace
+
+Sampler::Sampler(const Popularity& popularity, uint64_t seed)
+    : seed_(Random(seed).next()), typical_size_(popularity.typical_size()) {
+  constexpr uint32_t most_reads = (1 << 18) - 1;
+  sorted_.reserve(popularity.blocks().size());
+  for (const Popularity::Block& block : popularity.blocks()) {
+    sorted_.push_back((64 - half_octave(block.reads)) << 57 | half_octave(block.size) << 50 |
+                      uint64_t{most_reads - std::min(block.reads, most_reads)} << 32 |
+                      sorted_.size());
+  }
+  std::ranges::sort(sorted_);
+}
+
+std::vector<BlockId> Sampler::draw(double rate) const {
+  const auto hash = [&](uint64_t entry) { return mix_bits(static_cast<BlockId>(entry) + seed_); };
+  std::vector<BlockId> blocks;
+  for (size_t start = 0; start < sorted_.size();) {
+    const auto end = static_cast<size_t>(std::ceil(static_cast<double>(blocks.size() + 1) / rate));
+    const auto stratum =
+        std::span(sorted_).subspan(start, std::clamp(end, start + 1, sorted_.size()) - start);
+    blocks.push_back(static_cast<BlockId>(*std::ranges::min_element(stratum, {}, hash)));
+    start += stratum.size();
+  }
+  return blocks;
+}
+
+Sampler::Fit Sampler::faithful_fit(const Run& run, double rate) const {
+  std::string_view last_flaw;
+  // A sample of over half saves too little to be worth its error.
+  for (; rate<1; rate = rate> 0.25 ? 1 : 2 * rate) {
+    const Expected<Run> shrunk = resolve(run, {.sample_rate = rate * run.conditions.sample_rate});
+    const std::string_view found = static_cast<double>(sorted_.size()) * rate < least_sampled_blocks
+                                       ? "the sample would have too few blocks"
+                                   : !shrunk ? "the cache would shrink below its minimum"
+                                             : flaw(*shrunk, typical_size_);
+    if (found.empty()) return {*shrunk, rate, last_flaw};
+    last_flaw = found;
+  }
+  return {run, 1, last_flaw};
+}
+
+std::string_view Sampler::flaw(const Run& shrunk, double typical_block_size) {
+  for (const TierState& tier : shrunk.empty_state.tiers) {
+    uint64_t buckets = 0;
+    for (const SlotClass& slots : tier.classes) buckets += slots.buckets;
+    if (buckets > 0 && buckets < least_buckets_per_class * tier.classes.size())
+      return "BucketCache would have too few buckets";
+    if (static_cast<double>(tier.space.total()) < least_sampled_blocks * typical_block_size)
+      return "the cache would hold too few blocks";
+  }
+  return {};
+}
+
+}  // namespace bcsim

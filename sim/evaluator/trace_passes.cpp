@@ -1,0 +1,41 @@
+#include "sim/evaluator/trace_passes.hpp"
+
+#include "sim/engine/sweep.hpp"
+
+namespace bcsim {
+
+Pass::Pass(const TraceOptions& options) : reader_(options) {}
+
+Batch Pass::read(std::span<Access> buffer) {
+  const uint64_t reads_before = reader_.reads();
+  const std::span<const Access> rows = buffer.first(reader_.read(buffer));
+  return {rows, reader_.reads() - reads_before, reader_.blocks()};
+}
+
+TraceSummary Pass::feed(std::span<const BatchSink> sinks, unsigned threads,
+                        const ProgressListener& progress) {
+  for (const BatchSink& sink : sinks) sink(first_);
+  const BatchSource source = [&](std::span<Access> buffer) {
+    const Batch batch = read(buffer);
+    if (progress) progress(reader_.progress(), reader_.reads());
+    return batch;
+  };
+  sweep(source, sinks, threads);
+  TraceSummary trace = reader_.summary();
+  require_reads(trace);
+  return trace;
+}
+
+TracePasses::TracePasses(const TraceOptions& options, bool repeated)
+    : options_(repeated ? spool_.emplace(options).options() : options),
+      opened_(std::make_unique<Pass>(options_)),
+      head_(opened_->head()) {}
+
+std::unique_ptr<Pass> TracePasses::start(std::optional<uint64_t> limit) {
+  if (opened_ && !limit) return std::move(opened_);
+  TraceOptions options = options_;
+  if (limit) options.limit = limit;
+  return std::make_unique<Pass>(options);
+}
+
+}  // namespace bcsim

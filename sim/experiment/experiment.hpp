@@ -1,0 +1,55 @@
+// What the user asked for, from all sources together.
+#pragma once
+
+#include <map>
+
+#include "sim/evaluator/evaluator.hpp"
+#include "sim/server/site_xml.hpp"
+
+namespace bcsim {
+
+struct SettingSweep {
+  std::string key;
+  std::vector<std::string> values;
+};
+
+// Every policy at every size, release and combination of the settings that it declares. What is
+// empty here may yet come from the site file.
+struct Experiment {
+  std::optional<std::string> case_name;
+  TraceOptions trace;
+  Measuring measuring;
+
+  std::vector<const PolicyInfo*> policies;  // null is the bound
+  std::vector<CacheSize> sizes;
+  std::vector<CacheSize> l1_sizes;
+  std::vector<Release> releases;  // empty: each policy's usual one
+  std::vector<SettingSweep> settings;
+
+  std::optional<SiteFile> site_file;
+  std::optional<uint64_t> heap;
+  std::optional<uint64_t> direct_memory;
+
+  std::vector<std::string> other_inputs;  // the files that were read for it, beside the trace
+  std::map<std::string, std::vector<std::string>> as_typed;  // each option's values, by its name
+
+  bool has_size_in_percent() const;
+};
+
+// What one source says of one option, already parsed.
+struct Given {
+  using Assignment = std::function<void(Experiment&)>;
+
+  // Of the sources that fill one slot, the first wins.
+  std::string slot;
+  // A bad value counts only if it wins.
+  Expected<Assignment> assignment;
+};
+
+// The command line, a config, or one case of a config.
+using Source = std::vector<Given>;
+
+// `sources` are in order of precedence. Throws InputError.
+Experiment merge(const std::vector<Source>& sources);
+
+}  // namespace bcsim

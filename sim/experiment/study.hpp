@@ -1,0 +1,28 @@
+#pragma once
+
+#include "sim/experiment/grid.hpp"
+
+namespace bcsim {
+
+// An experiment with its trace open: what every command that simulates starts from.
+struct Study {
+  // What the command needs of it.
+  struct Needs {
+    bool repeated_passes = false;
+    const PolicyInfo* usual_policy = nullptr;
+  };
+
+  // `given` must outlive this.
+  Study(const Experiment& given, Needs needs, ProgressListener progress)
+      : experiment(given),
+        evaluator(given.trace, given.measuring,
+                  needs.repeated_passes || given.has_size_in_percent(), std::move(progress)),
+        grid(given, given.has_size_in_percent() ? evaluator.first_pass().trace : evaluator.head(),
+             needs.usual_policy) {}
+
+  const Experiment& experiment;
+  Evaluator evaluator;
+  const Grid grid;
+};
+
+}  // namespace bcsim

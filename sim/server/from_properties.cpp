@@ -1,0 +1,200 @@
+// How a RegionServer chooses and sizes its block cache.
+#include <algorithm>
+
+#include "common/error.hpp"
+#include "common/text.hpp"
+#include "policies/hbase/first_level.hpp"
+#include "policies/hbase/java/arithmetic.hpp"
+#include "policies/hbase/profile.hpp"
+#include "sim/server/server.hpp"
+#include "sim/server/site_keys.hpp"
+
+namespace bcsim {
+namespace {
+
+uint64_t share_in_bytes(uint64_t whole, float share) {
+  return static_cast<uint64_t>(
+      java::float_product(static_cast<int64_t>(whole), std::max(share, 0.0F)));
+}
+
+int64_t truncated_percent(float share) { return java::float_product(100, share); }
+
+class ServerReader {
+ public:
+  ServerReader(SiteValues& values, const Jvm& jvm)
+      : values_(values), jvm_(jvm), server_{.release = values.release(), .jvm = jvm} {}
+
+  Server read() {
+    size_heap_cache();
+    const bool has_second_tier = add_slab() || add_external() || add_bucket();
+    server_.policy = has_second_tier ? &policy_of(server_.layout) : &first_level_policy();
+    check_heap_budget();
+    return server_;
+  }
+
+ private:
+  using Layout = Server::Layout;
+
+  struct HeapClaim {
+    std::string key;
+    float share;
+  };
+
+  bool has(Releases releases) const { return values_.release().in(releases); }
+  float share_of_heap(uint64_t bytes) const {
+    return static_cast<float>(bytes) / static_cast<float>(jvm_.heap);
+  }
+
+  void size_heap_cache() {
+    const uint64_t bytes =
+        values_.storage_size(site_key::cache_bytes, profile::cache_bytes_key).value_or(0);
+    const float share = values_.number(site_key::cache_share)
+                            .value_or(has(profile::cache_takes_a_quarter) ? 0.25F : 0.4F);
+    claim_ = bytes > 0 ? HeapClaim{site_key::cache_bytes, share_of_heap(bytes)}
+                       : HeapClaim{site_key::cache_share, share};
+    if (claim_.share <= (has(profile::tiny_cache_is_off) ? 0.0001F : 0)) {
+      fail("{} is {} of the heap, which turns every tier of the block cache off; raise it",
+           claim_.key, claim_.share);
+    }
+    if (claim_.share > 1)
+      fail("{} is {} times the heap; HBase starts only below 1", claim_.key, claim_.share);
+    server_.first = {bytes > 0 ? bytes : share_in_bytes(jvm_.heap, share), claim_.key};
+
+    const float limit =
+        share_of_heap(values_.whole(site_key::cache_limit, profile::cache_limit_key).value_or(0));
+    if (limit > 0 && limit < claim_.share)
+      server_.first = {share_in_bytes(jvm_.heap, limit), site_key::cache_limit};
+  }
+
+  const PolicyInfo& first_level_policy() {
+    const std::string name =
+        values_.text(first_level_key, profile::first_level_choice).value_or("LRU");
+    std::vector<std::string> names;
+    for (const FirstLevel& level : first_levels) {
+      if (lower_case(level.name) == lower_case(name)) {
+        const PolicyInfo& policy = find_policy(level.policy);
+        at_place(first_level_key, [&] { return policy.release_for(values_.release()); });
+        return policy;
+      }
+      names.emplace_back(level.name);
+    }
+    fail("{}: HBase starts only with {}, and not with '{}'", first_level_key, join(names, ", "),
+         name);
+  }
+
+  bool add_slab() {
+    const float share = values_.number(site_key::slab_share, profile::slab_cache).value_or(0);
+    if (share <= 0) return false;
+    if (!jvm_.direct_memory) {
+      fail("{} is a share of -XX:MaxDirectMemorySize; give that with --direct-memory",
+           site_key::slab_share);
+    }
+    server_.layout = Layout::slab;
+    server_.second = {share_in_bytes(*jvm_.direct_memory, share), site_key::slab_share};
+    check_direct_memory();
+    return true;
+  }
+
+  bool add_external() {
+    if (!values_.flag(site_key::external, profile::external_cache).value_or(false)) return false;
+    server_.layout = Layout::external;
+    server_.second = {0, site_key::external};
+    return true;
+  }
+
+  bool add_bucket() {
+    const std::string engine = values_.text(site_key::engine, profile::bucket_cache).value_or("");
+    if (engine.empty()) {
+      values_.ignore(site_key::bucket_size, fmt::format("without {}", site_key::engine));
+      return false;
+    }
+    const float size = values_.number(site_key::bucket_size).value_or(0);
+    const bool is_share = size < 1;
+    const uint64_t bytes = share_in_bytes(is_share ? jvm_.heap : mib, size);
+    if (bytes == 0 && has(profile::bucket_size_covers_both_tiers)) return false;
+    if (bytes == 0 || (is_share && !has(profile::bucket_size_may_be_share))) {
+      fail("{} is {}; with {} set, HBase {} starts only if it gives the size in MiB",
+           site_key::bucket_size, size, site_key::engine, values_.release().name());
+    }
+    const bool combined = values_.flag(site_key::combined, profile::victim_cache).value_or(true);
+    server_.layout = combined ? Layout::combined : Layout::victim;
+    server_.engine = engine;
+    server_.second = {bytes, site_key::bucket_size};
+    if (engine == "heap" && has(profile::heap_engine_counts_against_heap)) {
+      claim_.key += fmt::format(" with {}", site_key::bucket_size);
+      claim_.share += is_share ? size : share_of_heap(bytes);
+    }
+    const float share =
+        values_.number(site_key::combined_share, profile::bucket_size_covers_both_tiers)
+            .value_or(0.9F);
+    if (combined && has(profile::bucket_size_covers_both_tiers)) {
+      if (share <= 0 || share >= 1) fail("{} must be between 0 and 1", site_key::combined_share);
+      server_.first = {share_in_bytes(bytes, 1 - share), site_key::combined_share};
+      server_.second.bytes = share_in_bytes(bytes, share);
+    }
+    check_direct_memory();
+    return true;
+  }
+
+  void check_direct_memory() const {
+    const Server::Tier& tier = server_.second;
+    if (!jvm_.direct_memory || server_.cache_in_direct_memory() <= *jvm_.direct_memory) return;
+    fail("{} asks for {}, so HBase cannot start with {} of direct memory", tier.key,
+         format_bytes(static_cast<double>(tier.bytes)),
+         format_bytes(static_cast<double>(*jvm_.direct_memory)));
+  }
+
+  template <class Number>
+  void keep(std::string_view key, const std::optional<Number>& value) {
+    if (value) server_.memory_properties.emplace_back(key, fmt::format("{}", *value));
+  }
+
+  HeapClaim memstore_claim() {
+    constexpr float usual_memstore_share = 0.4F;
+    const auto allowed = [](float share) { return share > 0 && share <= 0.8F; };
+    const auto bytes = values_.storage_size(site_key::memstore_bytes, profile::memstore_bytes_key);
+    const auto share = values_.number(site_key::memstore_share, profile::memstore_share_key);
+    const auto old_share = values_.number(site_key::old_memstore_share);
+    keep(site_key::memstore_bytes, bytes);
+    keep(site_key::memstore_share, share);
+    keep(site_key::old_memstore_share, old_share);
+    if (bytes && allowed(share_of_heap(*bytes)))
+      return {site_key::memstore_bytes, share_of_heap(*bytes)};
+    const bool is_old = !share && (old_share || !has(profile::memstore_share_key));
+    HeapClaim claim{is_old ? site_key::old_memstore_share : site_key::memstore_share,
+                    share.value_or(old_share.value_or(usual_memstore_share))};
+    if (has(profile::memstore_share_key) && !allowed(claim.share)) {
+      values_.ignore(claim.key, "unless it is above 0 and at most 0.8");
+      claim.share = usual_memstore_share;
+    }
+    return claim;
+  }
+
+  void check_heap_budget() {
+    const HeapClaim memstore = memstore_claim();
+    server_.memstore_share = memstore.share;
+    const auto free = values_.storage_size(site_key::free_heap, profile::free_heap_key);
+    keep(site_key::free_heap, free);
+    const int64_t allowed = 100 - truncated_percent(free ? share_of_heap(*free) : 0.2F);
+    const int64_t memstore_percent = truncated_percent(std::max(memstore.share, 0.0F));
+    if (memstore_percent <= allowed - truncated_percent(claim_.share)) return;
+    fail(
+        "HBase starts only if MemStore and block cache take at most {}% of the heap{}, but {} "
+        "takes {}% and {} takes {}%; lower one",
+        allowed, free ? fmt::format(" (by {})", site_key::free_heap) : "", memstore.key,
+        memstore_percent, claim_.key, truncated_percent(claim_.share));
+  }
+
+  SiteValues& values_;
+  const Jvm jvm_;
+  Server server_;
+  HeapClaim claim_;  // of the block cache
+};
+
+}  // namespace
+
+Expected<Server> Server::from_properties(SiteValues& values, const Jvm& jvm) {
+  return Expected<Server>::from([&] { return ServerReader(values, jvm).read(); });
+}
+
+}  // namespace bcsim

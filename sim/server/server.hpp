@@ -1,0 +1,54 @@
+// A RegionServer's block cache and memory, to and from HBase's properties.
+#pragma once
+
+#include "sim/engine/run.hpp"
+#include "sim/server/site_values.hpp"
+
+namespace bcsim {
+
+struct Jvm {
+  uint64_t heap = 0;
+  std::optional<uint64_t> direct_memory;
+};
+
+struct Server {
+  // The ways in which HBase puts a second tier behind the one on the heap.
+  enum class Layout { heap_only, combined, victim, slab, external };
+
+  struct Tier {
+    uint64_t bytes = 0;  // 0 for an external cache, whose size HBase does not set
+    std::string key;     // that decided its size
+  };
+
+  // Refuses what HBase would not start with, and properties that turn the cache off.
+  static Expected<Server> from_properties(SiteValues& values, const Jvm& jvm);
+  // `base` with the cache of `run`. Refuses a run that no properties of HBase describe. HBase has
+  // no lone BucketCache or SlabCache, so for those the first tier of `base` stays.
+  static Expected<Server> for_run(const Run& run, const Server& base);
+
+  // Those that choose and size the tiers. HBase works in floats, so reading them back may give
+  // sizes that are some bytes off. `in_bytes` sizes the first tier exactly where a key allows it.
+  PropertyList properties(bool in_bytes) const;
+
+  bool builds_the_same_cache(const Server& other) const;
+  // What the block cache takes of each kind of memory, without BucketCache's index.
+  uint64_t cache_on_heap() const { return first.bytes + (engine == "heap" ? second.bytes : 0); }
+  uint64_t cache_in_direct_memory() const {
+    return layout == Layout::slab || engine == "offheap" ? second.bytes : 0;
+  }
+
+  Release release;
+  Jvm jvm;
+  Layout layout = Layout::heap_only;
+  const PolicyInfo* policy = nullptr;
+  Tier first;
+  Tier second;
+  std::string engine;  // BucketCache's; empty without one
+  float memstore_share = 0;
+  PropertyList memory_properties;  // those that were given for the MemStore and the free heap
+};
+
+// The policy that HBase's two tiers behave as.
+const PolicyInfo& policy_of(Server::Layout layout);
+
+}  // namespace bcsim

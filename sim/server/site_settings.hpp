@@ -1,0 +1,15 @@
+// A policy's settings, to and from HBase's properties.
+#pragma once
+
+#include "sim/engine/run.hpp"
+#include "sim/server/site_values.hpp"
+
+namespace bcsim {
+
+// The file's values for the settings that this policy has in the release of `values`.
+Overrides site_settings(SiteValues& values, const PolicyInfo& policy, bool timed);
+
+// Those of HBase's settings that were given for this run, under the keys that its release reads.
+PropertyList setting_properties(const Run& run);
+
+}  // namespace bcsim
