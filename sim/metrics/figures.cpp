@@ -15,7 +15,7 @@ struct ReadSplit {
   uint64_t others;
 };
 
-ReadFigures read_figures(const Tallies& tallies, const HitCounting& counting) {
+ReadFigures read_figures(const Tallies& tallies) {
   const ReadSplit all(tallies, 0, 0);
   const ReadSplit caching(tallies, Access::no_caching_flag, 0);
   ReadFigures figures{
@@ -30,14 +30,7 @@ ReadFigures read_figures(const Tallies& tallies, const HitCounting& counting) {
     for (const Amount& amount : by_outcome) figures.bytes += amount.bytes;
   }
 
-  // A delayed read is two look-ups to HBase: a miss, then a hit once the block has arrived.
-  const uint64_t l2_hits = tallies.reads_where(l2_hit);
-  const uint64_t hbase_hits =
-      all.hits - l2_hits + l2_hits * counting.hits_per_l2_hit + figures.delayed;
-  const uint64_t hbase_misses = l2_hits * counting.misses_per_l2_hit +
-                                all.others * counting.misses_per_miss +
-                                tallies.reads_where(missed, Access::no_caching_flag, 0) *
-                                    counting.extra_misses_per_caching_miss;
+  const auto [hbase_hits, hbase_misses] = tallies.hbase_lookups();
   figures.hbase_hit_ratio = ratio(hbase_hits, hbase_hits + hbase_misses);
   return figures;
 }
@@ -103,7 +96,7 @@ CacheFigures both_tiers(const CacheFigures& first, CacheFigures sum) {
 void fill_figures(RunResult& result, Tallies& tallies, const CacheState& state,
                   const std::vector<std::string>& tenants) {
   result.warmup_reads = tallies.warmup_reads;
-  result.reads = read_figures(tallies, state.hit_counting);
+  result.reads = read_figures(tallies);
   result.observed = observed_figures(tallies);
 
   const ReadSplit in_memory(tallies, Access::in_memory_flag, Access::in_memory_flag);
