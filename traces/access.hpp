@@ -108,13 +108,15 @@ struct Access {
   void set_untyped() { details |= 64; }
 
   // A read or an insert: the rows that the figures count.
-  bool uses_block() const { return op <= Op::insert; }
+  constexpr bool uses_block() const { return op <= Op::insert; }
   // Such a row always has a block id, which is new if no earlier row named the block.
-  bool introduces_block() const { return uses_block() || op == Op::resident || op == Op::written; }
+  constexpr bool introduces_block() const {
+    return uses_block() || op == Op::resident || op == Op::written;
+  }
   // Every row is about one block, about one file, or a restart.
-  bool about_block() const { return introduces_block() || op == Op::evict; }
-  bool about_file() const { return op == Op::evict_file || is_file_event(); }
-  bool is_file_event() const { return op >= Op::create; }
+  constexpr bool about_block() const { return introduces_block() || op == Op::evict; }
+  constexpr bool about_file() const { return op == Op::evict_file || is_file_event(); }
+  constexpr bool is_file_event() const { return op >= Op::create; }
 
   // A file event has no sizes, and keeps these in their place.
   // The file's number, as in Catalog::Block; set by TraceReader.

@@ -42,8 +42,8 @@ void read_trace(std::string_view bytes, TraceOptions options) {
   for (size_t batch = 0, count = 1; source && count > 0 && batch < enough_batches; ++batch) {
     count = source->read(rows, keys);
     for (size_t i = 0; i < count; ++i) {
-      require(rows[i].op <= Op::restart && !name_of(rows[i].type).empty(), "a row is of a kind");
-      require(rows[i].flags < Access::first_use_flag, "first use is for TraceReader to set");
+      require(is_known_kind(rows[i]), "a row is of a known kind");
+      require(rows[i].family < notes.families.size(), "a family has a name");
       require(rows[i].tenant < notes.tenants.size(), "a tenant has a name");
       require(keys[i].file < notes.files.size(), "a file has a name");
     }

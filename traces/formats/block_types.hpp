@@ -38,4 +38,12 @@ constexpr std::string_view name_of(BlockType type) {
   return {};
 }
 
+// Whether each field of a row from a binary file has a value that a RowSource may give.
+inline bool is_known_kind(const Access& row) {
+  return static_cast<size_t>(row.op) < op_names.size() && !name_of(row.type).empty() &&
+         row.flags < Access::first_use_flag && row.details < 128 &&
+         static_cast<size_t>(row.cause()) < cause_names.size() &&
+         static_cast<size_t>(row.priority()) < priority_names.size();
+}
+
 }  // namespace bcsim

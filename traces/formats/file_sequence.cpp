@@ -2,6 +2,7 @@
 #include <filesystem>
 
 #include "common/error.hpp"
+#include "traces/formats/listing_order.hpp"
 #include "traces/formats/registry.hpp"
 #include "traces/formats/request.hpp"
 #include "traces/io/folders.hpp"
@@ -21,7 +22,13 @@ class FileSequence final : public RowSource {
 
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
     for (; current_; open_next()) {
-      if (const size_t count = current_->read(rows, keys)) return count;
+      if (const size_t count = current_->read(rows, keys)) {
+        reading_.begin_rows();
+        at_place(files_[opened_ - 1], [&] {
+          for (const Access& row : rows.first(count)) order_.add(row.op);
+        });
+        return count;
+      }
     }
     return 0;
   }
@@ -65,6 +72,7 @@ class FileSequence final : public RowSource {
   Reading reading_;
   std::vector<std::string> files_;
   size_t opened_ = 0;
+  ListingOrder order_;
   std::unique_ptr<RowSource> current_;
 };
 

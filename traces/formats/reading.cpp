@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <map>
 
 #include "common/error.hpp"
 #include "common/text.hpp"
@@ -14,11 +16,31 @@ void note_once(std::vector<std::string>& notes, std::string_view text) {
   if (std::ranges::find(notes, text) == notes.end()) notes.emplace_back(text);
 }
 
+bool holds_part(const std::string& whole, const std::string& part) { return whole == part; }
+
+template <class Value>
+bool holds_part(const std::map<std::string, Value>& whole,
+                const std::map<std::string, Value>& part) {
+  return std::ranges::all_of(part, [&](const auto& item) {
+    const auto found = whole.find(item.first);
+    return found != whole.end() && holds_part(found->second, item.second);
+  });
+}
+
+void add_part(std::string& whole, const std::string& part) { whole = part; }
+
+template <class Value>
+void add_part(std::map<std::string, Value>& whole, const std::map<std::string, Value>& part) {
+  for (const auto& [key, value] : part) add_part(whole[key], value);
+}
+
 }  // namespace
 
 void Reading::assume(std::string_view text) { note_once(notes_.assumptions, text); }
 
 void Reading::warn(std::string_view text) { note_once(notes_.warnings, text); }
+
+void Reading::withdraw_warning(std::string_view text) { std::erase(notes_.warnings, text); }
 
 void Reading::reject_row(std::string_view place, std::string_view fault) {
   if (!options_.skip_bad_rows) {
@@ -37,6 +59,39 @@ void Reading::set_sample_rate(double rate) {
   }
   has_sample_rate_ = true;
   notes_.sample_rate = rate;
+}
+
+void Reading::add_setup(const ServerSetup& part) {
+  if (has_rows_ && !notes_.setup) {
+    warn("the server's set-up is stated only after the first row, so it is not used");
+    return;
+  }
+  ServerSetup& setup = notes_.setup ? *notes_.setup : notes_.setup.emplace();
+  add_part(setup.measured, part.measured);
+  bool differs = false;
+  const auto take = [&](auto& known, const auto& stated, bool is_stated) {
+    if (is_stated && !has_rows_) known = stated;
+    differs |= is_stated && known != stated;
+  };
+  take(setup.release, part.release, !part.release.empty());
+  take(setup.heap, part.heap, part.heap.has_value());
+  take(setup.xmx, part.xmx, part.xmx.has_value());
+  take(setup.direct_memory, part.direct_memory, part.direct_memory.has_value());
+  if (!has_rows_) {
+    add_part(setup.properties, part.properties);
+    add_part(setup.families, part.families);
+  }
+  if (differs || !holds_part(setup.properties, part.properties) ||
+      !holds_part(setup.families, part.families)) {
+    warn("the server's set-up changes during the trace; the one at its start is used");
+  }
+}
+
+FamilyId Reading::family(std::string_view name) {
+  constexpr uint32_t most_families = std::numeric_limits<FamilyId>::max();
+  const uint32_t id = notes_.families.intern(name);
+  if (id > most_families) fail("the trace has over {} families", format_count(most_families));
+  return static_cast<FamilyId>(id);
 }
 
 TenantId Reading::known_or_other_tenant(std::string_view name) {

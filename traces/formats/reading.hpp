@@ -21,11 +21,20 @@ class Reading {
   // Each text is recorded once.
   void assume(std::string_view text);
   void warn(std::string_view text);
+  void withdraw_warning(std::string_view text);
   // Throws, or under --skip-bad-rows counts the row.
   void reject_row(std::string_view place, std::string_view fault);
   // Throws if an earlier file had another rate.
   void set_sample_rate(double rate);
 
+  // The start of the trace is over: the set-up and the listing are now those of its first row.
+  void begin_rows() { has_rows_ = true; }
+  void set_listed() { notes_.listed |= !has_rows_; }
+  // Adds whatever `part` states. After the first row, all but `measured` is only compared.
+  void add_setup(const ServerSetup& part);
+
+  // Throws InputError if there are too many.
+  FamilyId family(std::string_view name);
   TenantId tenant(std::string_view name) {
     if (notes_.tenants.size() > most_tenants) return known_or_other_tenant(name);
     return static_cast<TenantId>(notes_.tenants.intern(name));
@@ -47,6 +56,7 @@ class Reading {
   TraceNotes& notes_;
   std::any carried_;
   bool has_sample_rate_ = false;
+  bool has_rows_ = false;
   std::unordered_map<std::string_view, TenantId> known_tenants_;  // filled once there are too many
   TenantId other_tenant_ = 0;
 };

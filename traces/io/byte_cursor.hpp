@@ -14,6 +14,8 @@ class ByteCursor {
  public:
   explicit ByteCursor(std::string_view bytes) : rest_(bytes) {}
 
+  bool empty() const { return rest_.empty(); }
+
   std::string_view bytes(uint64_t count) {
     if (count > rest_.size()) fail("the record ends in the middle of a field");
     const std::string_view taken = rest_.substr(0, count);

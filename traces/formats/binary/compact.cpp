@@ -1,17 +1,39 @@
 #include "traces/formats/binary/compact.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <numeric>
 
 #include <lzma.h>
 
 #include "common/flat_array.hpp"
+#include "common/text.hpp"
+#include "traces/formats/binary/packed_column.hpp"
 #include "traces/formats/block_types.hpp"
+#include "traces/formats/version_2.hpp"
 #include "traces/io/encoding.hpp"
 
 namespace bcsim {
 namespace {
+
+template <class Take>
+void for_each_text(ByteCursor& chunk, Take take) {
+  for (uint64_t left = chunk.varint(); left > 0; --left) take(as_utf8(chunk.text()));
+}
+
+// With the file's own numbers for the tenant and the family.
+Access take_kind(ByteCursor& chunk) {
+  Access kind;
+  const auto op = chunk.fixed<uint8_t>();
+  kind.op = static_cast<Op>(op & ~compact_long_kind);
+  kind.type = chunk.fixed<BlockType>();
+  kind.flags = chunk.fixed<uint8_t>();
+  kind.tenant = chunk.fixed<TenantId>();
+  if ((op & compact_long_kind) != 0) {
+    kind.details = chunk.fixed<uint8_t>();
+    kind.family = chunk.fixed<FamilyId>();
+  }
+  if (!is_known_kind(kind)) fail("a row is of no known kind");
+  return kind;
+}
 
 class CompactSource final : public RowSource {
  public:
@@ -20,10 +42,7 @@ class CompactSource final : public RowSource {
     if (header.size() < 12 || !header.starts_with(compact_magic)) {
       fail("{}: the file is truncated, or not in the format bcsim; check --format", input_.name());
     }
-    if (const auto version = load<uint32_t>(header.data() + 8); version != compact_version) {
-      fail("{}: the trace has version {} and this bcsim reads version {}; upgrade bcsim",
-           input_.name(), version, compact_version);
-    }
+    at_place(input_.name(), [&] { require_known_version(load<uint32_t>(header.data() + 8)); });
     input_.skip(12);
   }
 
@@ -113,8 +132,11 @@ class CompactSource final : public RowSource {
       ByteCursor chunk(bytes.substr(8, length));
       take_notes(chunk);
       take_rows(chunk);
+      if (!chunk.empty()) take_extension(chunk);
+      resolve_families();
     });
     ended_ = chunk_rows_ == 0;
+    if (!ended_) reading_.begin_rows();
     if (ended_ && !input_.peek(1).empty()) {
       fail("{}: byte {}: more follows the end of the trace; pass several files, do not join them",
            input_.name(), input_.position());
@@ -126,13 +148,28 @@ class CompactSource final : public RowSource {
     reading_.set_sample_rate(chunk.fixed<double>());
     notes.dropped_rows += chunk.varint();
     notes.skipped_rows += chunk.varint();
-    const auto for_each_text = [&](auto take) {
-      for (uint64_t left = chunk.varint(); left > 0; --left) take(as_utf8(chunk.text()));
-    };
-    for_each_text([&](const std::string& text) { reading_.assume(text); });
-    for_each_text([&](const std::string& text) { reading_.warn(text); });
-    for_each_text([&](const std::string& name) { files_.push_back(notes.files.intern(name)); });
-    for_each_text([&](const std::string& name) { tenants_.push_back(reading_.tenant(name)); });
+    for_each_text(chunk, [&](const std::string& text) { reading_.assume(text); });
+    for_each_text(chunk, [&](const std::string& text) { reading_.warn(text); });
+    for_each_text(chunk,
+                  [&](const std::string& name) { files_.push_back(notes.files.intern(name)); });
+    for_each_text(chunk,
+                  [&](const std::string& name) { tenants_.push_back(reading_.tenant(name)); });
+  }
+
+  void take_extension(ByteCursor& chunk) {
+    for_each_text(chunk,
+                  [&](const std::string& name) { families_.push_back(reading_.family(name)); });
+    for_each_text(chunk, [&](std::string_view statement) {
+      const size_t colon = statement.find(':');
+      take_statement(statement.substr(0, colon), trim(statement.substr(colon + 1)), reading_);
+    });
+  }
+
+  void resolve_families() {
+    for (Access& kind : kinds_) {
+      if (kind.family >= families_.size()) fail("a row is of no known family");
+      kind.family = families_[kind.family];
+    }
   }
 
   void take_rows(ByteCursor& chunk) {
@@ -143,15 +180,9 @@ class CompactSource final : public RowSource {
     };
     kinds_.resize(count());
     for (Access& kind : kinds_) {
-      kind.op = chunk.fixed<Op>();
-      kind.type = chunk.fixed<BlockType>();
-      kind.flags = chunk.fixed<uint8_t>();
-      const auto tenant = chunk.fixed<uint16_t>();
-      if (kind.op > Op::restart || kind.flags >= Access::first_use_flag ||
-          tenant >= tenants_.size() || name_of(kind.type).empty()) {
-        fail("a row is of no known kind");
-      }
-      kind.tenant = tenants_[tenant];
+      kind = take_kind(chunk);
+      if (kind.tenant >= tenants_.size()) fail("a row is of no known tenant");
+      kind.tenant = tenants_[kind.tenant];
     }
     chunk_keys_ = count();
     key_files_ = {chunk, chunk_keys_};
@@ -171,6 +202,7 @@ class CompactSource final : public RowSource {
   // From the file's numbers to those of the notes.
   std::vector<uint32_t> files_ = {0};
   std::vector<TenantId> tenants_ = {0};
+  std::vector<FamilyId> families_ = {0};
   FlatArray<BlockKey> keys_;  // by block
   uint32_t blocks_ = 0;
 
@@ -188,34 +220,6 @@ class CompactSource final : public RowSource {
 
 uint64_t compact_checksum(std::string_view bytes, uint64_t previous) {
   return lzma_crc64(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size(), previous);
-}
-
-void PackedColumn::append_to(std::string& bytes, std::span<const int64_t> values) {
-  const auto [lowest, highest] =
-      values.empty() ? std::ranges::min_max_result<int64_t>{} : std::ranges::minmax(values);
-  const auto base = static_cast<uint64_t>(lowest);
-  const uint64_t range = static_cast<uint64_t>(highest) - base;
-  uint64_t step = std::max<uint64_t>(range, 1);
-  for (size_t i = 0; i < values.size() && step > 1; ++i) {
-    step = std::gcd(step, (static_cast<uint64_t>(values[i]) - base) % step);
-  }
-  const auto width = static_cast<uint8_t>((std::bit_width(range / step) + 7) / 8);
-  append(bytes, base);
-  append_varint(bytes, step);
-  append(bytes, width);
-  for (const int64_t value : values.first(width == 0 ? 0 : values.size())) {
-    const uint64_t steps = (static_cast<uint64_t>(value) - base) / step;
-    bytes.append(reinterpret_cast<const char*>(&steps), width);
-  }
-}
-
-PackedColumn::PackedColumn(ByteCursor& cursor, size_t count) {
-  base_ = cursor.fixed<uint64_t>();
-  step_ = cursor.varint();
-  width_ = cursor.fixed<uint8_t>();
-  if (width_ > 8) fail("a column is too wide");
-  mask_ = width_ == 8 ? UINT64_MAX : (uint64_t{1} << 8 * width_) - 1;
-  bytes_ = cursor.bytes(count * width_).data();
 }
 
 Format compact_format() {

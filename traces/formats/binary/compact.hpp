@@ -3,8 +3,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
-#include <string>
 #include <string_view>
 
 #include "traces/formats/format.hpp"
@@ -18,31 +16,11 @@ inline constexpr std::string_view compact_magic(
     "\x89"
     "bcsim\n\0",
     8);
-inline constexpr uint32_t compact_version = 1;
+// Set in the op of a kind that goes on with the fields of version 2.
+inline constexpr uint8_t compact_long_kind = 0x80;
 inline constexpr size_t compact_most_rows = 4096;  // in a chunk
 
 // The CRC-64 of xz, carried on from the chunk before.
 uint64_t compact_checksum(std::string_view bytes, uint64_t previous);
-
-// Numbers of equal width, each a count of steps above a base. Arithmetic wraps around.
-class PackedColumn {
- public:
-  static void append_to(std::string& bytes, std::span<const int64_t> values);
-
-  PackedColumn() = default;
-  // Eight bytes past the cursor's record must be loadable.
-  PackedColumn(ByteCursor& cursor, size_t count);
-
-  uint64_t operator[](size_t index) const {
-    return base_ + step_ * (load<uint64_t>(bytes_ + index * width_) & mask_);
-  }
-
- private:
-  uint64_t base_ = 0;
-  uint64_t step_ = 0;
-  uint64_t mask_ = 0;
-  size_t width_ = 0;
-  const char* bytes_ = nullptr;
-};
 
 }  // namespace bcsim

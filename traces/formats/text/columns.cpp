@@ -58,7 +58,14 @@ ColumnSpec::ColumnSpec(std::string_view text) {
     fail("a byte range has an offset and a length, but no key, size or blocks");
   }
   native_ = !has(Role::key) && !has(Role::offset);
-  for (size_t role = 0; native_ && role <= static_cast<size_t>(Role::length); ++role) {
+  add_native(Role::time, Role::length);
+}
+
+void ColumnSpec::add_version_2() { add_native(Role::family, Role::total_kib); }
+
+void ColumnSpec::add_native(Role first, Role last) {
+  for (auto role = static_cast<size_t>(first); native_ && role <= static_cast<size_t>(last);
+       ++role) {
     if (choices_[role].sources.empty()) choices_[role] = {{std::string(role_names[role])}, 1, true};
   }
 }

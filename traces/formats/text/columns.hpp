@@ -28,10 +28,19 @@ enum class Role : uint8_t {
   length,  // makes the row a byte range
   blocks,  // makes the row a run of consecutive keys
   repeat,
+  // The native CSV has these from version 2.
+  family,
+  cause,
+  priority,
+  untyped,
+  data_blocks,
+  total_kib,
 };
-inline constexpr std::array<std::string_view, 16> role_names = {
-    "time", "op",        "key",     "file",   "offset",   "size",   "heap_size", "disk_size",
-    "type", "in_memory", "caching", "tenant", "observed", "length", "blocks",    "repeat"};
+inline constexpr std::array<std::string_view, 22> role_names = {
+    "time",      "op",        "key",         "file",      "offset",  "size",
+    "heap_size", "disk_size", "type",        "in_memory", "caching", "tenant",
+    "observed",  "length",    "blocks",      "repeat",    "family",  "cause",
+    "priority",  "untyped",   "data_blocks", "total_kib"};
 
 // Where one role's value is in a row.
 struct Column {
@@ -60,6 +69,9 @@ class ColumnSpec {
   // Throws InputError.
   explicit ColumnSpec(std::string_view text);
 
+  // Adds the columns of version 2 to a native spec.
+  void add_version_2();
+
   bool is_native() const { return native_; }
   bool needs_header() const;
   // Nothing if `names`, in plain_word() form, lack a column. Throws if they have one twice.
@@ -74,6 +86,7 @@ class ColumnSpec {
 
   Choice& choice(Role role) { return choices_[static_cast<size_t>(role)]; }
   void add(std::string_view item, size_t position);
+  void add_native(Role first, Role last);
   void set_unit(Role role, std::string_view unit);
 
   std::array<Choice, role_names.size()> choices_;

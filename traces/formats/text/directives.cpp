@@ -4,27 +4,32 @@
 #include "common/text.hpp"
 #include "traces/formats/text/numbers.hpp"
 #include "traces/formats/text/words.hpp"
+#include "traces/formats/version_2.hpp"
 
 namespace bcsim {
 
-bool take_directive(std::string_view comment, Reading& reading) {
+void Directives::take(std::string_view comment) {
   const size_t colon = comment.find(':');
-  if (colon == std::string_view::npos) return false;
+  if (colon == std::string_view::npos) return;
   const std::string name = plain_word(comment.substr(0, colon));
   std::string_view value = comment.substr(colon + 1);
   // A spreadsheet pads the line with empty cells.
   value = trim(value.substr(0, value.find_last_not_of(" \t,;|\"") + 1));
   if (name == "bcsim_trace") {
-    if (const uint64_t version = whole_number(value, "version"); version != 1) {
-      fail("the trace has version {} and this bcsim reads version 1; upgrade bcsim", version);
+    version_ = whole_number(value, "version");
+    require_known_version(version_);
+  } else if (name == "dropped") {
+    reading_.notes().dropped_rows += whole_number(value, "dropped count");
+  } else if (name == "sample_rate") {
+    if (!Decimal::parse(value)) {
+      fail("the sample rate {} is not a number, such as 0.1", quoted_value(value));
     }
+    reading_.set_sample_rate(parse_number(value));
+    has_sample_rate_ = true;
+  } else if (is_statement_name(name)) {
+    if (declares_version_2()) take_statement(name, value, reading_);
+    missed_statement_ |= !declares_version_2();
   }
-  if (name == "dropped") reading.notes().dropped_rows += whole_number(value, "dropped count");
-  if (name != "sample_rate") return false;
-  const auto rate = Decimal::parse(value);
-  if (!rate) fail("the sample rate {} is not a number, such as 0.1", quoted_value(value));
-  reading.set_sample_rate(parse_number(value));
-  return true;
 }
 
 }  // namespace bcsim

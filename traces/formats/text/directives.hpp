@@ -6,8 +6,24 @@
 
 namespace bcsim {
 
-// Acts on a comment of a native trace, given without its '#', if that is one of "bcsim-trace: 1",
-// "sample_rate: 0.1" and "dropped: 7". Returns whether it set the sample rate. Throws InputError.
-bool take_directive(std::string_view comment, Reading& reading);
+// The comments of one native CSV that have a meaning, such as "# sample_rate: 0.1".
+class Directives {
+ public:
+  explicit Directives(Reading& reading) : reading_(reading) {}
+
+  // Takes any comment, without its '#'. Throws InputError.
+  void take(std::string_view comment);
+
+  bool has_sample_rate() const { return has_sample_rate_; }
+  bool declares_version_2() const { return version_ >= 2; }
+  // Whether a comment would have been a statement, had the version been declared above it.
+  bool missed_statement() const { return missed_statement_; }
+
+ private:
+  Reading& reading_;
+  uint64_t version_ = 1;
+  bool has_sample_rate_ = false;
+  bool missed_statement_ = false;
+};
 
 }  // namespace bcsim

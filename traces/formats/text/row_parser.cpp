@@ -8,19 +8,36 @@ namespace {
 
 constexpr std::string_view role_name(Role role) { return role_names[static_cast<size_t>(role)]; }
 
-constexpr bool concerns_block(Verb verb) { return verb <= Verb::evict || verb == Verb::write; }
+// A set of verbs has a bit for each.
+template <class Test>
+constexpr uint32_t verbs_where(Test test) {
+  uint32_t bits = 0;
+  for (size_t op = 0; op < op_names.size(); ++op) {
+    bits |= static_cast<uint32_t>(test(Access{.op = static_cast<Op>(op)})) << op;
+  }
+  return bits;
+}
+
+constexpr uint32_t verb_bit(Verb verb) { return 1U << static_cast<uint32_t>(verb); }
+constexpr uint32_t block_verbs =
+    verbs_where([](Access row) { return row.about_block(); }) | verb_bit(Verb::write);
+constexpr uint32_t file_verbs = verbs_where([](Access row) { return row.about_file(); });
+constexpr uint32_t event_verbs = verbs_where([](Access row) { return row.is_file_event(); });
+
+constexpr bool is_among(Verb verb, uint32_t verbs) { return (verb_bit(verb) & verbs) != 0; }
+constexpr bool concerns_block(Verb verb) { return is_among(verb, block_verbs); }
 
 }  // namespace
 
 template <class Take>
-[[gnu::always_inline]] inline void RowParser::for_each_cell(Role role, Take take) {
-  if (!columns_[role]) return;
+[[gnu::always_inline]] inline void RowParser::for_each_cell(Role role, uint32_t among, Take take) {
+  if (!columns_[role] || (among & present_verbs_) == 0) return;
   const Grid::Cells column = cells(role);
   const Verb* const verbs = verbs_.data();
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {
     const std::string_view cell = column[row];
-    if (!cell.empty() && concerns_block(verbs[row])) take(requests[row], cell);
+    if (!cell.empty() && is_among(verbs[row], among)) take(requests[row], cell);
   }
 }
 
@@ -54,11 +71,11 @@ std::string_view RowParser::joined(Role role, size_t row) {
 }
 
 Request& RowParser::parse(const Fields& fields) {
-  // These two need so little that people leave the rest of the row out.
+  // These need so little that people leave the rest of the row out.
   const auto may_be_short = [&] {
     const size_t op = columns_[Role::op].index;
     const Verb verb = op < fields.size() ? words_.parse(fields[op]) : Verb::read;
-    return verb == Verb::restart || verb == Verb::evict_file;
+    return verb == Verb::restart || is_among(verb, file_verbs);
   };
   if (fields.filled_size() > width_ || (fields.size() < width_ && !may_be_short())) {
     fail("the row has {} cells where {} are expected", fields.size(), width_);
@@ -72,14 +89,20 @@ std::span<Request> RowParser::parse() {
   blank.set_size(reading_.options().block_size);
   requests_.assign(grid_.rows(), blank);
   verbs_.assign(grid_.rows(), Verb::read);
+  present_verbs_ = verb_bit(Verb::read);
   if (columns_[Role::op]) parse_verbs();
   if (columns_[Role::time]) parse_times();
   parse_keys();
   parse_sizes();
   parse_spread();
   parse_traits();
+  parse_details();
+  // Last, and past all that can throw, so that a bad row adds no tenant to the results.
+  if (columns_[Role::tenant]) parse_tenants();
   return requests_;
 }
+
+bool RowParser::has(Verb verb) const { return is_among(verb, present_verbs_); }
 
 void RowParser::parse_verbs() {
   const Grid::Cells column = cells(Role::op);
@@ -88,6 +111,7 @@ void RowParser::parse_verbs() {
     const Verb verb = recent_verbs_.get(column[row], [&](auto text) { return words_.parse(text); });
     if (verb == Verb::read) continue;
     verbs[row] = verb;
+    present_verbs_ |= verb_bit(verb);
     if (verb < Verb::write) requests_[row].access.op = static_cast<Op>(verb);
     if (!concerns_block(verb)) requests_[row].set_size(0);
   }
@@ -115,8 +139,8 @@ void RowParser::parse_keys() {
     const std::string_view name = joins_file ? joined(Role::file, row) : files[row];
     const uint32_t file = name.empty() ? 0 : file_id(name);
     BlockKey& key = requests[row].key;
-    if (verb == Verb::evict_file) {
-      if (file == 0) fail("evict_file needs a file");
+    if (is_among(verb, file_verbs)) {
+      if (file == 0) fail("{} needs a file", op_names[static_cast<size_t>(verb)]);
       key.file = file;
     } else if (!columns_[Role::key] || (file != 0 && !offsets[row].empty())) {
       if (file == 0 && columns_[Role::file]) fail("the file is missing");
@@ -139,7 +163,7 @@ void RowParser::parse_keys() {
 }
 
 void RowParser::parse_sizes() {
-  for_each_cell(Role::size, [&](Request& request, std::string_view cell) {
+  for_each_cell(Role::size, block_verbs, [&](Request& request, std::string_view cell) {
     request.set_size(bytes(Role::size, cell));
   });
   for (const size_t term : columns_[Role::size].more) {
@@ -153,10 +177,10 @@ void RowParser::parse_sizes() {
       }
     }
   }
-  for_each_cell(Role::heap_size, [&](Request& request, std::string_view cell) {
+  for_each_cell(Role::heap_size, block_verbs, [&](Request& request, std::string_view cell) {
     request.access.heap_size = Request::block_bytes(bytes(Role::heap_size, cell));
   });
-  for_each_cell(Role::disk_size, [&](Request& request, std::string_view cell) {
+  for_each_cell(Role::disk_size, block_verbs, [&](Request& request, std::string_view cell) {
     request.access.disk_size = Request::block_bytes(bytes(Role::disk_size, cell));
   });
 }
@@ -174,26 +198,59 @@ void RowParser::parse_spread() {
       request.set_run(request.key.offset, amount, 1);
     }
   }
-  for_each_cell(Role::repeat, [&](Request& request, std::string_view cell) {
+  for_each_cell(Role::repeat, block_verbs, [&](Request& request, std::string_view cell) {
     request.set_repeats(bytes(Role::repeat, cell));
   });
 }
 
 [[gnu::flatten]] void RowParser::parse_traits() {
-  for_each_cell(Role::type, [&](Request& request, std::string_view cell) {
+  for_each_cell(Role::type, block_verbs, [&](Request& request, std::string_view cell) {
     request.access.type = recent_types_.get(cell, parse_block_type);
   });
-  const auto parse_flags = [&](Role role, uint8_t if_set, uint8_t if_clear) {
-    for_each_cell(role, [=](Request& request, std::string_view cell) {
+  const auto parse_flags = [&](Role role, uint32_t among, uint8_t if_set, uint8_t if_clear) {
+    for_each_cell(role, among, [=](Request& request, std::string_view cell) {
       request.access.flags |= parse_cell_flag(cell, role_name(role)) ? if_set : if_clear;
     });
   };
-  parse_flags(Role::in_memory, Access::in_memory_flag, 0);
-  parse_flags(Role::caching, 0, Access::no_caching_flag);
-  parse_flags(Role::observed, Access::observed_hit_flag, Access::observed_miss_flag);
+  parse_flags(Role::in_memory, block_verbs | event_verbs, Access::in_memory_flag, 0);
+  parse_flags(Role::caching, block_verbs, 0, Access::no_caching_flag);
+  parse_flags(Role::observed, block_verbs, Access::observed_hit_flag, Access::observed_miss_flag);
+}
 
-  // Last, and past all that can throw, so that a bad row adds no tenant to the results.
-  if (!columns_[Role::tenant]) return;
+// The columns of version 2.
+void RowParser::parse_details() {
+  constexpr uint32_t any_row = ~verb_bit(Verb::nothing);
+  for_each_cell(Role::cause, any_row, [&](Request& request, std::string_view cell) {
+    request.access.set_cause(recent_causes_.get(cell, parse_cause));
+  });
+  for_each_cell(Role::in_memory, verb_bit(Verb::resident), [](Request& request, std::string_view) {
+    if (request.access.in_memory()) request.access.set_priority(Priority::memory);
+  });
+  for_each_cell(Role::priority, verb_bit(Verb::resident),
+                [](Request& request, std::string_view cell) {
+                  request.access.set_priority(parse_priority(cell));
+                });
+  for_each_cell(Role::untyped, verb_bit(Verb::read), [](Request& request, std::string_view cell) {
+    if (parse_cell_flag(cell, "untyped")) request.access.set_untyped();
+  });
+  const auto total = [&](Role role, std::string_view cell) {
+    const uint64_t value = bytes(role, cell);
+    if (value > UINT32_MAX) fail("the {} {} is too large", role_name(role), quoted_value(cell));
+    return static_cast<uint32_t>(value);
+  };
+  for_each_cell(Role::data_blocks, event_verbs, [&](Request& request, std::string_view cell) {
+    request.access.set_file_totals(total(Role::data_blocks, cell), 0);
+  });
+  for_each_cell(Role::total_kib, event_verbs, [&](Request& request, std::string_view cell) {
+    request.access.set_file_totals(request.access.data_blocks(), total(Role::total_kib, cell));
+  });
+  for_each_cell(Role::family, any_row, [&](Request& request, std::string_view cell) {
+    request.access.family =
+        recent_families_.get(cell, [&](auto text) { return reading_.family(text); });
+  });
+}
+
+[[gnu::flatten]] void RowParser::parse_tenants() {
   const Grid::Cells tenants = cells(Role::tenant);
   const bool joins = !columns_[Role::tenant].more.empty();
   const std::span<Request> requests = requests_;

@@ -31,11 +31,14 @@ class RowParser {
   Request& parse(const Fields& fields);
   // Of a row just parsed. Verb::write and Verb::nothing are left for the caller to settle.
   Verb verb(size_t row) const { return verbs_[row]; }
+  // Whether any row just parsed has the verb.
+  bool has(Verb verb) const;
 
  private:
-  // Calls take(request, cell) for each cell of the role that is filled, in a row that has a block.
+  // Calls take(request, cell) for each cell of the role that is filled, in a row whose verb is
+  // in the set `among`.
   template <class Take>
-  void for_each_cell(Role role, Take take);
+  void for_each_cell(Role role, uint32_t among, Take take);
   Grid::Cells cells(Role role) const { return grid_.column(columns_[role].index); }
   std::string_view joined(Role role, size_t row);
   uint64_t bytes(Role role, std::string_view cell) const;
@@ -48,6 +51,8 @@ class RowParser {
   void parse_sizes();
   void parse_spread();
   void parse_traits();
+  void parse_details();
+  void parse_tenants();
 
   Columns columns_;
   size_t width_;
@@ -56,9 +61,12 @@ class RowParser {
   Grid grid_;
   std::vector<Request> requests_;
   std::vector<Verb> verbs_;
+  uint32_t present_verbs_ = 0;  // a set that holds all of verbs_
   std::string joined_;
   CellMemo<Verb, 1, 6> recent_verbs_;
   CellMemo<BlockType, 2, 7> recent_types_;
+  CellMemo<Cause, 2, 5> recent_causes_;
+  CellMemo<FamilyId, 2, 6> recent_families_;
   CellMemo<TenantId, 4, 9> recent_tenants_;
   CellMemo<uint32_t, 4, 12> recent_files_;
 };

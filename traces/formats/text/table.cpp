@@ -46,7 +46,7 @@ const Table& native_table() {
       .summary = "bcsim's native CSV, or any CSV with --columns",
       .verbs =
           "read=read||r|get|gets insert=insert evict=evict|delete evict_file=evict_file "
-          "restart=restart write=write|w|set|put"};
+          "restart=restart resident=resident write=write|w|set|put"};
   return table;
 }
 

@@ -4,7 +4,6 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
-#include "traces/formats/text/directives.hpp"
 
 namespace bcsim {
 
@@ -33,21 +32,24 @@ std::span<Request> TableSource::next_in_bulk(size_t at_most) {
   if (grid.rows() == 0) return {};
   try {
     const std::span<Request> requests = parser_->parse();
-    for (size_t row = 0; row < requests.size(); ++row) settle(parser_->verb(row), requests[row]);
-    lines().skip(grid.text(0, grid.rows()).size(), grid.rows());
-    return requests;
-  } catch (const InputError&) {
-    bulk_from_line_ = lines().number() + grid.rows();
-    return {};
+    if (version_2_ || !parser_->has(Verb::resident)) {
+      ListingOrder order = order_;
+      for (const Request& request : requests) order.add(request.access.op);
+      order_ = order;
+      for (size_t row = 0; row < requests.size(); ++row) settle(parser_->verb(row), requests[row]);
+      lines().skip(grid.text(0, grid.rows()).size(), grid.rows());
+      return requests;
+    }
+  } catch (
+      const InputError&) {  // NOLINT(bugprone-empty-catch): parse() will meet it, with its line
   }
+  bulk_from_line_ = lines().number() + grid.rows();
+  return {};
 }
 
 bool TableSource::parse(std::string_view line, Request& request) {
   if (pass_over(line)) return false;
-  if (bulk_from_line_ == UINT64_MAX) {
-    bulk_from_line_ = 0;
-    if (!has_sample_rate_) as_file_fault([&] { reading().set_sample_rate(1); });
-  }
+  if (first_row_line_ == 0) begin_rows();
   const uint64_t number = lines().number();
   try {
     if (!fields_.split(line, layout_.delimiter)) split_over_lines(line);
@@ -59,12 +61,24 @@ bool TableSource::parse(std::string_view line, Request& request) {
       return false;
     }
     request = parser_->parse(fields_);
+    if (!version_2_ && parser_->has(Verb::resident)) {
+      infer_version_2();
+      request = parser_->parse(fields_);
+    }
   } catch (const InputError&) {
     if (lines().number() == number && take_repeated_heading(line)) return false;
     throw;
   }
+  as_file_fault([&] { order_.add(request.access.op); });
   settle(parser_->verb(0), request);
   return true;
+}
+
+void TableSource::begin_rows() {
+  first_row_line_ = lines().number();
+  bulk_from_line_ = 0;
+  if (!directives_.has_sample_rate()) as_file_fault([&] { reading().set_sample_rate(1); });
+  reading().begin_rows();
 }
 
 inline void TableSource::settle(Verb verb, Request& request) {
@@ -117,8 +131,32 @@ void TableSource::take_comment(std::string_view text) {
         "quotes",
         lines().input().name(), lines().number()));
   }
-  if (spec_.is_native())
-    as_file_fault([&] { has_sample_rate_ |= take_directive(text, reading()); });
+  if (!spec_.is_native()) return;
+  as_file_fault([&] { directives_.take(text); });
+  if (!version_2_ && directives_.declares_version_2()) switch_to_version_2();
+}
+
+// Until now, a column with a name of version 2 was the file's own.
+void TableSource::switch_to_version_2() {
+  version_2_ = true;
+  for (const std::string& warning : ignored_column_warnings()) reading().withdraw_warning(warning);
+  spec_.add_version_2();
+  Layout layout = layout_;
+  layout.columns = as_file_fault([&] { return spec_.bind(layout.names); }).value_or(layout.columns);
+  adopt(layout);
+}
+
+// No file of version 1 has a `resident` row, so one can stand in for the version line.
+void TableSource::infer_version_2() {
+  switch_to_version_2();
+  if (spec_.is_native() && lines().number() > first_row_line_) {
+    reading().assume(fmt::format(
+        "without the line '# bcsim-trace: 2', the columns of version 2 count from line {} on",
+        lines().number()));
+  }
+  if (directives_.missed_statement()) {
+    reading().warn("comments about the server count only below the line '# bcsim-trace: 2'");
+  }
 }
 
 // A blank row, or the marker that LIRS traces have.
@@ -150,10 +188,12 @@ bool TableSource::take_repeated_heading(std::string_view line) {
 }
 
 void TableSource::adopt(const Layout& layout) {
-  constexpr size_t most_named = 50;
   layout_ = layout;
   const Columns& columns = layout_.columns;
-  parser_.emplace(columns, layout_.names.size(), table_.verbs, reading());
+  std::string verbs(table_.verbs);
+  if (version_2_)
+    verbs += " written=written create=create open=open prefetched=prefetched close=close";
+  parser_.emplace(columns, layout_.names.size(), verbs, reading());
   const std::vector<size_t> used = columns.used();
   const auto cells_of = [&](Role role) {
     return columns[role] ? 1 + columns[role].more.size() : 0;
@@ -165,12 +205,20 @@ void TableSource::adopt(const Layout& layout) {
     reading().assume(fmt::format("the trace has no sizes, so every block is {} (--block-size)",
                                  format_bytes(reading().options().block_size)));
   }
+  for (const std::string& warning : ignored_column_warnings()) reading().warn(warning);
+}
+
+std::vector<std::string> TableSource::ignored_column_warnings() const {
+  constexpr size_t most_named = 50;
+  const std::vector<size_t> used = layout_.columns.used();
+  std::vector<std::string> warnings;
   for (size_t i = 0; spec_.is_native() && i < std::min(layout_.names.size(), most_named); ++i) {
     if (std::ranges::find(used, i) == used.end() && !layout_.names[i].empty()) {
-      reading().warn(fmt::format("the column {} is ignored; --columns can give it a meaning",
-                                 quoted_value(layout_.names[i])));
+      warnings.push_back(fmt::format("the column {} is ignored; --columns can give it a meaning",
+                                     quoted_value(layout_.names[i])));
     }
   }
+  return warnings;
 }
 
 }  // namespace bcsim

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "traces/formats/listing_order.hpp"
+#include "traces/formats/text/directives.hpp"
 #include "traces/formats/text/layout.hpp"
 #include "traces/formats/text/line_source.hpp"
 #include "traces/formats/text/row_parser.hpp"
@@ -21,6 +23,7 @@ class TableSource final : public LineSource {
   std::span<Request> next_in_bulk(size_t at_most) override;
   bool parse(std::string_view line, Request& request) override;
   void settle(Verb verb, Request& request);
+  void begin_rows();
 
   void split_over_lines(std::string_view line);
   bool pass_over(std::string_view line);
@@ -29,6 +32,9 @@ class TableSource final : public LineSource {
   bool may_be_heading(std::string_view line, std::string_view key) const;
   bool take_repeated_heading(std::string_view line);
   void adopt(const Layout& layout);
+  std::vector<std::string> ignored_column_warnings() const;
+  void switch_to_version_2();
+  void infer_version_2();
 
   const Table& table_;
   ColumnSpec spec_;
@@ -40,7 +46,10 @@ class TableSource final : public LineSource {
   Fields fields_;
   std::vector<std::string> titles_;
   uint64_t bulk_from_line_ = UINT64_MAX;  // until the first row
-  bool has_sample_rate_ = false;
+  Directives directives_{reading()};
+  ListingOrder order_;
+  uint64_t first_row_line_ = 0;
+  bool version_2_ = false;
   bool warned_of_comment_ = false;
 };
 

@@ -16,6 +16,17 @@ Verb verb_named(std::string_view name) {
   return static_cast<Verb>(std::ranges::find(op_names, name) - op_names.begin());
 }
 
+template <class Enum, size_t count>
+Enum named_among(const std::array<std::string_view, count>& names, std::string_view text,
+                 std::string_view column) {
+  const auto found = std::ranges::find(names, plain_word(text));
+  if (found == names.end()) {
+    fail("the {} {} is not one of: {}", column, quoted_value(text),
+         join({names.begin(), names.end()}, ", "));
+  }
+  return static_cast<Enum>(found - names.begin());
+}
+
 }  // namespace
 
 std::string plain_word(std::string_view text) {
@@ -32,6 +43,12 @@ BlockType parse_block_type(std::string_view text) {
   }
   fail("the type {} is not data, index, bloom, meta or one of HBase's block types",
        quoted_value(text));
+}
+
+Cause parse_cause(std::string_view text) { return named_among<Cause>(cause_names, text, "cause"); }
+
+Priority parse_priority(std::string_view text) {
+  return named_among<Priority>(priority_names, text, "priority");
 }
 
 bool untidy_flag(std::string_view text, std::string_view column) {

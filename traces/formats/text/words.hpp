@@ -13,6 +13,8 @@ namespace bcsim {
 std::string plain_word(std::string_view text);
 
 BlockType parse_block_type(std::string_view text);
+Cause parse_cause(std::string_view text);
+Priority parse_priority(std::string_view text);
 
 bool untidy_flag(std::string_view text, std::string_view column);
 inline bool parse_cell_flag(std::string_view text, std::string_view column) {
@@ -20,8 +22,23 @@ inline bool parse_cell_flag(std::string_view text, std::string_view column) {
   return untidy_flag(text, column);
 }
 
-// What a format's op column can say. The first five are the values of Op.
-enum class Verb : uint8_t { read, insert, evict, evict_file, restart, write, nothing };
+// What a format's op column can say. All before `write` are the values of Op.
+enum class Verb : uint8_t {
+  read,
+  insert,
+  evict,
+  evict_file,
+  restart,
+  resident,
+  written,
+  create,
+  open,
+  prefetched,
+  close,
+  write,
+  nothing,
+};
+static_assert(static_cast<size_t>(Verb::write) == op_names.size());
 
 class Verbs {
  public:

@@ -1,7 +1,11 @@
+#include <algorithm>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "traces/block_index.hpp"
 #include "traces/formats/binary/compact.hpp"
+#include "traces/formats/binary/packed_column.hpp"
+#include "traces/formats/version_2.hpp"
 #include "traces/formats/writers/row_writer.hpp"
 
 namespace bcsim {
@@ -10,17 +14,24 @@ namespace {
 class CompactWriter final : public RowWriter {
  public:
   CompactWriter(Output& output, const TraceNotes& notes)
-      : output_(output), notes_(notes), index_(notes.files) {
-    std::string header(compact_magic);
-    append(header, compact_version);
-    output.write(header);
-  }
+      : output_(output), notes_(notes), index_(notes.files), statements_(notes) {}
 
   size_t write(std::span<Access> rows, std::span<const BlockKey> keys) override {
+    const std::vector<std::string> statements = statements_.take_new();
+    const bool extended = !statements.empty() || std::ranges::any_of(rows, is_version_2);
+    if (chunk_.empty()) {
+      std::string header(compact_magic);
+      append<uint32_t>(header, extended ? 2 : 1);
+      output_.write(header);
+    }
     index_.assign(rows, keys);
     chunk_.assign(8, '\0');
     add_notes();
     add_rows(rows, keys);
+    if (extended) {
+      add_new_names(notes_.families, written_.families);
+      add_texts(statements);
+    }
     const uint64_t length = chunk_.size() - 8;
     std::memcpy(chunk_.data(), &length, sizeof length);
     checksum_ = compact_checksum(chunk_, checksum_);
@@ -35,7 +46,8 @@ class CompactWriter final : public RowWriter {
   // How much of the notes earlier chunks hold. The empty names are implied.
   struct Written {
     uint64_t dropped_rows = 0, skipped_rows = 0;
-    uint32_t assumptions = 0, warnings = 0, files = 1, tenants = 1;
+    uint32_t files = 1, tenants = 1, families = 1;
+    std::unordered_set<std::string> assumptions, warnings;
   };
 
   void add_notes() {
@@ -45,14 +57,29 @@ class CompactWriter final : public RowWriter {
     };
     add_growth(notes_.dropped_rows, written_.dropped_rows);
     add_growth(notes_.skipped_rows, written_.skipped_rows);
-    const auto add_new_texts = [&](const auto& texts, uint32_t& written) {
-      append_varint(chunk_, texts.size() - written);
-      for (; written < texts.size(); ++written) append_text(chunk_, texts[written]);
-    };
     add_new_texts(notes_.assumptions, written_.assumptions);
     add_new_texts(notes_.warnings, written_.warnings);
-    add_new_texts(notes_.files, written_.files);
-    add_new_texts(notes_.tenants, written_.tenants);
+    add_new_names(notes_.files, written_.files);
+    add_new_names(notes_.tenants, written_.tenants);
+  }
+
+  void add_texts(const std::vector<std::string>& texts) {
+    append_varint(chunk_, texts.size());
+    for (const std::string& text : texts) append_text(chunk_, text);
+  }
+
+  void add_new_texts(const std::vector<std::string>& texts,
+                     std::unordered_set<std::string>& written) {
+    std::vector<std::string> fresh;
+    for (const std::string& text : texts) {
+      if (written.insert(text).second) fresh.push_back(text);
+    }
+    add_texts(fresh);
+  }
+
+  void add_new_names(const Names& names, uint32_t& written) {
+    append_varint(chunk_, names.size() - written);
+    for (; written < names.size(); ++written) append_text(chunk_, names[written]);
   }
 
   void add_rows(std::span<const Access> rows, std::span<const BlockKey> keys) {
@@ -61,11 +88,13 @@ class CompactWriter final : public RowWriter {
     std::vector<int64_t> kinds, blocks, files, offsets;
     for (size_t i = 0; i < rows.size(); ++i) {
       const Access& row = rows[i];
-      const uint64_t kind = static_cast<uint64_t>(row.op) | static_cast<uint64_t>(row.type) << 8 |
-                            (row.flags & (Access::first_use_flag - 1U)) << 16 |
-                            uint64_t{row.tenant} << 24;
+      const bool is_long = is_version_2(row);
+      const uint64_t kind =
+          static_cast<uint64_t>(row.op) | (is_long ? compact_long_kind : 0) |
+          static_cast<uint64_t>(row.type) << 8 | (row.flags & (Access::first_use_flag - 1U)) << 16 |
+          uint64_t{row.tenant} << 24 | uint64_t{row.details} << 40 | uint64_t{row.family} << 48;
       const auto [known, is_new] = kind_numbers.try_emplace(kind, kind_numbers.size());
-      if (is_new) kind_bytes.append(reinterpret_cast<const char*>(&kind), 5);
+      if (is_new) kind_bytes.append(reinterpret_cast<const char*>(&kind), is_long ? 8 : 5);
       kinds.push_back(known->second);
       const bool spelled =
           !row.about_block() || row.block == no_block || (row.flags & Access::first_use_flag) != 0;
@@ -105,8 +134,9 @@ class CompactWriter final : public RowWriter {
   Output& output_;
   const TraceNotes& notes_;
   BlockIndex index_;
+  StatementWriter statements_;
   Written written_;
-  std::string chunk_;
+  std::string chunk_;  // empty until the first is written
   uint64_t checksum_ = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "traces/formats/block_types.hpp"
+#include "traces/formats/version_2.hpp"
 #include "traces/formats/writers/row_writer.hpp"
 
 namespace bcsim {
@@ -13,28 +14,39 @@ namespace {
 // Cells that hold their column's default are left empty, where that costs no clarity.
 class CsvWriter final : public RowWriter {
  public:
-  CsvWriter(Output& output, const TraceNotes& notes) : output_(output), notes_(notes) {
-    // Other tools expect the header on the first line, so comments come only where they must.
-    if (notes.sample_rate != 1) {
-      output.write(fmt::format("# bcsim-trace: 1\n# sample_rate: {}\n", notes.sample_rate));
-    }
-    output.write(
-        "time,op,key,file,offset,size,heap_size,disk_size,type,in_memory,caching,tenant,"
-        "observed\n");
-  }
+  CsvWriter(Output& output, const TraceNotes& notes)
+      : output_(output), notes_(notes), statements_(notes) {}
 
   size_t write(std::span<Access> rows, std::span<const BlockKey> keys) override {
     text_.clear();
+    const std::vector<std::string> statements = statements_.take_new();
+    const int needed = !statements.empty() || std::ranges::any_of(rows, is_version_2) ? 2 : 1;
+    if (needed > version_) add_header(needed);
+    // Below the header, which a reader looks for only near the start.
+    for (const std::string& statement : statements) text_ += "# " + statement + "\n";
     for (size_t i = 0; i < rows.size(); ++i) add_row(rows[i], keys[i]);
     output_.write(text_);
     return rows.size();
   }
 
   void finish() override {
+    write({}, {});
     if (notes_.dropped_rows > 0) output_.write(fmt::format("# dropped: {}\n", notes_.dropped_rows));
   }
 
  private:
+  // Other tools expect the header on the first line, so comments come only where they must. A
+  // trace whose first row of version 2 comes late gets a second header.
+  void add_header(int version) {
+    const bool sampled = notes_.sample_rate != 1;
+    if (version > 1 || sampled) text_ += fmt::format("# bcsim-trace: {}\n", version);
+    if (sampled) text_ += fmt::format("# sample_rate: {}\n", notes_.sample_rate);
+    text_ +=
+        "time,op,key,file,offset,size,heap_size,disk_size,type,in_memory,caching,tenant,observed";
+    text_ += version > 1 ? ",family,cause,priority,untyped,data_blocks,total_kib\n" : "\n";
+    version_ = version;
+  }
+
   void add_row(const Access& row, BlockKey key) {
     const bool has_block = row.about_block();
     add_time(row.time);
@@ -46,7 +58,7 @@ class CsvWriter final : public RowWriter {
     add_number(row.heap_size, has_block && row.heap_size != row.size);
     add_number(row.disk_size, has_block && row.disk_size != row.size);
     add_word(has_block ? name_of(row.type) : "");
-    add_number(row.in_memory() ? 1 : 0, has_block);
+    add_number(row.in_memory() ? 1 : 0, has_block || row.is_file_event());
     add_number(row.caching() ? 1 : 0, has_block);
     add_name(notes_.tenants[row.tenant]);
     if ((row.flags & Access::observed_hit_flag) != 0) {
@@ -54,7 +66,18 @@ class CsvWriter final : public RowWriter {
     } else if ((row.flags & Access::observed_miss_flag) != 0) {
       text_ += '0';
     }
+    if (version_ > 1) add_details(row);
     text_ += '\n';
+  }
+
+  void add_details(const Access& row) {
+    text_ += ',';
+    add_name(notes_.families[row.family]);
+    add_word(row.cause() == Cause::unknown ? "" : cause_names[static_cast<size_t>(row.cause())]);
+    add_word(row.op == Op::resident ? priority_names[static_cast<size_t>(row.priority())] : "");
+    add_number(1, row.untyped());
+    add_number(row.data_blocks(), row.is_file_event() && row.data_blocks() > 0);
+    if (row.is_file_event() && row.total_kib() > 0) add_digits(row.total_kib());
   }
 
   void add_digits(uint64_t number) {
@@ -95,6 +118,8 @@ class CsvWriter final : public RowWriter {
 
   Output& output_;
   const TraceNotes& notes_;
+  StatementWriter statements_;
+  int version_ = 0;  // of the last header
   std::string text_;
 };
 

@@ -74,6 +74,8 @@ class OracleGeneralWriter final : public RowWriter {
     batch_.clear();
     for (size_t i = 0; i < rows.size(); ++i) {
       const Access& row = rows[i];
+      if (drops(row.op == Op::resident, "the listing of the cache (a replay will start cold)"))
+        continue;
       if (drops(row.op != Op::read, "rows other than reads")) continue;
       renumber_ |= drops(keys[i].file != 0, "names of keys and files (blocks are renumbered)");
       drops(row.heap_size != row.size || row.disk_size != row.size, "heap and disk sizes");
@@ -81,6 +83,8 @@ class OracleGeneralWriter final : public RowWriter {
       drops(row.in_memory(), "in-memory flags");
       drops(!row.caching(), "caching flags (every read will cache)");
       drops(row.tenant != 0, "tenants");
+      drops(row.family != 0, "families");
+      drops(row.untyped(), "which reads were untyped");
       drops((row.flags & (Access::observed_hit_flag | Access::observed_miss_flag)) != 0,
             "observed hits");
       if (row.time != no_time) {
@@ -103,6 +107,7 @@ class OracleGeneralWriter final : public RowWriter {
       output_.write({reinterpret_cast<const char*>(batch_.data()), std::span(batch_).size_bytes()});
     }
     drops(notes_.sample_rate != 1, "the sample rate (sizes will not be scaled)");
+    drops(notes_.setup.has_value(), "the server's set-up");
     drops(notes_.dropped_rows > 0, "the count of rows that the capture lost");
     if (!dropped_.empty()) {
       notes_.warnings.push_back(fmt::format("oracleGeneral drops {}; csv and bcsim keep everything",
