@@ -10,6 +10,7 @@
 #include "sim/experiment/workload_file.hpp"
 #include "sim/server/site_settings.hpp"
 #include "tests/support/scratch.hpp"
+#include "traces/formats/binary/capture_frames.hpp"
 #include "traces/formats/binary/compact.hpp"
 #include "traces/formats/block_types.hpp"
 #include "traces/formats/registry.hpp"
@@ -81,6 +82,18 @@ void read_resealed_compact(std::string_view original) {
   read_trace(bytes, {.format = "bcsim"});
 }
 
+void read_resealed_capture(std::string_view original) {
+  std::string bytes(original);
+  for (size_t at = 12; at + 8 <= bytes.size();) {
+    const auto length = load<uint32_t>(bytes.data() + at);
+    if (length > bytes.size() - at - 8) break;
+    const uint32_t checksum = capture_checksum(std::string_view(bytes).substr(at + 8, length));
+    std::memcpy(bytes.data() + at + 4, &checksum, sizeof checksum);
+    at += length + 8;
+  }
+  read_trace(bytes, {.format = "capture"});
+}
+
 void read_experiments(std::string_view bytes) {
   for (const Experiment& experiment : read_config(file_with(bytes), {})) StartingPoint{experiment};
 }
@@ -128,6 +141,7 @@ const std::vector<Target>& targets() {
       format_target("vscsi"),
       format_target("rocksdb"),
       {"bcsim", read_resealed_compact},
+      {"capture", read_resealed_capture},
       {"detection", [](std::string_view bytes) { read_trace(bytes, {}); }},
       {"text-file", [](std::string_view bytes) { require_utf8(read_text_file(file_with(bytes))); }},
       {"config", read_experiments},

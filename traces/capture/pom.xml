@@ -19,6 +19,16 @@
       <version>1.17.5</version>
     </dependency>
     <dependency>
+      <groupId>net.bytebuddy</groupId>
+      <artifactId>byte-buddy-agent</artifactId>
+      <version>1.17.5</version>
+    </dependency>
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+      <version>4.7.6</version>
+    </dependency>
+    <dependency>
       <groupId>org.jctools</groupId>
       <artifactId>jctools-core</artifactId>
       <version>4.0.5</version>
@@ -64,7 +74,10 @@
           <forceCreation>true</forceCreation>
           <archive>
             <manifestEntries>
+              <Main-Class>bcsim.capture.command.Main</Main-Class>
+              <Agent-Class>bcsim.capture.Agent</Agent-Class>
               <Premain-Class>bcsim.capture.Agent</Premain-Class>
+              <Can-Retransform-Classes>true</Can-Retransform-Classes>
             </manifestEntries>
           </archive>
         </configuration>
@@ -80,7 +93,11 @@
               <filters>
                 <filter>
                   <artifact>net.bytebuddy:*</artifact>
-                  <excludes><exclude>META-INF/versions/**</exclude><exclude>**/*.MF</exclude></excludes>
+                  <excludes><exclude>META-INF/versions/**</exclude><exclude>**/*.MF</exclude><exclude>win32-*/**</exclude></excludes>
+                </filter>
+                <filter>
+                  <artifact>info.picocli:*</artifact>
+                  <includes><include>picocli/**</include></includes>
                 </filter>
                 <filter>
                   <artifact>org.jctools:*</artifact>
@@ -95,6 +112,10 @@
                 <relocation>
                   <pattern>org.jctools</pattern>
                   <shadedPattern>bcsim.capture.shaded.jctools</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>picocli</pattern>
+                  <shadedPattern>bcsim.capture.shaded.picocli</shadedPattern>
                 </relocation>
               </relocations>
             </configuration>

@@ -29,6 +29,7 @@ class Reading {
 
   // The start of the trace is over: the set-up and the listing are now those of its first row.
   void begin_rows() { has_rows_ = true; }
+  bool has_rows() const { return has_rows_; }
   void set_listed() { notes_.listed |= !has_rows_; }
   // Adds whatever `part` states. After the first row, all but `measured` is only compared.
   void add_setup(const ServerSetup& part);

@@ -4,6 +4,7 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
+#include "traces/formats/binary/capture.hpp"
 #include "traces/formats/binary/compact.hpp"
 #include "traces/formats/binary/libcachesim.hpp"
 #include "traces/formats/binary/oracle_general.hpp"
@@ -84,9 +85,9 @@ bool holds_nothing(const Head& head) {
 const std::vector<Format>& trace_formats() {
   // Meta's key-value header has a `key` too, so the native CSV comes after the public tables.
   static const std::vector<Format> formats = [] {
-    std::vector<Format> all = {compact_format(),   oracle_general_format(), oracle_op_format(),
-                               lcs_format(),       vscsi_format(),          rocksdb_format(),
-                               hbase_log_format(), blkparse_format()};
+    std::vector<Format> all = {compact_format(),   capture_format(),   oracle_general_format(),
+                               oracle_op_format(), lcs_format(),       vscsi_format(),
+                               rocksdb_format(),   hbase_log_format(), blkparse_format()};
     for (const Table& table : public_tables()) all.push_back(format_of(table));
     all.push_back(format_of(native_table()));
     return all;

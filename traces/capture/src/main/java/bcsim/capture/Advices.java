@@ -8,6 +8,7 @@ import net.bytebuddy.asm.Advice.OnMethodExit;
 import net.bytebuddy.asm.Advice.Return;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hbase.io.hfile.BlockCacheKey;
+import org.apache.hadoop.hbase.io.hfile.BlockType;
 import org.apache.hadoop.hbase.io.hfile.CacheConfig;
 import org.apache.hadoop.hbase.io.hfile.Cacheable;
 import org.apache.hadoop.hbase.io.hfile.HFileBlock;
@@ -37,9 +38,12 @@ final class Advices {
   static final class Lookup {
     @OnMethodExit(suppress = Throwable.class)
     static void exit(
-        @Argument(0) BlockCacheKey key, @Argument(1) boolean caching, @Return HFileBlock block) {
+        @Argument(0) BlockCacheKey key,
+        @Argument(1) boolean caching,
+        @Argument(4) BlockType expectedType,
+        @Return HFileBlock block) {
       if (Agent.isRecording()) {
-        Probe.current().lookedUp(key, caching, block != null);
+        Probe.current().lookedUp(key, caching, expectedType == null, block != null);
       }
     }
   }

@@ -1,38 +1,85 @@
 package bcsim.capture;
 
+import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 
 /**
- * The entry point: {@code -javaagent:bcsim-agent.jar=dir=DIR[,OPTION=VALUE]...}.
+ * The entry points in the server: {@link #agentmain} for the command, and {@link #premain} for
+ * {@code -javaagent:bcsim-agent.jar=dir=DIR[,OPTION=VALUE]...}.
  *
  * <p>Server threads run {@link Hooks}, which tell a {@link Probe} what happened. It offers rows to
- * the {@link Recorder}, and the {@link TraceWriter} thread puts them on disk. Classes are public
- * only where HBase's instrumented code calls them; the options and the files are the interface.
+ * the {@link Recorder}, and the {@link TraceWriter} thread gives them to a {@link Sink}. Classes are
+ * public only where HBase's instrumented code or the command calls them. The flags, the options and
+ * the files are the interface.
  */
 public final class Agent {
-  static final Recorder RECORDER = new Recorder(System.err::println);
+  /** Each capture has its own. Between captures it is one that never records. */
+  private static volatile Recorder recorder = newRecorder();
+
+  /** Why there can be no new capture; null if there can. */
+  private static volatile String busy;
 
   private Agent() {}
 
-  public static void premain(String arguments, Instrumentation instrumentation) {
+  public static synchronized void premain(String arguments, Instrumentation instrumentation) {
     // An exception that left this method would abort the JVM.
     try {
       Options options = Options.parse(arguments);
-      RECORDER.open(options);
-      Hooks.install(instrumentation);
-      TraceWriter writer = new TraceWriter(RECORDER, options);
-      Runtime.getRuntime().addShutdownHook(new Thread(writer::finish, "bcsim-capture-shutdown"));
-      writer.start();
+      TraceDirectory directory = new TraceDirectory(options.directory);
+      recorder.open(options);
+      recorder.setPaused(directory.isPaused());
+      busy = "the server was started with -javaagent, which captures into " + directory.path;
+      Hooks.installForGood(instrumentation);
+      new TraceWriter(recorder, directory, new CsvSink(options)).start();
     } catch (Throwable fault) {
       fail(fault);
     }
   }
 
+  /** Returns with the directory locked, or with the reason why not in its status file. */
+  public static synchronized void agentmain(String arguments, Instrumentation instrumentation)
+      throws IOException {
+    TraceDirectory directory = new TraceDirectory(Request.directoryOf(arguments));
+    try {
+      Request request = Request.decode(arguments);
+      if (busy != null) {
+        throw new Refusal(busy);
+      }
+      Recorder fresh = newRecorder();
+      fresh.open(request.options);
+      Sink sink = new AttachedCapture(request, RegionServer.find(), fresh, instrumentation);
+      recorder = fresh;
+      busy =
+          String.format(
+              "the server is already being captured into %s; wait, or end that with: %s",
+              directory.path, directory.stopCommand());
+      new TraceWriter(fresh, directory, sink).start();
+    } catch (Throwable fault) {
+      Status status = new Status();
+      status.fail(fault);
+      status.store(directory);
+    }
+  }
+
   public static boolean isRecording() {
-    return RECORDER.isRecording();
+    return recorder.isRecording();
   }
 
   public static void fail(Throwable fault) {
-    RECORDER.fail(fault);
+    recorder.fail(fault);
+  }
+
+  static Recorder recorder() {
+    return recorder;
+  }
+
+  /** Gives a finished capture's memory back to the server, and allows the next. */
+  static void forgetCapture() {
+    recorder = newRecorder();
+    busy = null;
+  }
+
+  private static Recorder newRecorder() {
+    return new Recorder(System.err::println);
   }
 }

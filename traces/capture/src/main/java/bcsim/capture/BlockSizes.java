@@ -11,7 +11,7 @@ import org.apache.hadoop.hbase.util.ClassSize;
  */
 final class BlockSizes {
   /** What serializing appends to a block: a flag, its offset and the next block's size. */
-  private static final int METADATA_BYTES = 13;
+  static final int METADATA_BYTES = 13;
 
   /** In the block's header, after the magic and the size on disk. */
   private static final int UNCOMPRESSED_SIZE_POSITION = 12;
@@ -32,7 +32,10 @@ final class BlockSizes {
 
   /** In BucketCache, with {@code hbase.block.data.cachecompressed}. Checksums are not cached. */
   static int compressed(HFileBlock block) {
-    int onDisk = block.getOnDiskSizeWithHeader();
+    return compressed(block.getOnDiskSizeWithHeader());
+  }
+
+  static int compressed(int onDisk) {
     int chunks = (onDisk + DEFAULT_CHECKSUMMED_CHUNK - 1) / DEFAULT_CHECKSUMMED_CHUNK;
     return onDisk - chunks * CHECKSUM_BYTES + METADATA_BYTES;
   }
@@ -59,7 +62,20 @@ final class BlockSizes {
     return onHeapAsItIs ? (int) block.heapSize() : heap(block.getHFileContext(), unpacked(block));
   }
 
-  private static int heap(HFileContext context, int bufferBytes) {
+  /** On the heap, for a block that is there already. It too may show what the release keeps. */
+  static int heapAsResident(HFileBlock block) {
+    if (block.getHFileContext().getHFileName() != null) {
+      releaseKeepsFileName = true;
+    }
+    return heapAsInserted(block);
+  }
+
+  /** On the heap, within some tens of bytes, for a block of which only this size is known. */
+  static int heapOfSerialized(int serialized) {
+    return heap(EMPTY_CONTEXT, serialized - METADATA_BYTES);
+  }
+
+  static int heap(HFileContext context, int bufferBytes) {
     int buffer = ClassSize.align(bufferBytes + HFileBlock.MULTI_BYTE_BUFFER_HEAP_SIZE);
     return (int) ClassSize.align(HFileBlock.FIXED_OVERHEAD + context.heapSize() + buffer);
   }

@@ -102,7 +102,7 @@ final class CsvBuffer {
     if (cell != null) {
       return cell;
     }
-    String tenant = Tenants.of(row.owner);
+    String tenant = Store.of(row.owner).table;
     return tenant.isEmpty() ? EMPTY : remember(tenantsByFile, row.file, cell(tenant));
   }
 

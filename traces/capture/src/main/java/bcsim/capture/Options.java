@@ -8,15 +8,15 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What follows the jar's name on the command line. */
-final class Options {
+/** What follows the jar's name in {@code -javaagent}. The command has flags for the same. */
+public final class Options {
   /** An eighth of this, the size of a file, still holds the largest gzip member. */
   private static final long MIN_DISK_BYTES = 4L << 20;
 
   private static final int MAX_BUFFER_ROWS = 1 << 24;
   private static final Pattern SIZE = Pattern.compile("(\\d{1,6})([mgt])(i?b)?");
 
-  final Path directory;
+  public final Path directory;
   final long maxDiskBytes;
   final double sampleRate;
   final int bufferRows;
@@ -35,6 +35,11 @@ final class Options {
       throw new IllegalArgumentException("no directory; use -javaagent:bcsim-agent.jar=dir=DIR");
     }
     directory = Paths.get(dir).toAbsolutePath();
+  }
+
+  /** Throws IllegalArgumentException if a value is wrong. */
+  public static Options of(Map<String, String> values) {
+    return new Options(new HashMap<>(values));
   }
 
   static Options parse(String text) {

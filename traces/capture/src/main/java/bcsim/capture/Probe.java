@@ -18,6 +18,9 @@ import org.apache.hadoop.hbase.util.Bytes;
 public final class Probe {
   private static final ThreadLocal<Probe> CURRENT = ThreadLocal.withInitial(Probe::new);
 
+  public final FileProbe files = new FileProbe();
+  public final TimeProbe times = new TimeProbe();
+
   /** The file being read; null outside a read. */
   private Path path;
 
@@ -29,7 +32,9 @@ public final class Probe {
 
   private boolean caching;
   private boolean hit;
+  private boolean untyped;
   private boolean changing;
+  private long fetchStart;
 
   private Probe() {}
 
@@ -44,12 +49,26 @@ public final class Probe {
     return this;
   }
 
-  public void lookedUp(BlockCacheKey key, boolean caching, boolean hit) {
+  public void lookedUp(BlockCacheKey key, boolean caching, boolean untyped, boolean hit) {
     if (counted) {
       this.key = key;
       this.caching = caching;
+      this.untyped = untyped;
       this.hit = hit;
     }
+  }
+
+  /** Returns null unless a miss is being served, as opposed to a compaction or a prefetch. */
+  public Probe beginFetch(boolean forClient) {
+    if (key == null || !forClient) {
+      return null;
+    }
+    fetchStart = System.nanoTime();
+    return this;
+  }
+
+  public void endFetch() {
+    Agent.recorder().timings.storage.add(System.nanoTime() - fetchStart, 1);
   }
 
   /** {@code block} is null if the read failed. */
@@ -62,7 +81,8 @@ public final class Probe {
         row.heapSize = BlockSizes.heapAsRead(block, context, hit);
         row.caching = caching && config.shouldCacheBlockOnRead(block.getBlockType().getCategory());
         row.hit = hit;
-        Agent.RECORDER.offer(row);
+        row.untyped = untyped;
+        Agent.recorder().offer(row);
       }
     }
     beginRead(null, false);
@@ -79,6 +99,8 @@ public final class Probe {
       HFileContext context = block.getHFileContext();
       describe(row, block, inMemory, path != null ? path : Bytes.toString(context.getTableName()));
       row.heapSize = BlockSizes.heapAsInserted(block);
+      row.cause = path != null ? Row.Cause.PREFETCH : Row.Cause.UNKNOWN;
+      files.attribute(row);
     }
     return beginChange(row);
   }
@@ -91,13 +113,26 @@ public final class Probe {
     return changing ? null : beginChange(new Row(System.nanoTime(), Row.Op.EVICT_FILE, file, 0));
   }
 
+  public Probe beginPrefetched() {
+    return changing ? null : beginChange(null);
+  }
+
+  /** BucketCache has by now waited for its writers, and decided whether it has the whole file. */
+  public void endPrefetched(Path file, int dataBlocks) {
+    endChange();
+    Row.FileEvent row =
+        new Row.FileEvent(Row.Op.PREFETCHED, file.getName(), file, Row.Cause.UNKNOWN);
+    row.dataBlocks = dataBlocks;
+    Agent.recorder().offer(row);
+  }
+
   public void endChange() {
     changing = false;
   }
 
   private Probe beginChange(Row rowOrNull) {
     if (rowOrNull != null) {
-      Agent.RECORDER.offer(rowOrNull);
+      Agent.recorder().offer(rowOrNull);
     }
     changing = true;
     return this;
@@ -106,7 +141,7 @@ public final class Probe {
   private static Row sampledRow(Row.Op op, BlockCacheKey key) {
     String file = key.getHfileName();
     long offset = key.getOffset();
-    return Agent.RECORDER.isSampled(file, offset)
+    return Agent.recorder().isSampled(file, offset)
         ? new Row(System.nanoTime(), op, file, offset)
         : null;
   }

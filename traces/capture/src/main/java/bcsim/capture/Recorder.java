@@ -1,7 +1,6 @@
 package bcsim.capture;
 
 import java.util.Queue;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
@@ -15,13 +14,16 @@ final class Recorder {
     OFF
   }
 
+  final Timings timings = new Timings();
+
   private final AtomicReference<State> state = new AtomicReference<>(State.PAUSED);
-  private final AtomicBoolean failed = new AtomicBoolean();
+  private final AtomicReference<Throwable> fault = new AtomicReference<>();
   private final LongAdder dropped = new LongAdder();
   private final Consumer<String> log;
 
-  // Set before the first change of state, which publishes them.
-  private Queue<Row> buffer;
+  // Set before the first change of state, which publishes them. A call that was hooked during a
+  // capture may end after it, and offer its row to a recorder that was never opened.
+  private Queue<Row> buffer = new MpscAtomicArrayQueue<>(2);
   private double sampleRate;
 
   private long droppedAndTaken;
@@ -30,10 +32,10 @@ final class Recorder {
     this.log = log;
   }
 
+  /** It stays paused. */
   void open(Options options) {
     buffer = new MpscAtomicArrayQueue<>(options.bufferRows);
     sampleRate = options.sampleRate;
-    setPaused(TraceDirectory.isPaused(options.directory));
   }
 
   boolean isRecording() {
@@ -53,11 +55,16 @@ final class Recorder {
     state.set(State.OFF);
   }
 
-  void fail(Throwable fault) {
+  void fail(Throwable cause) {
     turnOff();
-    if (failed.compareAndSet(false, true)) {
-      log("turned off, the server is unaffected: " + fault);
+    if (fault.compareAndSet(null, cause)) {
+      log("turned off, the server is unaffected: " + cause);
     }
+  }
+
+  /** What turned the recorder off, or null. */
+  Throwable fault() {
+    return fault.get();
   }
 
   void log(String message) {
@@ -66,14 +73,7 @@ final class Recorder {
 
   /** Depends on the block alone, so a block is in the sample with all its accesses or with none. */
   boolean isSampled(String file, long offset) {
-    if (sampleRate == 1) {
-      return true;
-    }
-    // SplitMix64's mixing, since offsets are evenly spaced.
-    long hash = file.hashCode() * 0x9E3779B97F4A7C15L + offset;
-    hash = (hash ^ (hash >>> 30)) * 0xBF58476D1CE4E5B9L;
-    hash = (hash ^ (hash >>> 27)) * 0x94D049BB133111EBL;
-    return (hash >>> 11) * 0x1p-53 < sampleRate;
+    return sampleRate == 1 || (Row.hash(file, offset) >>> 11) * 0x1p-53 < sampleRate;
   }
 
   void offer(Row row) {

@@ -1,13 +1,60 @@
 package bcsim.capture;
 
-/** One line of the trace, on its way from a server thread to the writer. Never holds user data. */
-final class Row {
+/** One row of the trace, on its way from a server thread to the writer. Never holds user data. */
+class Row {
+  /** The binary form stores the ordinals of these two enums, so they only grow. */
   enum Op {
     READ,
     INSERT,
     EVICT,
     EVICT_FILE,
-    RESTART
+    RESTART,
+    RESIDENT,
+    WRITTEN,
+    CREATE,
+    OPEN,
+    PREFETCHED,
+    CLOSE
+  }
+
+  enum Cause {
+    UNKNOWN,
+    FLUSH,
+    COMPACTION,
+    PREFETCH,
+    MOVE,
+    SPLIT,
+    EXISTING
+  }
+
+  /** A file was created, opened, prefetched or closed. A total that is not known is 0. */
+  static final class FileEvent extends Row {
+    int dataBlocks;
+
+    /** Of a compaction's input for CREATE, and of what a prefetch reads for OPEN. */
+    long totalBytes;
+
+    FileEvent(Op op, String file, Object owner, Cause cause) {
+      super(System.nanoTime(), op, file, 0);
+      this.owner = owner;
+      this.cause = cause;
+    }
+  }
+
+  /** A block that the cache held when it was listed. */
+  static final class Resident extends Row {
+    /** 0 for the cache on the heap, and 1 for BucketCache. */
+    int tier;
+
+    /** The ordinal of HBase's BlockPriority. */
+    int priority;
+
+    /** Orders the blocks of one tier: the most recently used has the highest. */
+    long lastUse;
+
+    Resident(String file, long offset) {
+      super(0, Op.RESIDENT, file, offset);
+    }
   }
 
   final long nanoTime;
@@ -15,7 +62,7 @@ final class Row {
   final String file;
   final long offset;
 
-  // For reads and inserts only.
+  // For rows that describe a block.
   int size;
   int heapSize;
   int diskSize;
@@ -25,14 +72,24 @@ final class Row {
   /** The HFile's path or the table's name, as its {@code toString()}; null if neither is known. */
   Object owner;
 
+  Cause cause = Cause.UNKNOWN;
+
   // For reads only.
   boolean caching;
   boolean hit;
+  boolean untyped;
 
   Row(long nanoTime, Op op, String file, long offset) {
     this.nanoTime = nanoTime;
     this.op = op;
     this.file = file;
     this.offset = offset;
+  }
+
+  /** Of a block. Offsets are evenly spaced, so they need SplitMix64's mixing. */
+  static long hash(String file, long offset) {
+    long hash = file.hashCode() * 0x9E3779B97F4A7C15L + offset;
+    hash = (hash ^ (hash >>> 30)) * 0xBF58476D1CE4E5B9L;
+    return (hash ^ (hash >>> 27)) * 0x94D049BB133111EBL;
   }
 }

@@ -4,27 +4,25 @@ import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
-/** The one thread that formats, compresses and writes. It polls, so no server thread wakes it. */
+/** The agent's one thread, which moves rows to a sink. It polls, so no server thread wakes it. */
 final class TraceWriter extends Thread {
   private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
   private static final long FLUSH_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long FINISH_MILLIS = 5000;
 
   private final Recorder recorder;
-  private final Options options;
-  private final CsvBuffer csv =
-      new CsvBuffer(System.currentTimeMillis() - System.nanoTime() / 1_000_000);
+  private final TraceDirectory directory;
+  private final Sink sink;
+  private final Thread shutdownHook = new Thread(this::finish, "bcsim-capture-shutdown");
 
   private long lastFlush = System.nanoTime();
 
-  /** Whether the next row follows a span in which the cache changed unobserved. */
-  private boolean afterGap;
-
-  TraceWriter(Recorder recorder, Options options) {
+  TraceWriter(Recorder recorder, TraceDirectory directory, Sink sink) {
     super("bcsim-capture");
     setDaemon(true);
     this.recorder = recorder;
-    this.options = options;
+    this.directory = directory;
+    this.sink = sink;
   }
 
   /** Writes what is buffered, but does not let a stuck disk hold up the JVM's exit. */
@@ -40,73 +38,81 @@ final class TraceWriter extends Thread {
 
   @Override
   public void run() {
-    try (TraceDirectory directory =
-        new TraceDirectory(
-            options.directory, options.maxDiskBytes, CsvBuffer.header(options.sampleRate))) {
-      recorder.log("capturing into " + options.directory);
-      afterGap = directory.hasHistory();
-      while (!recorder.isOff()) {
-        if (!step(directory)) {
-          LockSupport.parkNanos(POLL_NANOS);
-        }
-      }
-      writeEverything(directory);
+    try {
+      Runtime.getRuntime().addShutdownHook(shutdownHook);
+      capture();
     } catch (Throwable fault) {
       recorder.fail(fault);
       while (recorder.poll() != null) {
         // Gives the buffered rows' memory back to the server.
       }
     }
+    try {
+      sink.close();
+    } catch (Throwable fault) {
+      recorder.fail(fault);
+    }
+    try {
+      Runtime.getRuntime().removeShutdownHook(shutdownHook);
+    } catch (IllegalStateException e) {
+      // The JVM is exiting, and the hook is waiting for this thread.
+    }
+  }
+
+  private void capture() throws Exception {
+    sink.open();
+    recorder.log("capturing into " + directory.path);
+    while (!recorder.isOff() && !sink.isDone()) {
+      if (!step()) {
+        LockSupport.parkNanos(POLL_NANOS);
+      }
+    }
+    recorder.turnOff();
+    writeEverything();
   }
 
   /** Returns whether more rows may be waiting. */
-  private boolean step(TraceDirectory directory) throws IOException {
-    boolean paused = TraceDirectory.isPaused(options.directory);
-    recorder.setPaused(paused);
-    if (paused) {
-      writeEverything(directory);
-      afterGap = directory.hasHistory();
+  private boolean step() throws Exception {
+    if (directory.isPaused()) {
+      recorder.setPaused(true);
+      writeEverything();
       return false;
+    }
+    if (!recorder.isRecording() && !recorder.isOff()) {
+      sink.resume();
+      recorder.setPaused(false);
     }
     boolean full = fill();
     if (full || System.nanoTime() - lastFlush >= FLUSH_NANOS) {
-      flush(directory);
+      flush();
     }
     return full;
   }
 
-  private void writeEverything(TraceDirectory directory) throws IOException {
+  private void writeEverything() throws IOException {
     while (fill()) {
-      flush(directory);
+      flush();
     }
-    flush(directory);
-    directory.completeFile();
+    flush();
+    sink.suspend();
   }
 
-  /** Returns whether it stopped because the member is full. */
+  /** Returns whether it stopped because the sink is full. */
   private boolean fill() {
-    while (!csv.isFull()) {
-      Row row = recorder.poll();
-      if (row == null) {
-        return false;
+    for (Row row = recorder.poll(); row != null; row = recorder.poll()) {
+      if (sink.add(row)) {
+        return true;
       }
-      if (afterGap) {
-        afterGap = false;
-        csv.add(new Row(row.nanoTime, Row.Op.RESTART, "", 0));
-      }
-      csv.add(row);
     }
-    return true;
+    return false;
   }
 
-  private void flush(TraceDirectory directory) throws IOException {
+  private void flush() throws IOException {
     long dropped = recorder.takeDropped();
     if (dropped > 0) {
-      csv.addDropped(dropped);
+      sink.addDropped(dropped);
     }
-    if (!csv.isEmpty()) {
-      directory.write(csv.takeMember());
-    }
+    sink.flush();
     lastFlush = System.nanoTime();
   }
 }

@@ -7,19 +7,16 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Properties;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The shaded jar, attached to a JVM that runs {@link HFileScenario} on real HBase classes. */
+/** The shaded jar as the -javaagent of a JVM that runs {@link HFileScenario} on real HBase classes. */
 class AgentIT {
   /** The scenario's steps. Each file has a first and a second block. */
   private static final List<String> STEPS =
@@ -41,58 +38,29 @@ class AgentIT {
     "hbase.bucketcache.ioengine=offheap", "hbase.bucketcache.size=32"
   };
 
-  private final List<Jvm> jvms = new ArrayList<>();
+  private final Jvm.Group jvms = new Jvm.Group();
 
   @TempDir Path directory;
 
-  private final class Jvm {
-    private final Path home = Files.createTempDirectory(directory, "jvm");
-    private final Process process;
+  private Jvm start(String agentOptions, String ending, String... settings) throws IOException {
+    Path home = Files.createTempDirectory(directory, "jvm");
+    List<String> arguments = new ArrayList<>();
+    arguments.add("-javaagent:" + Jvm.AGENT + "=" + agentOptions);
+    arguments.addAll(asList(HFileScenario.class.getName(), home.toString(), ending));
+    arguments.addAll(asList(settings));
+    return jvms.withHBase(home, arguments);
+  }
 
-    Jvm(String agentOptions, String ending, String... settings) throws IOException {
-      List<String> command = new ArrayList<>();
-      command.add(Paths.get(System.getProperty("java.home"), "bin", "java").toString());
-      command.addAll(asList("-Xmx256m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"));
-      command.add("--add-opens=java.base/java.nio=ALL-UNNAMED");
-      command.add("--add-opens=java.base/sun.nio.ch=ALL-UNNAMED");
-      command.add("-javaagent:target/bcsim-agent.jar=" + agentOptions);
-      command.addAll(asList("-cp", System.getProperty("java.class.path")));
-      command.addAll(asList(HFileScenario.class.getName(), home.toString(), ending));
-      command.addAll(asList(settings));
-      process =
-          new ProcessBuilder(command)
-              .redirectOutput(home.resolve("out").toFile())
-              .redirectError(home.resolve("err").toFile())
-              .start();
-      jvms.add(this);
-    }
-
-    Jvm succeed() throws Exception {
-      assertEquals(0, process.waitFor(), Files.readAllLines(home.resolve("err")).toString());
-      return this;
-    }
-
-    String said(String name) throws IOException {
-      Properties said = new Properties();
-      try (InputStream out = Files.newInputStream(home.resolve("out"))) {
-        said.load(out);
-      }
-      return said.getProperty(name);
-    }
-
-    void assertTurnedOffOnce(String reason) throws IOException {
-      List<String> complaints = Files.readAllLines(home.resolve("err"));
-      complaints.removeIf(line -> !line.startsWith("bcsim-agent: turned off"));
-      assertEquals(1, complaints.size(), complaints.toString());
-      assertTrue(complaints.get(0).contains(reason), complaints.get(0));
-    }
+  private static void assertTurnedOffOnce(Jvm jvm, String reason) throws IOException {
+    List<String> complaints = new ArrayList<>(asList(jvm.errors().split("\n")));
+    complaints.removeIf(line -> !line.startsWith("bcsim-agent: turned off"));
+    assertEquals(1, complaints.size(), complaints.toString());
+    assertTrue(complaints.get(0).contains(reason), complaints.get(0));
   }
 
   @AfterEach
   void endJvms() throws InterruptedException {
-    for (Jvm jvm : jvms) {
-      jvm.process.destroyForcibly().waitFor();
-    }
+    jvms.endAll();
   }
 
   private static List<String> steps(Path traces) throws IOException {
@@ -113,7 +81,7 @@ class AgentIT {
   @Test
   void eachEventIsOneRowWithHBasesOwnSizesWhateverTheCache() throws Exception {
     Path lru = directory.resolve("lru");
-    Jvm hbase = new Jvm("dir=" + lru, "exit").succeed();
+    Jvm hbase = start("dir=" + lru, "exit").succeed();
     assertEquals(STEPS, steps(lru));
     assertEquals("2", hbase.said("hits"));
     assertFalse(Traces.lines(lru).toString().contains(HFileScenario.SECRET));
@@ -130,7 +98,7 @@ class AgentIT {
     Path bucket = directory.resolve("bucket");
     String compressed = "hbase.block.data.cachecompressed=true";
     hbase =
-        new Jvm("dir=" + bucket, "exit", BUCKET_CACHE[0], BUCKET_CACHE[1], compressed).succeed();
+        start("dir=" + bucket, "exit", BUCKET_CACHE[0], BUCKET_CACHE[1], compressed).succeed();
     assertEquals(STEPS, steps(bucket));
     for (String size : asList("size", "heap_size", "disk_size")) {
       List<Map<String, String>> reads = Traces.rows(bucket).subList(0, 6);
@@ -144,14 +112,14 @@ class AgentIT {
   @Test
   void aKilledJvmLeavesAReadableTraceThatTheNextOneContinues() throws Exception {
     Path traces = directory.resolve("traces");
-    Jvm first = new Jvm("dir=" + traces, "wait", "hfile.block.cache.policy=TinyLFU");
+    Jvm first = start("dir=" + traces, "wait", "hfile.block.cache.policy=TinyLFU");
     Traces.await(() -> first.said("finished") != null || !first.process.isAlive());
-    new Jvm("dir=" + traces, "exit").succeed().assertTurnedOffOnce("another JVM");
+    assertTurnedOffOnce(start("dir=" + traces, "exit").succeed(), "another JVM");
     Traces.await(() -> !Traces.files(traces).isEmpty() && steps(traces).size() == STEPS.size());
     first.process.destroyForcibly().waitFor();
     assertTrue(Traces.files(traces).get(0).toString().endsWith(".part"));
 
-    new Jvm("dir=" + traces, "exit", "hfile.block.cache.policy=AdaptiveLRU").succeed();
+    start("dir=" + traces, "exit", "hfile.block.cache.policy=AdaptiveLRU").succeed();
     List<String> expected = new ArrayList<>(STEPS);
     expected.add("restart");
     expected.addAll(STEPS);
@@ -161,14 +129,14 @@ class AgentIT {
   @Test
   void aFaultInAHookEndsTheCaptureAndNotTheCall() throws Exception {
     Path traces = directory.resolve("traces");
-    Jvm hbase = new Jvm("dir=" + traces, "fault").succeed();
-    hbase.assertTurnedOffOnce("as in some other release");
+    Jvm hbase = start("dir=" + traces, "fault").succeed();
+    assertTurnedOffOnce(hbase, "as in some other release");
     assertEquals("true", hbase.said("cached"));
     assertEquals(STEPS, steps(traces));
   }
 
   @Test
   void aMistypedOptionDoesNotStopTheServer() throws Exception {
-    new Jvm("dri=traces", "exit").succeed().assertTurnedOffOnce("unknown option [dri]");
+    assertTurnedOffOnce(start("dri=traces", "exit").succeed(), "unknown option [dri]");
   }
 }

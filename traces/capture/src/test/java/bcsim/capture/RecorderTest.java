@@ -23,7 +23,8 @@ class RecorderTest {
   private TraceWriter open(String moreOptions) {
     Options options = Options.parse("dir=" + directory + "," + moreOptions);
     recorder.open(options);
-    return new TraceWriter(recorder, options);
+    recorder.setPaused(false);
+    return new TraceWriter(recorder, new TraceDirectory(directory), new CsvSink(options));
   }
 
   private void offer(int offset) {

@@ -17,7 +17,7 @@ import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 
-/** Reads back what the agent wrote, with the JDK's gzip reader. */
+/** Reads back what the agent wrote: CSV with the JDK's gzip reader, and the rest with bcsim. */
 final class Traces {
   private Traces() {}
 
@@ -42,11 +42,32 @@ final class Traces {
     return lines;
   }
 
-  /** Each row's cells by column name. */
+  /** The lines of the native CSV that $BCSIM, or else build/bcsim, makes of a capture. */
+  static List<String> converted(Path capture) throws Exception {
+    String bcsim = System.getenv().getOrDefault("BCSIM", "../../build/bcsim");
+    Process convert =
+        new ProcessBuilder(bcsim, "convert", capture.toString(), "-o", "-")
+            .redirectError(ProcessBuilder.Redirect.to(capture.resolveSibling("bcsim.err").toFile()))
+            .start();
+    try (BufferedReader reader =
+        new BufferedReader(new InputStreamReader(convert.getInputStream(), UTF_8))) {
+      List<String> lines = reader.lines().collect(toList());
+      if (convert.waitFor() != 0) {
+        throw new AssertionError(Files.readAllLines(capture.resolveSibling("bcsim.err")));
+      }
+      return lines;
+    }
+  }
+
   static List<Map<String, String>> rows(Path directory) throws IOException {
+    return rows(lines(directory));
+  }
+
+  /** Each row's cells by column name. */
+  static List<Map<String, String>> rows(List<String> lines) {
     List<Map<String, String>> rows = new ArrayList<>();
     String[] columns = {};
-    for (String line : lines(directory)) {
+    for (String line : lines) {
       String[] cells = line.split(",", -1);
       if (line.startsWith("time,")) {
         columns = cells;

@@ -11,11 +11,15 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class TraceDirectoryTest {
+class RotatingFilesTest {
   private static final int CAP = 8000;
   private static final byte[] HEADER = new byte[10];
 
   @TempDir Path directory;
+
+  private RotatingFiles open() throws IOException {
+    return new RotatingFiles(new TraceDirectory(directory), CAP, HEADER);
+  }
 
   private long traceBytes() throws IOException {
     return Traces.files(directory).stream().mapToLong(file -> file.toFile().length()).sum();
@@ -24,7 +28,7 @@ class TraceDirectoryTest {
   @Test
   void theCapHoldsAfterEveryWriteAndAcrossRestarts() throws IOException {
     for (int jvm = 0; jvm < 3; jvm++) {
-      try (TraceDirectory traces = new TraceDirectory(directory, CAP, HEADER)) {
+      try (RotatingFiles traces = open()) {
         for (int i = 0; i < 30; i++) {
           traces.write(new byte[330]);
           assertTrue(traceBytes() <= CAP);
@@ -41,7 +45,7 @@ class TraceDirectoryTest {
   @Test
   void otherFilesAreNeitherCountedNorDeleted() throws IOException {
     Path notes = Files.write(directory.resolve("trace-notes.txt"), new byte[2 * CAP]);
-    try (TraceDirectory traces = new TraceDirectory(directory, CAP, HEADER)) {
+    try (RotatingFiles traces = open()) {
       assertFalse(traces.hasHistory());
       traces.write(new byte[990]);
       traces.write(new byte[990]);
@@ -52,7 +56,7 @@ class TraceDirectoryTest {
 
   @Test
   void onlyTheFileBeingWrittenIsAPart() throws IOException {
-    try (TraceDirectory traces = new TraceDirectory(directory, CAP, HEADER)) {
+    try (RotatingFiles traces = open()) {
       traces.write(new byte[990]);
       traces.write(new byte[1]);
       assertTrue(Traces.files(directory).get(0).toString().endsWith(".csv.gz"));

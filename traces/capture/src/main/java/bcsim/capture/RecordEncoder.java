@@ -1,0 +1,206 @@
+package bcsim.capture;
+
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * Turns rows into the records of the binary form, which docs/capture.md specifies.
+ *
+ * <p>Most reads are of a block that was read a moment ago. The writer and the reader therefore keep
+ * the same table of recent blocks, and such a read only names its slot.
+ */
+final class RecordEncoder {
+  private static final int FULL_BYTES = 256 << 10;
+  private static final int MAX_REMEMBERED_FILES = 1 << 16;
+  private static final int SLOT_BITS = 16;
+  private static final int LONGS_PER_SLOT = 3;
+
+  // A row's tag is its Op's ordinal, except for a read. These tags are not rows.
+  private static final int FILE = 32;
+  private static final int LISTING = 33;
+  private static final int DROPPED = 34;
+  private static final int WARNING = 35;
+
+  // The bits of a read's tag.
+  private static final int READ = 128;
+  private static final int DESCRIBED = 16;
+  private static final int UNTYPED = 8;
+  private static final int HIT = 4;
+  private static final int NOT_CACHING = 2;
+  private static final int IN_MEMORY = 1;
+
+  final Frame frame = new Frame();
+
+  private final Map<String, KnownFile> files = new HashMap<>();
+  private final long[] slots = new long[LONGS_PER_SLOT << SLOT_BITS];
+  private final long microsAtNanoTimeZero;
+  private int lastFileNumber;
+  private long lastMicros;
+
+  private static final class KnownFile {
+    final int number;
+    final boolean hasOwner;
+
+    KnownFile(int number, boolean hasOwner) {
+      this.number = number;
+      this.hasOwner = hasOwner;
+    }
+  }
+
+  RecordEncoder() {
+    this(System.currentTimeMillis() * 1000 - System.nanoTime() / 1000);
+  }
+
+  RecordEncoder(long microsAtNanoTimeZero) {
+    this.microsAtNanoTimeZero = microsAtNanoTimeZero;
+  }
+
+  boolean isFull() {
+    return frame.size() >= FULL_BYTES;
+  }
+
+  /** The resident rows that follow are all that the cache holds. */
+  void beginListing(long nanoTime) {
+    frame.putByte(LISTING);
+    putTime(nanoTime);
+  }
+
+  void addDropped(long rows) {
+    frame.putByte(DROPPED);
+    frame.putNumber(rows);
+  }
+
+  void addWarning(String text) {
+    frame.putByte(WARNING);
+    frame.putText(text);
+  }
+
+  void add(Row row) {
+    int file = fileNumber(row);
+    if (row.op == Row.Op.READ) {
+      addRead(row, file);
+      return;
+    }
+    frame.putByte(row.op.ordinal());
+    if (row instanceof Row.Resident) {
+      Row.Resident resident = (Row.Resident) row;
+      frame.putByte(resident.tier);
+      frame.putByte(resident.priority);
+      frame.putNumber(resident.lastUse);
+      putBlock(row, file);
+      return;
+    }
+    putTime(row.nanoTime);
+    frame.putByte(row.cause.ordinal());
+    frame.putByte(row.inMemory ? 1 : 0);
+    if (row.op == Row.Op.INSERT || row.op == Row.Op.WRITTEN) {
+      putBlock(row, file);
+      return;
+    }
+    frame.putNumber(file);
+    if (row.op == Row.Op.EVICT) {
+      frame.putNumber(row.offset);
+    } else if (row instanceof Row.FileEvent) {
+      frame.putNumber(((Row.FileEvent) row).dataBlocks);
+      frame.putNumber(((Row.FileEvent) row).totalBytes);
+    }
+  }
+
+  private void addRead(Row row, int file) {
+    int slot = (int) ((row.offset + ((long) file << 40)) * 0x9E3779B97F4A7C15L >>> -SLOT_BITS);
+    boolean described = !remember(slot, row, file);
+    frame.putByte(
+        READ
+            | (described ? DESCRIBED : 0)
+            | (row.untyped ? UNTYPED : 0)
+            | (row.hit ? HIT : 0)
+            | (row.caching ? 0 : NOT_CACHING)
+            | (row.inMemory ? IN_MEMORY : 0));
+    putTime(row.nanoTime);
+    frame.putByte(slot);
+    frame.putByte(slot >> 8);
+    if (described) {
+      putBlock(row, file);
+    }
+  }
+
+  /** Returns whether the slot held this block already. A block's type never changes. */
+  private boolean remember(int slot, Row row, int file) {
+    int at = LONGS_PER_SLOT * slot;
+    long fileAndSize = (long) file << 32 | row.size;
+    long otherSizes = (long) row.heapSize << 32 | row.diskSize;
+    if (slots[at] == row.offset && slots[at + 1] == fileAndSize && slots[at + 2] == otherSizes) {
+      return true;
+    }
+    slots[at] = row.offset;
+    slots[at + 1] = fileAndSize;
+    slots[at + 2] = otherSizes;
+    return false;
+  }
+
+  private void putBlock(Row row, int file) {
+    frame.putNumber(file);
+    frame.putNumber(row.offset);
+    frame.putByte(typeCode(row.type));
+    frame.putNumber(row.size);
+    frame.putSigned((long) row.heapSize - row.size);
+    frame.putSigned((long) row.diskSize - row.size);
+  }
+
+  /** Threads reach the buffer a little out of order; the trace's clock still never steps back. */
+  private void putTime(long nanoTime) {
+    long step = Math.max(0, microsAtNanoTimeZero + nanoTime / 1000 - lastMicros);
+    lastMicros += step;
+    frame.putNumber(step);
+  }
+
+  /** Numbers start at 1. A file gets a new one if it was forgotten, or once its store is known. */
+  private int fileNumber(Row row) {
+    KnownFile known = files.get(row.file);
+    if (known != null && (known.hasOwner || row.owner == null)) {
+      return known.number;
+    }
+    if (files.size() >= MAX_REMEMBERED_FILES) {
+      files.clear();
+    }
+    files.put(row.file, new KnownFile(++lastFileNumber, row.owner != null));
+    Store store = Store.of(row.owner);
+    frame.putByte(FILE);
+    frame.putText(row.file);
+    frame.putText(store.table);
+    frame.putText(store.family);
+    return lastFileNumber;
+  }
+
+  /** The values of BlockType in traces/access.hpp. */
+  private static int typeCode(String type) {
+    switch (type) {
+      case "DATA":
+        return 0;
+      case "ENCODED_DATA":
+        return 4;
+      case "LEAF_INDEX":
+        return 5;
+      case "INTERMEDIATE_INDEX":
+        return 9;
+      case "ROOT_INDEX":
+        return 13;
+      case "INDEX_V1":
+        return 17;
+      case "BLOOM_CHUNK":
+        return 6;
+      case "GENERAL_BLOOM_META":
+        return 10;
+      case "DELETE_FAMILY_BLOOM_META":
+        return 14;
+      case "META":
+        return 3;
+      case "FILE_INFO":
+        return 7;
+      case "TRAILER":
+        return 11;
+      default:
+        throw new IllegalArgumentException("unknown block type " + type);
+    }
+  }
+}

@@ -1,0 +1,38 @@
+package bcsim.capture;
+
+import org.apache.hadoop.hbase.io.hfile.BlockCache;
+
+/** Times one thread's eviction runs and BucketCache batches. A batch may hold eviction runs. */
+public final class TimeProbe {
+  private long batchStart;
+  private long evictionStart;
+  private long blocksHeld;
+  private long runsBefore;
+
+  TimeProbe() {}
+
+  public TimeProbe beginBatch() {
+    batchStart = System.nanoTime();
+    return this;
+  }
+
+  public void endBatch(int blocks) {
+    Agent.recorder().timings.engine.add(System.nanoTime() - batchStart, blocks);
+  }
+
+  public TimeProbe beginEviction(BlockCache cache) {
+    blocksHeld = cache.getBlockCount();
+    runsBefore = cache.getStats().getEvictionCount();
+    evictionStart = System.nanoTime();
+    return this;
+  }
+
+  public void endEviction(BlockCache cache) {
+    long nanos = System.nanoTime() - evictionStart;
+    batchStart += nanos;
+    // A call returns at once if another thread is evicting, or if there is room.
+    if (cache.getStats().getEvictionCount() > runsBefore) {
+      Agent.recorder().timings.eviction.add(nanos, blocksHeld);
+    }
+  }
+}

@@ -1,0 +1,227 @@
+package bcsim.capture;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Arrays.asList;
+import static java.util.stream.Collectors.toList;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.Paths;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The command, attaching to a {@link SmallServer}. It is shown no process but that one. */
+class CommandIT {
+  /** A row of 4 KB and its block's header, on disk. */
+  private static final int ABOUT_A_BLOCK = 4050;
+
+  private final Jvm.Group jvms = new Jvm.Group();
+
+  @TempDir Path directory;
+
+  private Jvm server;
+  private int orders;
+
+  @AfterEach
+  void endJvms() throws InterruptedException {
+    jvms.endAll();
+  }
+
+  private void startServer(String... settings) throws Exception {
+    Path home = Files.createDirectory(directory.resolve("server"));
+    List<String> arguments = new ArrayList<>();
+    arguments.addAll(asList("-Dproc_regionserver", "-XX:MaxDirectMemorySize=200m"));
+    arguments.addAll(asList(SmallServer.class.getName(), home.toString()));
+    arguments.addAll(asList(settings));
+    server = jvms.withHBase(home, arguments);
+    order("flush 5");
+    Path processes = Files.createDirectory(directory.resolve("processes"));
+    for (String name : asList("self", server.said("pid"))) {
+      Files.createSymbolicLink(processes.resolve(name), Paths.get("/proc", name));
+    }
+  }
+
+  private void order(String line) throws Exception {
+    server.process.getOutputStream().write((line + "\n").getBytes(UTF_8));
+    server.process.getOutputStream().flush();
+    String number = Integer.toString(++orders);
+    Traces.await(() -> number.equals(server.said("done")) || !server.process.isAlive());
+    assertTrue(server.process.isAlive(), server.errors());
+  }
+
+  private Jvm command(Path capture, String... flags) throws IOException {
+    List<String> arguments = new ArrayList<>();
+    arguments.add("-Dbcsim.processes=" + directory.resolve("processes"));
+    arguments.addAll(asList("-jar", Jvm.AGENT.toString(), "-o", capture.toString()));
+    arguments.addAll(asList(flags));
+    return jvms.plain(Files.createTempDirectory(directory, "command"), arguments);
+  }
+
+  private Jvm startRecording(Path capture, String... flags) throws Exception {
+    Jvm command = command(capture, flags);
+    Traces.await(() -> command.errors().contains("Recording") || !command.process.isAlive());
+    assertTrue(command.process.isAlive(), command.errors());
+    return command;
+  }
+
+  /** SIGTERM takes the same way through a JVM as Ctrl-C. */
+  private static Jvm interrupt(Jvm command) throws Exception {
+    command.process.destroy();
+    return command.succeed();
+  }
+
+  private void assertDetached() throws Exception {
+    Traces.await(
+        () -> {
+          order("probe");
+          return server.said("agent_threads").equals("0");
+        });
+    assertEquals("false", server.said("hooked"));
+  }
+
+  /** Rows about data blocks and files, as in "read 2 hit". A block is named by its row. */
+  private static List<String> steps(List<String> lines) {
+    List<String> steps = new ArrayList<>();
+    for (Map<String, String> row : Traces.rows(lines)) {
+      String op = row.get("op");
+      boolean hasBlock = asList("read", "insert", "resident", "written").contains(op);
+      if (!hasBlock || row.get("type").equals("DATA")) {
+        String block = hasBlock ? "" + Long.parseLong(row.get("offset")) / ABOUT_A_BLOCK : "";
+        String answer = row.get("observed").replace("1", "hit").replace("0", "miss");
+        String step = String.join(" ", op, block, row.get("priority"), row.get("cause"), answer);
+        steps.add(step.replaceAll(" +", " ").trim());
+      }
+    }
+    return steps;
+  }
+
+  private static List<Map<String, String>> rowsOf(String op, List<String> lines) {
+    return Traces.rows(lines).stream().filter(row -> row.get("op").equals(op)).collect(toList());
+  }
+
+  @Test
+  void capturesAWarmServerAgainAndAgain() throws Exception {
+    startServer("hfile.block.cache.size=0.25");
+    order("get 3 1 2 1");
+    Path capture = directory.resolve("my capture,1");
+    Jvm command = startRecording(capture);
+    order("get 2 4 4");
+    String refusal = command(directory.resolve("other")).exitWith(2).errors();
+    assertTrue(refusal.contains("already being captured into " + capture), refusal);
+    String summary = interrupt(command).output();
+    assertTrue(summary.contains("3 reads, 66.67% hits"), summary);
+    assertTrue(summary.contains("cache held 3 blocks"), summary);
+    assertTrue(summary.trim().endsWith(" '" + capture + "'"), summary);
+    List<String> expected =
+        new ArrayList<>(
+            asList(
+                "resident 3 single",
+                "resident 2 single",
+                "resident 1 multi",
+                "open existing",
+                "read 2 hit",
+                "read 4 miss",
+                "read 4 hit"));
+    List<String> lines = Traces.converted(capture);
+    assertEquals(expected, steps(lines));
+    assertSetUpIsRecorded(lines);
+    for (Map<String, String> row : Traces.rows(lines)) {
+      assertEquals("shop:orders f", row.get("tenant") + " " + row.get("family"));
+    }
+    Map<String, String> listed = rowsOf("resident", lines).get(1);
+    for (String size : asList("size", "heap_size", "disk_size")) {
+      assertEquals(rowsOf("read", lines).get(0).get(size), listed.get(size), size);
+    }
+    assertEquals("5", rowsOf("open", lines).get(0).get("data_blocks"));
+    byte[] file = Files.readAllBytes(new TraceDirectory(capture).traces().get(0));
+    assertFalse(new String(file, ISO_8859_1).contains(SmallServer.SECRET));
+
+    // The second capture outlives its command, and ends by itself.
+    startRecording(capture, "--duration", "3s", "--pid", server.said("pid"))
+        .process
+        .destroyForcibly();
+    Traces.await(() -> !new TraceDirectory(capture).isInUse());
+    assertEquals("", Status.load(new TraceDirectory(capture)).get(Status.Text.ENDED_EARLY));
+    expected.addAll(
+        asList(
+            "restart",
+            "resident 3 single",
+            "resident 1 multi",
+            "resident 2 multi",
+            "resident 4 multi",
+            "open existing"));
+    assertEquals(expected, steps(Traces.converted(capture)));
+    assertDetached();
+  }
+
+  private void assertSetUpIsRecorded(List<String> lines) throws IOException {
+    for (String line :
+        asList(
+            "# release: " + org.apache.hadoop.hbase.util.VersionInfo.getVersion(),
+            "# heap: " + server.said("heap"),
+            "# xmx: " + (256 << 20),
+            "# direct_memory: " + (200 << 20),
+            "# property: hfile.block.cache.size=0.25")) {
+      assertTrue(lines.contains(line), line);
+    }
+    assertTrue(lines.stream().anyMatch(line -> line.matches("# family: shop:orders f .*=1024 .*")));
+  }
+
+  @Test
+  void recordsTheLifeOfFilesAndSurvivesAKilledServer() throws Exception {
+    startServer(
+        "hbase.bucketcache.ioengine=offheap",
+        "hbase.bucketcache.size=32",
+        "hbase.rs.cacheblocksonwrite=true",
+        "hbase.rs.prefetchblocksonopen=true");
+    order("get 0 2");
+    Path capture = directory.resolve("capture");
+    Jvm command = startRecording(capture);
+    order("flush 1");
+    order("compact");
+    order("flush 30");
+    Traces.await(() -> rowsOf("prefetched", Traces.converted(capture)).size() == 4);
+    Traces.await(() -> Traces.converted(capture).toString().contains("bcsim.engine.latency="));
+    server.process.destroyForcibly();
+    assertTrue(command.exitWith(2).errors().contains("the server has stopped"), command.errors());
+
+    List<String> lines = Traces.converted(capture);
+    List<String> steps = steps(lines);
+    assertEquals(
+        asList(
+            "resident 1 multi",
+            "resident 3 multi",
+            "resident 4 multi",
+            "resident 0 multi",
+            "resident 2 multi",
+            "open existing",
+            "prefetched existing",
+            "create flush",
+            "written 0 flush",
+            "insert 0 flush",
+            "open flush",
+            "prefetched"),
+        steps.subList(0, 12));
+    for (String step : asList("written 4 compaction", "open compaction", "insert 4 prefetch")) {
+      assertEquals(1, steps.stream().filter(step::equals).count(), step);
+    }
+    assertEquals(asList("compaction", "compaction"), Traces.column(rowsOf("close", lines), "cause"));
+    long inputKib = (Long.parseLong(server.said("input_bytes")) + 1023) / 1024;
+    assertEquals("" + inputKib, rowsOf("create", lines).get(1).get("total_kib"));
+    assertEquals("5", rowsOf("prefetched", lines).get(2).get("data_blocks"));
+    for (String size : asList("size", "disk_size")) {
+      String inserted = rowsOf("insert", lines).get(0).get(size);
+      assertEquals(inserted, rowsOf("written", lines).get(0).get(size), size);
+      assertEquals(inserted, rowsOf("resident", lines).get(0).get(size), size);
+    }
+  }
+}

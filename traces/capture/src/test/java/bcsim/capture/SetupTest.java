@@ -1,0 +1,50 @@
+package bcsim.capture;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Paths;
+import java.util.Collections;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SetupTest {
+  @Test
+  void everyHBaseKeyThatAPolicyReadsIsRecorded() throws IOException {
+    byte[] page = Files.readAllBytes(Paths.get("../../docs/settings.md"));
+    Matcher row =
+        Pattern.compile("\n\\| `((hbase|hfile)\\.[^`]+)`")
+            .matcher(new String(page, StandardCharsets.UTF_8));
+    Set<String> keys = new TreeSet<>();
+    while (row.find()) {
+      keys.add(row.group(1));
+    }
+    assertFalse(keys.isEmpty());
+    keys.removeAll(Setup.KEYS);
+    assertEquals(Collections.emptySet(), keys, "add these to Setup.KEYS");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "2.4.17.7.1.9.0-387, true",
+    "2.5.11-hadoop3, true",
+    "2.6.6, true",
+    "3.0.0, true",
+    "2.3.7, false",
+    "2.40.0, false",
+    "2.7.0-SNAPSHOT, false",
+    "3.1.0, false",
+    "Unknown, false"
+  })
+  void onlyKnownReleasesAreHooked(String release, boolean known) {
+    assertEquals(known, RegionServer.isKnown(release));
+  }
+}
