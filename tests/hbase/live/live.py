@@ -1,7 +1,7 @@
-"""Checks bcsim's predictions against a real HBase on loopback. Needs JDK 17, Maven and bcsim.
+"""Checks the agent and bcsim's predictions against a real HBase on loopback.
 
-Exits 0 if every prediction is within 1 point, 1 if not, and 2 if the experiment could not run.
-Uses build/bcsim, or $BCSIM.
+Exits 0 if every result is within its tolerance, 1 if not, and 2 if an experiment could not run.
+Needs JDK 17, Maven, and build/bcsim or $BCSIM.
 """
 
 import argparse
@@ -10,35 +10,50 @@ import sys
 import tempfile
 from pathlib import Path
 
-import overhead
-import prediction
-from server import ROOT, ExperimentError, Server
+import cold
+import cost
+import cycles
+import timed
+import warm
+import what_ifs
+from server import ROOT, ExperimentError, HBase
+
+EXPERIMENTS = ("warm", "timed", "cycles", "cost", "what-ifs", "advice", "cold")
 
 
 def main() -> int:
-    """Run the experiment that the command line names."""
+    """Run the experiments that the command line names."""
     parser = argparse.ArgumentParser(prog="tests/hbase/live/run", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
     parser.add_argument("--hbase", default="2.6.4-hadoop3", help="Maven version of hbase-server")
-    parser.add_argument("--overhead", action="store_true", help="measure the agent's cost instead")
-    parser.add_argument("--pairs", type=int, default=50, help="pairs of rounds, for --overhead")
-    parser.add_argument("--sample", default="1", help="the agent's sample rate, for --overhead")
+    parser.add_argument("--pairs", type=int, default=100, help="pairs of rounds, for cost")
+    parser.add_argument("--sample", default="1", help="the agent's sample rate, for cost")
     options = parser.parse_args()
     if options.pairs < 2:
         parser.error("--pairs must be at least 2")
 
     (ROOT / "results").mkdir(exist_ok=True)
     output = Path(tempfile.mkdtemp(prefix="live-", dir=ROOT / "results"))
-    print(f"The trace and HBase's logs go to {output}", file=sys.stderr)
-    server = Server(options.hbase, output)
+    print(f"The captures and HBase's logs go to {output}", file=sys.stderr)
+    hbase = HBase(options.hbase, output)
+    experiments = {
+        "warm": lambda: warm.run(hbase),
+        "timed": lambda: timed.run(hbase),
+        "cycles": lambda: cycles.run(hbase),
+        "cost": lambda: cost.run(hbase, options.pairs, options.sample),
+        "what-ifs": lambda: what_ifs.run(hbase),
+        "advice": lambda: what_ifs.run_advice(hbase),
+        "cold": lambda: cold.run(hbase),
+    }
     try:
-        server.build()
-        if options.overhead:
-            overhead.report(server, output / "trace", options.pairs, options.sample)
-            return 0
-        return 0 if prediction.compare(server, output / "trace") else 1
+        hbase.build()
+        failed = [name for name in options.only if not experiments[name]()]
     except (ExperimentError, OSError, subprocess.CalledProcessError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
+    if failed:
+        print(f"Outside the tolerance: {', '.join(failed)}", file=sys.stderr)
+    return 1 if failed else 0
 
 
 if __name__ == "__main__":

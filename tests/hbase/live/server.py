@@ -1,16 +1,24 @@
-"""Builds the agent and the Java programs, and runs one of them in a real HBase."""
+"""Builds the agent and the Java programs, and runs a real HBase with its clients."""
 
 import json
 import subprocess
 import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 AGENT = ROOT / "traces" / "capture"
+AGENT_JAR = AGENT / "target" / "bcsim-agent.jar"
 HEAP_MIB = 1024
+POLL_SECONDS = 0.01
 
+# The optimizing compiler would use more CPU than it saves in a short run.
+QUICK_JIT = ("-XX:TieredStopAtLevel=1",)
 # What bin/hbase opens on JDK 17.
 OPENED = (
     "java.nio",
@@ -31,16 +39,72 @@ JVM = (
     *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in OPENED),
 )
 
-Counters = dict[str, int]
-
 
 class ExperimentError(Exception):
     """The experiment could not be carried out, so it shows nothing either way."""
 
 
 @dataclass(frozen=True)
-class Server:
-    """One HBase release, by its Maven version, and the directory that gets its logs."""
+class Program:
+    """A running JVM that answers each order with a line of JSON."""
+
+    process: subprocess.Popen[str]
+    log: Path
+
+    def ask(self, *words: object) -> Any:
+        """Give an order, and return its answer."""
+        assert self.process.stdin
+        assert self.process.stdout
+        print(*words, file=self.process.stdin, flush=True)
+        if not (answer := self.process.stdout.readline()):
+            raise ExperimentError(f"a JVM failed: see {self.log}")
+        return json.loads(answer)
+
+
+@dataclass(frozen=True)
+class Load:
+    """Requests for popular rows. `rate` is in requests a second, or 0 for no limit."""
+
+    tables: tuple[str, ...]
+    gets_per_request: int = 1
+    rate: int = 0
+
+
+@dataclass(frozen=True)
+class Clients:
+    """Eight threads that send numbered requests, carrying on from the last that they sent."""
+
+    program: Program
+
+    @property
+    def position(self) -> int:
+        """The number of the next request."""
+        return int(self.program.ask("position")["next"])
+
+    def start(self, load: Load, end: int = 2**62) -> None:
+        """Begin to send requests, up to number `end`."""
+        self.program.ask("start", end, load.gets_per_request, load.rate, *load.tables)
+
+    def wait_for(self, position: int) -> None:
+        """Return once the threads have reached that request."""
+        while self.position < position:
+            time.sleep(POLL_SECONDS)
+
+    def finish(self, end: int = 0) -> None:
+        """Wait until the requests before number `end` are answered, and send no more."""
+        if self.program.ask("finish", end)["errors"]:
+            raise ExperimentError(f"some requests failed: see {self.program.log}")
+
+    def send(self, load: Load, requests: int) -> None:
+        """Send that many requests, and wait for their answers."""
+        end = self.position + requests
+        self.start(load, end)
+        self.finish(end)
+
+
+@dataclass(frozen=True)
+class HBase:
+    """One HBase release, by its Maven version, and the directory that gets logs and captures."""
 
     version: str
     output: Path
@@ -51,18 +115,36 @@ class Server:
         subprocess.run([*maven, AGENT, "package", "-DskipTests"], check=True)
         subprocess.run([*maven, HERE, "compile", f"-Dhbase.version={self.version}"], check=True)
 
-    def run(self, name: str, main: list[str], arguments: list[str], agent: str) -> list[Counters]:
-        """Run `main` (JVM options, then a class), with the agent if given its options."""
+    @contextmanager
+    def server(
+        self, name: str, settings: list[str], jvm: tuple[str, ...] = QUICK_JIT
+    ) -> Iterator[Program]:
+        """Run an empty server. In `settings`, {data} stands for its own directory."""
+        with tempfile.TemporaryDirectory(dir=self.output) as data:
+            filled = [setting.format(data=data) for setting in settings]
+            # The property is how bin/hbase marks a standalone server.
+            main = [*jvm, "-Dproc_master", "bcsim.live.Standalone", data, *filled]
+            with self._program(name, main) as server:
+                yield server
+        if "bcsim-agent: turned off" in server.log.read_text():
+            raise ExperimentError(f"the agent failed: see {server.log}")
+
+    @contextmanager
+    def clients(self, server: Program, jvm: tuple[str, ...] = QUICK_JIT) -> Iterator[Clients]:
+        """Run the clients of a server."""
+        main = [*jvm, "bcsim.live.Clients", str(server.ask("port"))]
+        with self._program(f"{server.log.stem}-clients", main) as program:
+            yield Clients(program)
+
+    @contextmanager
+    def _program(self, name: str, main: list[str]) -> Iterator[Program]:
         target = HERE / "target" / self.version
         class_path = f"{target / 'classes'}:{(target / 'classpath').read_text()}"
-        attach = [f"-javaagent:{AGENT / 'target' / 'bcsim-agent.jar'}={agent}"] if agent else []
-        java = ["java", *JVM, *attach, "-cp", class_path, *main]
         log = self.output / f"{name}.log"
-        with tempfile.TemporaryDirectory(dir=self.output) as data, log.open("w") as errors:
-            result = subprocess.run(
-                [*java, data, *arguments], stdout=subprocess.PIPE, stderr=errors, check=False
-            )
-        if result.returncode != 0 or "bcsim-agent: turned off" in log.read_text():
-            raise ExperimentError(f"HBase or the agent failed: see {log}")
-        (self.output / f"{name}.jsonl").write_bytes(result.stdout)
-        return [json.loads(line) for line in result.stdout.splitlines()]
+        command = ["java", *JVM, "-cp", class_path, *main]
+        pipe = subprocess.PIPE
+        with (
+            log.open("w") as errors,
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors, text=True) as process,
+        ):
+            yield Program(process, log)

@@ -9,6 +9,7 @@ import org.apache.hadoop.hbase.client.BufferedMutator;
 import org.apache.hadoop.hbase.client.ColumnFamilyDescriptorBuilder;
 import org.apache.hadoop.hbase.client.Connection;
 import org.apache.hadoop.hbase.client.Durability;
+import org.apache.hadoop.hbase.client.Get;
 import org.apache.hadoop.hbase.client.Put;
 import org.apache.hadoop.hbase.client.TableDescriptorBuilder;
 import org.apache.hadoop.hbase.io.compress.Compression;
@@ -30,7 +31,8 @@ enum Dataset {
           family
               .setCompressionType(Compression.Algorithm.GZ)
               .setDataBlockEncoding(DataBlockEncoding.FAST_DIFF)
-              .setCacheDataOnWrite(true));
+              .setCacheDataOnWrite(true)),
+  SESSIONS("sessions", 16_000, 500, 8, family -> family);
 
   private static final byte[] FAMILY = Bytes.toBytes("f");
   private static final byte[] COLUMN = Bytes.toBytes("v");
@@ -61,6 +63,11 @@ enum Dataset {
     return Bytes.toBytes("row" + (100_000_000 + row));
   }
 
+  /** A get that names the column skips the files that have only older versions of it. */
+  static Get newest(int row) {
+    return new Get(key(row)).addColumn(FAMILY, COLUMN);
+  }
+
   void load(Connection connection) throws IOException {
     ColumnFamilyDescriptorBuilder family =
         options
@@ -79,6 +86,11 @@ enum Dataset {
   /** Rewrites every tenth row, into a new file. {@code version} starts at 2. */
   void update(Connection connection, int version) throws IOException {
     writeAndFlush(connection, version, rows, 10, version);
+  }
+
+  /** Like {@link #update}, for every row. */
+  void rewrite(Connection connection, int version) throws IOException {
+    writeAndFlush(connection, 0, rows, 1, version);
   }
 
   private void writeAndFlush(Connection connection, int first, int end, int step, int version)

@@ -3,16 +3,20 @@ package bcsim.live;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hbase.HBaseConfiguration;
 import org.apache.hadoop.hbase.LocalHBaseCluster;
 import org.apache.hadoop.hbase.TableName;
 import org.apache.hadoop.hbase.client.Admin;
+import org.apache.hadoop.hbase.client.ColumnFamilyDescriptor;
+import org.apache.hadoop.hbase.client.ColumnFamilyDescriptorBuilder;
 import org.apache.hadoop.hbase.client.Connection;
 import org.apache.hadoop.hbase.client.ConnectionFactory;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
 import org.apache.hadoop.hbase.regionserver.HRegionServer;
 import org.apache.hadoop.hbase.regionserver.HStore;
+import org.apache.hadoop.hbase.util.Bytes;
 import org.apache.hadoop.hbase.zookeeper.MiniZooKeeperCluster;
 
 /** ZooKeeper, a master and a RegionServer in this JVM, on loopback and the local file system. */
@@ -42,13 +46,14 @@ final class LocalServer {
     LocalHBaseCluster cluster = new LocalHBaseCluster(conf, 1, 1);
     cluster.startup();
     regionServer = cluster.getRegionServer(0);
-    connection = connect(zooKeeperPort);
+    connection = connect(zooKeeperPort, Map.of());
   }
 
-  static Connection connect(int zooKeeperPort) throws IOException {
+  static Connection connect(int zooKeeperPort, Map<String, String> settings) throws IOException {
     Configuration conf = HBaseConfiguration.create();
     stayOnLoopback(conf);
     conf.setInt("hbase.zookeeper.property.clientPort", zooKeeperPort);
+    settings.forEach(conf::set);
     return ConnectionFactory.createConnection(conf);
   }
 
@@ -68,6 +73,15 @@ final class LocalServer {
     while (!store.getCompactedFiles().isEmpty()) {
       store.closeAndArchiveCompactedFiles();
       Thread.sleep(100);
+    }
+  }
+
+  /** What {@code alter} does in HBase's shell. It reopens the table's regions. */
+  void alter(TableName table, String family, String attribute, String value) throws IOException {
+    try (Admin admin = connection.getAdmin()) {
+      ColumnFamilyDescriptor old = admin.getDescriptor(table).getColumnFamily(Bytes.toBytes(family));
+      admin.modifyColumnFamily(
+          table, ColumnFamilyDescriptorBuilder.newBuilder(old).setValue(attribute, value).build());
     }
   }
 

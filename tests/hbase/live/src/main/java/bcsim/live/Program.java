@@ -1,12 +1,28 @@
 package bcsim.live;
 
-/** A main method's body. HBase's threads would keep the JVM alive after it, even after a fault. */
-interface Program {
-  void run() throws Exception;
+import java.util.Scanner;
+import org.apache.hbase.thirdparty.com.google.gson.Gson;
 
-  static void runAndExit(Program program) {
+/**
+ * A JVM that the Python side drives. It answers each line of input with one line of JSON, and exits
+ * when the input ends, so that it never outlives the experiment.
+ */
+interface Program {
+  Object obey(String order, Scanner arguments) throws Exception;
+
+  interface Start {
+    Program start() throws Exception;
+  }
+
+  /** HBase's threads would keep the JVM alive after its main method, even after a fault. */
+  static void serve(Start start) {
     try {
-      program.run();
+      Program program = start.start();
+      Scanner input = new Scanner(System.in);
+      while (input.hasNextLine()) {
+        Scanner words = new Scanner(input.nextLine());
+        System.out.println(new Gson().toJson(program.obey(words.next(), words)));
+      }
     } catch (Exception | Error fault) {
       fault.printStackTrace();
       System.exit(1);

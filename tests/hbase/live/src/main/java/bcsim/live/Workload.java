@@ -2,6 +2,7 @@ package bcsim.live;
 
 import java.io.IOException;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.Map;
 import org.apache.commons.math3.distribution.ZipfDistribution;
 import org.apache.commons.math3.random.RandomGenerator;
@@ -17,7 +18,7 @@ final class Workload {
   private static final int SHORT_SCAN_ROWS = 20;
 
   /** A prime: multiplying by it scatters the popular rows over a table's blocks. */
-  private static final long SCATTER = 1_000_003;
+  static final long SCATTER = 1_000_003;
 
   private final LocalServer server;
   private final RandomGenerator random = new Well19937c(1);
@@ -26,13 +27,13 @@ final class Workload {
 
   Workload(LocalServer server) {
     this.server = server;
-    for (Dataset dataset : Dataset.values()) {
+    for (Dataset dataset : EnumSet.range(Dataset.USERS, Dataset.MESSAGES)) {
       popularity.put(dataset, new ZipfDistribution(random, dataset.rows, 0.9));
     }
   }
 
   void run() throws IOException, InterruptedException {
-    for (Dataset dataset : Dataset.values()) {
+    for (Dataset dataset : popularity.keySet()) {
       dataset.load(server.connection);
     }
     round();

@@ -1,0 +1,69 @@
+"""Runs the agent's command on a server, as an operator would."""
+
+import signal
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from server import AGENT_JAR, POLL_SECONDS, ExperimentError, Program
+
+
+@dataclass(frozen=True)
+class Capture:
+    """A running command."""
+
+    command: subprocess.Popen[bytes]
+    directory: Path
+
+    def status(self) -> dict[str, str]:
+        """Return what the agent last told the command."""
+        file = self.directory / ".status"
+        lines = file.read_text().splitlines() if file.exists() else []
+        return dict(line.split("=", 1) for line in lines if not line.startswith("#"))
+
+    def wait_for(self, phase: str) -> None:
+        """Return once the agent is in that phase."""
+        while self.status().get("PHASE") != phase:
+            if self.command.poll() is not None:
+                raise ExperimentError(f"the command failed: see {self.directory}.log")
+            time.sleep(POLL_SECONDS)
+
+    def set_paused(self, paused: bool) -> None:
+        """Return once the agent has written out its rows, or has listed the cache again."""
+        if paused:
+            (self.directory / ".pause").touch()
+        else:
+            (self.directory / ".pause").unlink(missing_ok=True)
+        self.wait_for("PAUSED" if paused else "RECORDING")
+
+
+@contextmanager
+def capturing(server: Program, directory: Path, *flags: str) -> Iterator[Capture]:
+    """Record within the block. Ctrl-C then ends the capture, unless it has a --duration."""
+    pid = str(server.process.pid)
+    command = ["java", "-jar", str(AGENT_JAR), "--pid", pid, "-o", str(directory), *flags]
+    if "--duration" not in flags:
+        command += ["--duration", "1d"]
+    with (
+        Path(f"{directory}.log").open("w") as log,
+        subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=_hear_ctrl_c) as process,
+    ):
+        capture = Capture(process, directory)
+        try:
+            capture.wait_for("RECORDING")
+            yield capture
+        finally:
+            if "--duration" not in flags:
+                process.send_signal(signal.SIGINT)
+    if process.returncode != 0:
+        raise ExperimentError(f"the command failed: see {directory}.log")
+    if capture.status()["DROPPED_ROWS"] != "0":
+        raise ExperimentError(f"the agent dropped rows in {directory}")
+
+
+def _hear_ctrl_c() -> None:
+    # A shell's background job ignores the signal, and so would its children.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -1,0 +1,95 @@
+package bcsim.live;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Scanner;
+import org.apache.hadoop.hbase.TableName;
+import org.apache.hadoop.hbase.io.MetricsIO;
+import org.apache.hadoop.hbase.io.hfile.BlockCache;
+import org.apache.hadoop.hbase.io.hfile.CacheStats;
+import org.apache.hadoop.hbase.metrics.BaseSourceImpl;
+
+/** {@code Standalone DIRECTORY [KEY=VALUE]...} is the server, and tells what HBase itself counts. */
+public final class Standalone implements Program {
+  private final LocalServer server;
+  private CpuTimes lastCpu = CpuTimes.now();
+
+  private Standalone(String[] args) throws IOException, InterruptedException {
+    server = new LocalServer(Path.of(args[0]), List.of(args).subList(1, args.length));
+  }
+
+  public static void main(String[] args) {
+    Program.serve(() -> new Standalone(args));
+  }
+
+  @Override
+  public Object obey(String order, Scanner arguments) throws IOException, InterruptedException {
+    switch (order) {
+      case "port":
+        return server.zooKeeperPort;
+      case "cpu":
+        return cpuSinceLastTime();
+      case "threads":
+        return Thread.getAllStackTraces().keySet().stream().map(Standalone::describe).toList();
+      case "load":
+        Dataset.valueOf(arguments.next()).load(server.connection);
+        return counters();
+      case "update":
+        Dataset.valueOf(arguments.next()).update(server.connection, arguments.nextInt());
+        return counters();
+      case "rewrite":
+        Dataset.valueOf(arguments.next()).rewrite(server.connection, arguments.nextInt());
+        return counters();
+      case "compact":
+        server.majorCompact(Dataset.valueOf(arguments.next()).table);
+        return counters();
+      case "alter":
+        server.alter(
+            TableName.valueOf(arguments.next()), arguments.next(), arguments.next(), arguments.next());
+        return counters();
+      case "workload":
+        new Workload(server).run();
+        return counters();
+      case "counters":
+        return counters();
+      default:
+        throw new IllegalArgumentException(order);
+    }
+  }
+
+  private Map<String, Long> counters() {
+    BlockCache cache = server.blockCache();
+    BlockCache[] tiers = cache.getBlockCaches();
+    CacheStats stats = cache.getStats();
+    return Map.of(
+        "tiers", tiers == null ? 1L : tiers.length,
+        "first_tier_bytes", (tiers == null ? cache : tiers[0]).getMaxSize(),
+        "hits", stats.getHitCount(),
+        "misses", stats.getMissCount(),
+        "caching_misses", stats.getMissCachingCount(),
+        "failed_inserts", stats.getFailedInserts(),
+        "file_reads", timesCounted("fsReadTime") + timesCounted("fsPReadTime"));
+  }
+
+  /** HBase times every block that it reads from a file, except for a compaction. */
+  private static long timesCounted(String histogram) {
+    BaseSourceImpl source = (BaseSourceImpl) MetricsIO.getInstance().getMetricsSource();
+    return source.getMetricsRegistry().newTimeHistogram(histogram).getCount();
+  }
+
+  /** The JIT compiler is left out: its bursts dwarf the effect, and end on a long-lived server. */
+  private Map<String, Long> cpuSinceLastTime() throws IOException {
+    CpuTimes before = lastCpu;
+    lastCpu = CpuTimes.now();
+    return Map.of(
+        "all", lastCpu.nanosSince(before, thread -> !thread.matches("C[12] Compiler.*|Sweeper.*")),
+        "agent", lastCpu.nanosSince(before, "bcsim-capture"::equals));
+  }
+
+  private static String describe(Thread thread) {
+    ThreadGroup group = thread.getThreadGroup();
+    return (group == null ? "ended" : group.getName()) + "/" + thread.getName();
+  }
+}
