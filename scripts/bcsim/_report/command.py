@@ -10,6 +10,7 @@ from bcsim._errors import BcsimError
 from bcsim._output import check_output, write_whole
 from bcsim._parser import Parser
 from bcsim._report.figures import FIGURES
+from bcsim._report.fonts import add_fonts_for
 from bcsim._report.page import render_page
 from bcsim._report.study import Study, make_studies
 from bcsim._report.style import SETTINGS, Palette, saved
@@ -89,6 +90,8 @@ def _parser(command: str, description: str, *examples: str) -> Parser:
 
 def _prepare(options: Namespace) -> tuple[list[Study], Palette]:
     check_output(options.output, options.results)
-    studies = make_studies(map(read_result, options.results), options.size)
+    documents = [read_result(path) for path in options.results]
+    studies = make_studies(documents, options.size)
     matplotlib.style.use(["default", SETTINGS])  # whatever the user's matplotlibrc says
+    add_fonts_for(str([options.title, *(document.value for document in documents)]))
     return studies, Palette(series.policy for study in studies for series in study.series)

@@ -12,9 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator
 
+from bcsim._report.fonts import MISSING_GLYPHS
 from bcsim._report.series import Series
 from bcsim._report.study import Cache
-from bcsim._text import shortened
+from bcsim._text import shortened, tell
 
 WIDTH = 9.0  # inches
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#d9dee4"
@@ -157,8 +158,10 @@ def saved(figure: Figure, kind: str) -> bytes:
         "pdf": {"CreationDate": None},
     }
     content = io.BytesIO()
-    with warnings.catch_warnings():
-        if kind == "svg":  # its text is drawn by the viewer, with the viewer's fonts
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+    with warnings.catch_warnings(record=True) as glyph_warnings:
+        warnings.simplefilter("ignore")
+        warnings.filterwarnings("always", "Glyph .* missing")
         figure.savefig(content, format=kind, dpi=160, metadata=undated.get(kind))
+    if glyph_warnings and kind != "svg":  # an SVG's text is drawn with the viewer's fonts
+        tell(MISSING_GLYPHS)
     return content.getvalue()
