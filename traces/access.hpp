@@ -106,6 +106,9 @@ struct Access {
     details = (details & ~48) | static_cast<uint8_t>(priority) << 4;
   }
   void set_untyped() { details |= 64; }
+  // No file holds this mark: it is worked out for the what-ifs that need it.
+  bool in_scan() const { return (details & 128) != 0; }
+  void set_in_scan() { details |= 128; }
 
   // A read or an insert: the rows that the figures count.
   constexpr bool uses_block() const { return op <= Op::insert; }
@@ -141,7 +144,7 @@ struct Access {
   uint32_t heap_size = 0;
   uint32_t disk_size = 0;
   Op op = Op::read;
-  uint8_t details = 0;  // the cause in bits 0 to 3, the priority in 4 and 5, untyped in 6
+  uint8_t details = 0;  // bits 0 to 3: the cause; 4 and 5: the priority; 6: untyped; 7: in_scan
   FamilyId family = 0;
   // From a RowSource: as in the file, or no_time. From TraceReader: since the first row, never
   // decreasing.

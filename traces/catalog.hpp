@@ -23,6 +23,7 @@ class Catalog {
 
   const Block& operator[](BlockId block) const { return blocks_[block]; }
   std::string_view file_name(BlockId block) const { return files_[blocks_[block].file]; }
+  const Names& files() const { return files_; }
 
   // Visits `newest` and every older block of its file.
   template <class Visit>

@@ -19,6 +19,7 @@ struct TraceOptions {
   std::string columns;             // --columns
   std::string writes;              // --writes; empty: the format's default
   uint32_t block_size = 64 * 1024;
+  bool interleave = false;  // each path is a server, and their rows are merged by time
   bool skip_bad_rows = false;
   std::optional<double> rate;     // rows a second, in place of any times; applied by TraceReader
   std::optional<uint64_t> limit;  // stop after this many reads; applied by TraceReader
@@ -26,6 +27,8 @@ struct TraceOptions {
   std::vector<std::string> spooled_files;
   // If set, makes the rows, the same each time; `paths` then only names them.
   std::function<std::unique_ptr<RowSource>(TraceNotes&)> generate;
+  // The same with rows for the files' events, which give it another fingerprint.
+  std::function<std::unique_ptr<RowSource>(TraceNotes&)> generate_with_files;
 };
 
 }  // namespace bcsim

@@ -84,6 +84,10 @@ inline constexpr Releases prefetch_asks_bucket_cache     {"2.6.0-"};
 inline constexpr Releases bucket_refuses_fully_cached    {"2.6.4-"};
 inline constexpr Releases bucket_file_eviction_unmarks   {"2.6.4"};
 
+// Column families.
+inline constexpr Releases uncached_family_ignores_the_rest {"2.6.4-"};
+inline constexpr Releases unassign_overrides_evict_on_close {"2.6.0-"};
+
 // Tiers.
 inline constexpr Releases typed_reads_ask_one_tier       {"3.0.0-"};
 inline constexpr Releases combined_demotes               {"0.96.0-1.7.2"};

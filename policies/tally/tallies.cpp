@@ -55,6 +55,7 @@ void Tallies::add_cohort(uint32_t cohort) { reads_by_cohort.grow(cohort + 1); }
 void Tallies::start_measuring() {
   warmup_reads = now;
   reads_by_cohort = {};
+  fetches_by_tenant = {};
   reads_by_flags = {};
   typed_ = {};
   first_mismatch.reset();

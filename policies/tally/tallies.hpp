@@ -46,13 +46,26 @@ struct Tallies {
 
   void read_unserved(const Access& access, Outcome outcome) {
     count(access, outcome);
+    if (outcome == missed) fetches_of(access).missed.add(access.disk_size);
     ledgers[0].passed_by(access.block, now);
+  }
+
+  // Reads from storage, with their sizes on disk.
+  struct Fetches {
+    Amount missed;
+    Amount prefetched;
+  };
+  Fetches& fetches_of(const Access& access) {
+    if (access.tenant >= fetches_by_tenant.size()) [[unlikely]]
+      fetches_by_tenant.grow(access.tenant + 1);
+    return fetches_by_tenant[access.tenant];
   }
 
   uint64_t now = 0;  // reads so far, warm-up included
   TenantId inserting_tenant = 0;
   uint32_t tier_count = 1;
   FlatArray<std::array<Amount, outcome_count>> reads_by_cohort;
+  FlatArray<Fetches> fetches_by_tenant;
   std::array<Ledger, 2> ledgers;
   std::array<std::array<uint64_t, 32>, outcome_count> reads_by_flags{};
   uint64_t warmup_reads = 0;

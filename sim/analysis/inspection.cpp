@@ -7,8 +7,8 @@
 #include <fmt/core.h>
 
 #include "policies/hbase/slot_sizes.hpp"
-#include "sim/analysis/scans.hpp"
 #include "sim/experiment/grid.hpp"
+#include "sim/whatif/scans.hpp"
 
 namespace bcsim {
 namespace {

@@ -52,6 +52,8 @@ Pattern read_pattern(const Arguments& arguments) {
 }
 
 std::unique_ptr<RowSource> rows_to_generate(const Arguments& arguments, TraceNotes& notes) {
+  if (!arguments.has("workload") && arguments.flag("file-events"))
+    fail("a pattern has no files; --file-events needs --workload");
   if (!arguments.has("workload")) return generate_rows(read_pattern(arguments));
   for (const Flag& flag : pattern_flags()) {
     if (arguments.has(flag.name))
@@ -59,7 +61,7 @@ std::unique_ptr<RowSource> rows_to_generate(const Arguments& arguments, TraceNot
   }
   Workload workload = read_workload(arguments.text("workload"));
   workload.seed = arguments.parse("seed", parse_count).value_or(workload.seed);
-  return generate_rows(workload, notes);
+  return generate_rows(workload, notes, arguments.flag("file-events"));
 }
 
 ExitCode execute_generate(Arguments& arguments) {
@@ -79,6 +81,7 @@ Command generate_command() {
           "Make a synthetic trace: a pattern, or a RegionServer's workload",
           {pattern_flags(),
            {{"workload", "FILE", "Instead of a pattern, the RegionServer that this JSON describes"},
+            {"file-events", "", "Add the rows that what-ifs of cache-on-write and prefetch need"},
             {"seed", "N", "The same seed gives the same trace (1)"},
             {"output", "FILE", "By default, standard output. .zst, .gz or .xz compresses",
              Flag::Kind::single, 'o'},

@@ -65,6 +65,11 @@ RunResult Run::blank_result() const {
 Expected<Run> resolve(const RunSpec& spec, Conditions conditions) {
   return Expected<Run>::from([&] {
     Run run{spec, conditions};
+    run.what_ifs = WhatIfs::read(spec.overrides);
+    if (!run.what_ifs.empty() && (spec.is_bound() || spec.about().foresees)) {
+      fail("{} looks ahead in the trace as it was recorded, so it cannot be run with {}",
+           spec.about().name, run.what_ifs.settings.front().setting.key);
+    }
     if (spec.is_bound()) {
       run.settings = bound_settings(run);
       return run;
@@ -79,6 +84,7 @@ Expected<Run> resolve(const RunSpec& spec, Conditions conditions) {
       run.settings = empty.settings().resolved();
       run.empty_state = empty.state();
     });
+    std::ranges::copy(run.what_ifs.settings, std::back_inserter(run.settings));
     return run;
   });
 }

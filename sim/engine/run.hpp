@@ -4,6 +4,7 @@
 #include "common/expected.hpp"
 #include "policies/registry.hpp"
 #include "sim/metrics/result.hpp"
+#include "sim/whatif/what_ifs.hpp"
 
 namespace bcsim {
 
@@ -29,7 +30,8 @@ struct Conditions {
 // A spec that is known to build. Only resolve() makes one.
 struct Run : RunSpec {
   Conditions conditions;
-  std::vector<Settings::Resolved> settings;
+  std::vector<Settings::Resolved> settings;  // the cache's, and then the what-ifs
+  WhatIfs what_ifs;
   CacheState empty_state;  // has no tiers for the bound
 
   // A cache that sees a sample of the blocks shrinks by the same factor.

@@ -32,16 +32,28 @@ Simulation::Simulation(const Run& run, const ReplayOptions& options, const Catal
   if (settings_.timed())
     timed_.emplace(*cache_, static_cast<EventQueue&>(*scheduler_), settings_, observer);
   tallies_.attach(cache_->state());
+  prefetch_rule_.emplace(run.about(), run.release, cache_->state());
+  if (run.what_ifs.empty() || !options.recorded) return;
+  const auto used_share = [this] {
+    const TierState tier = cache_->state().tiers.back();
+    return ratio(tier.used_bytes, tier.space.total());
+  };
+  rewriter_.emplace(run.what_ifs, *options.recorded, run.release, catalog,
+                    Rewriter::Target{[this](auto rows) { replay(rows); }, used_share});
 }
 
 void Simulation::feed(const Batch& batch) {
   cache_->grow(batch.blocks);
   tallies_.grow(batch.blocks);
   if (timed_) timed_->grow(batch.blocks);
+  if (rewriter_) rewriter_->grow(batch.blocks);
+  only_reads_ = batch.reads == batch.rows.size() && !rewriter_;
 
-  for (Batch rest = batch; !rest.rows.empty();) {
+  for (Batch rest = measuring_ ? without_left_out(batch) : batch; !rest.rows.empty();) {
     const Batch part = until_next_stop(rest);
-    replay(part.rows);
+    const bool was_measuring = measuring_;
+    if (!part.rows.empty()) time_ = part.rows.back().time;
+    rewriter_ ? rewriter_->replay(part.rows) : replay(part.rows);
     reads_ += part.reads;
     rest = {rest.rows.subspan(part.rows.size()), rest.reads - part.reads};
     if (measuring_) {
@@ -51,7 +63,15 @@ void Simulation::feed(const Batch& batch) {
     } else if (reads_ == options_.warmup_reads) {
       start_measuring(time_);
     }
+    if (measuring_ && !was_measuring) rest = without_left_out(rest);
   }
+}
+
+// The warm-up counts all reads of the trace, so that it ends at one point for all runs.
+Batch Simulation::without_left_out(const Batch& batch) {
+  if (!rewriter_) return batch;
+  const std::span<const Access> rows = rewriter_->without_left_out(batch.rows);
+  return {rows, batch.reads - (batch.rows.size() - rows.size())};
 }
 
 // The rows up to the end of the warm-up or of the open window.
@@ -71,13 +91,24 @@ Batch Simulation::until_next_stop(const Batch& batch) const {
 }
 
 void Simulation::replay(std::span<const Access> rows) {
-  if (rows.empty()) return;
-  time_ = rows.back().time;
   if (compresses_) {
     compressed_rows_.resize(rows.size());
     std::ranges::transform(rows, compressed_rows_.begin(), in_compressed_form);
     rows = compressed_rows_;
   }
+  while (!only_reads_) {
+    const auto insert = std::ranges::find_if(rows, PrefetchRule::concerns);
+    if (insert == rows.end()) break;
+    replay_in_cache({rows.begin(), insert});
+    if (prefetch_rule_->reads(*insert, *cache_))
+      tallies_.fetches_of(*insert).prefetched.add(insert->disk_size);
+    replay_in_cache({insert, 1});
+    rows = {insert + 1, rows.end()};
+  }
+  replay_in_cache(rows);
+}
+
+void Simulation::replay_in_cache(std::span<const Access> rows) {
   if (timed_) {
     timed_->replay(rows);
   } else {

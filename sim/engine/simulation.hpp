@@ -6,9 +6,11 @@
 #include <vector>
 
 #include "sim/engine/batch.hpp"
+#include "sim/engine/prefetch_rule.hpp"
 #include "sim/engine/run.hpp"
 #include "sim/engine/timed_replay.hpp"
 #include "sim/metrics/windows.hpp"
+#include "sim/whatif/rewriter.hpp"
 
 namespace bcsim {
 
@@ -18,6 +20,7 @@ struct ReplayOptions {
   Nanos warmup_time = 0;
   std::optional<uint64_t> window;  // reads
   std::shared_ptr<const Foresight> next_uses;
+  std::shared_ptr<const Recorded> recorded;  // for runs with what-ifs
 };
 
 // One run: a cache, its clock and its metrics.
@@ -29,12 +32,18 @@ class Simulation {
   CacheState state() const { return cache_->state(); }
   void listen(Tallies::ReadListener listener) { tallies_.listen(std::move(listener)); }
 
+  const Tallies& tallies() const { return tallies_; }
+  // For a caller that keeps the warm-up itself.
+  void forget_fetches() { tallies_.fetches_by_tenant = {}; }
+
   void feed(const Batch& batch);
   RunResult finish(const TraceSummary& trace);
 
  private:
   Batch until_next_stop(const Batch& batch) const;
+  Batch without_left_out(const Batch& batch);
   void replay(std::span<const Access> rows);
+  void replay_in_cache(std::span<const Access> rows);
   void start_measuring(Nanos time);
   void close_window();
 
@@ -45,6 +54,9 @@ class Simulation {
   std::unique_ptr<Scheduler> scheduler_;
   std::unique_ptr<Cache> cache_;
   std::optional<TimedReplay> timed_;
+  std::optional<Rewriter> rewriter_;
+  std::optional<PrefetchRule> prefetch_rule_;
+  bool only_reads_ = false;  // in the batch at hand
   bool compresses_ = false;
   std::vector<Access> compressed_rows_;
 

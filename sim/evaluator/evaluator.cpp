@@ -7,6 +7,7 @@
 #include "policies/foresight.hpp"
 #include "sim/evaluator/methods.hpp"
 #include "sim/evaluator/run_warnings.hpp"
+#include "sim/whatif/limits.hpp"
 
 namespace bcsim {
 namespace {
@@ -60,12 +61,35 @@ const FirstPass& Evaluator::first_pass(
   return first_pass_.emplace(std::move(found));
 }
 
+const Recorded& Evaluator::recorded(WhatIfNeeds needs) {
+  if (prepared_) needs = needs | prepared_->needs;
+  if (!prepared_ || needs != prepared_->needs) {
+    passes_.substitute(prepared_.emplace(given_, needs).options);
+    first_pass_.reset();
+  }
+  return *prepared_->recorded;
+}
+
+void Evaluator::check_what_ifs(std::span<const Run> runs, Results& results) {
+  for (const Run& run : runs) {
+    if (run.what_ifs.empty()) continue;
+    const Recorded& trace = recorded(run.what_ifs.needs());
+    for (const auto& [key, sentence] : absent_targets(run.what_ifs, trace)) {
+      if (!measuring_.allows_absent_tables) fail("{}", sentence);
+      results.absent_tables[key] = sentence;
+    }
+    results.warn(bcsim::check_what_ifs(run.what_ifs, trace, run.release));
+    results.warn(prefetch_warnings(run));
+  }
+}
+
 ReplayOptions Evaluator::replay_options(const Request& request) {
   constexpr uint64_t endless_window = uint64_t{1} << 62;
   const Warmup& warmup = measuring_.warmup;
   ReplayOptions options{warmup.reads, warmup.time, measuring_.window};
   if (request.figures != Request::Figures::all) options.window = endless_window;
   if (measuring_.looks_ahead) options.next_uses = first_pass().next_uses;
+  if (prepared_) options.recorded = prepared_->recorded;
   if (warmup.share) {
     options.warmup_reads = static_cast<uint64_t>(
         std::llround(*warmup.share * static_cast<double>(first_pass().trace.reads)));
@@ -74,6 +98,8 @@ ReplayOptions Evaluator::replay_options(const Request& request) {
 }
 
 Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
+  Results results{.runs = std::vector<RunResult>(runs.size())};
+  check_what_ifs(runs, results);
   const ReplayOptions options = replay_options(request);
   MethodChooser chooser(request,
                         request.figures == Request::Figures::hits ? &first_pass() : nullptr);
@@ -82,7 +108,6 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
   const std::vector<std::vector<size_t>> passes = split_into_passes(
       choices, measuring_.runs_per_pass.value_or(request.runs_per_pass.value_or(UINT64_MAX)));
 
-  Results results{.runs = std::vector<RunResult>(runs.size())};
   for (size_t number = 0; number < passes.size(); ++number) {
     const std::unique_ptr<Pass> pass = passes_.start(request.limit);
     Methods methods(options, pass->catalog(), chooser);
@@ -97,7 +122,8 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
     for (size_t i = 0; i < passes[number].size(); ++i)
       results.runs[passes[number][i]] = methods.result(i, trace);
   }
-  results.warnings = results.trace.warnings;
+  if (prepared_ && !request.limit) results.trace = prepared_->as_given;
+  results.warn(std::exchange(results.warnings, results.trace.warnings));
   results.warn(run_warnings(results));
   results.warn(chooser.warnings());
   return results;

@@ -4,6 +4,7 @@
 #include "sim/engine/simulation.hpp"
 #include "sim/evaluator/popularity.hpp"
 #include "sim/evaluator/trace_passes.hpp"
+#include "sim/whatif/prepared_trace.hpp"
 
 namespace bcsim {
 
@@ -19,7 +20,8 @@ struct Measuring {
   Warmup warmup;
   std::optional<uint64_t> window;  // reads
   bool timed = false;
-  bool looks_ahead = false;  // some policy needs each block's next use
+  bool looks_ahead = false;           // some policy needs each block's next use
+  bool allows_absent_tables = false;  // in what-ifs
   // These two change memory and time, and never a result.
   unsigned threads = 0;  // 0: one for each core
   std::optional<uint64_t> runs_per_pass;
@@ -61,15 +63,22 @@ class Evaluator {
   const FirstPass& first_pass(
       const std::function<void(const Batch&, const Catalog&)>& watcher = {});
 
+  // Reads the trace, unless an earlier call has found what is needed. It may then number the blocks
+  // anew, so it should come before first_pass(), whose result it ends.
+  const Recorded& recorded(WhatIfNeeds needs = {.scans = true, .files = true});
+
   // Results are in the order of `runs`, and the same for any threads and passes.
   Results evaluate(std::span<const Run> runs, const Request& request = {});
 
  private:
+  void check_what_ifs(std::span<const Run> runs, Results& results);
   ReplayOptions replay_options(const Request& request);
 
   const Measuring measuring_;
   const ProgressListener progress_;
   TracePasses passes_;
+  const TraceOptions given_ = passes_.options();
+  std::optional<PreparedTrace> prepared_;
   std::optional<FirstPass> first_pass_;
 };
 

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "policies/hbase/profile.hpp"
+
 namespace bcsim {
 namespace {
 
@@ -15,6 +17,25 @@ bool is_set_to_adapt(const RunResult& run) {
 }
 
 }  // namespace
+
+std::vector<std::string> prefetch_warnings(const Run& run) {
+  std::vector<std::string> warnings;
+  if (!run.what_ifs.turns_on(Lever::prefetch)) return warnings;
+  if (run.conditions.timed) {
+    warnings.emplace_back(
+        "a what-if prefetches each file in an instant, so a timed run overstates the writers' "
+        "queues and failed inserts, and its latencies leave out the prefetch's reads");
+  }
+  const Settings::Resolved* const engine = run.setting("hbase.bucketcache.ioengine");
+  if (engine != nullptr && engine->text == "offheap" &&
+      run.release.in(profile::bucket_refuses_fully_cached)) {
+    warnings.push_back(fmt::format(
+        "in HBase {}, an off-heap BucketCache never again caches a block that it evicts from a "
+        "fully prefetched file; in the long run prefetch is safe there only if all data fits",
+        run.release.name()));
+  }
+  return warnings;
+}
 
 std::vector<std::string> run_warnings(const Results& results) {
   std::vector<std::string> warnings;

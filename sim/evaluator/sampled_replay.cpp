@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "policies/foresight.hpp"
+#include "sim/metrics/figures.hpp"
 
 namespace bcsim {
 
@@ -12,8 +13,9 @@ SampledReplay::SampledReplay(const std::vector<BlockId>& sample, double rate,
                              const ReplayOptions& options, const Catalog& catalog)
     : rate_(rate),
       whole_catalog_(catalog),
-      options_{.window = options.window},
-      whole_reads_(options) {
+      options_{.window = options.window, .recorded = options.recorded},
+      whole_reads_(options),
+      has_warmup_(options.warmup_reads > 0 || options.warmup_time > 0) {
   // Ids follow first use, in the sample as in the whole.
   std::vector<BlockId> by_first_use = sample;
   std::ranges::sort(by_first_use);
@@ -41,22 +43,29 @@ void SampledReplay::feed(const Batch& batch) {
   constexpr size_t rows_per_turn = 16384;
   for (const Access& row : batch.rows) {
     const bool warms_up = row.op == Op::read && !whole_reads_.count(row);
+    if (row.op == Op::read && !warms_up && !std::exchange(measuring_, true) && has_warmup_) {
+      replay_pending();
+      for (const Member& member : members_) member.simulation->forget_fetches();
+    }
     if (!is_sampled(row)) continue;
     warmup_reads_ += static_cast<uint64_t>(warms_up);
     pending_.push_back(row);
-    pending_keys_.push_back(row.op == Op::restart ? BlockKey{} : key_of(row.block));
+    pending_keys_.push_back(key_of(row));
   }
   if (pending_.size() >= rows_per_turn) replay_pending();
 }
 
 bool SampledReplay::is_sampled(const Access& row) const {
-  if (!row.about_block()) return row.op == Op::restart || row.block != no_block;
+  if (!row.about_block())
+    return row.op == Op::restart || row.is_file_event() || row.block != no_block;
   return row.block < chosen_.size() && chosen_[row.block];
 }
 
-BlockKey SampledReplay::key_of(BlockId block) {
-  const Catalog::Block& known = whole_catalog_[block];
-  return {known.offset, known.file == 0 ? 0 : files_.intern(whole_catalog_.file_name(block))};
+BlockKey SampledReplay::key_of(const Access& row) {
+  if (row.op == Op::restart) return {};
+  const Catalog::Block known =
+      row.is_file_event() ? Catalog::Block{.file = row.file()} : whole_catalog_[row.block];
+  return {known.offset, known.file == 0 ? 0 : files_.intern(whole_catalog_.files()[known.file])};
 }
 
 void SampledReplay::replay_pending() {
@@ -87,8 +96,12 @@ RunResult SampledReplay::result(size_t number, const TraceSummary& trace) {
   const uint64_t sampled = std::accumulate(member.misses.begin(), member.misses.end(), uint64_t{0});
   const auto misses = static_cast<uint64_t>(std::llround(static_cast<double>(sampled) / rate_));
   ReadFigures& reads = result.reads;
+  // A what-if may cache a block before its first read.
+  if (member.run.what_ifs.needs().files) reads.cold_misses = std::min(reads.cold_misses, misses);
   reads.hits = reads.reads - std::clamp(misses, reads.cold_misses, reads.reads);
   result.hit_ratio_error = ratio(2 * std::sqrt(misses_variance(member)) / rate_, reads.reads);
+  result.storage = storage_figures(member.simulation->tallies(), trace.tenants,
+                                   member.run.conditions.sample_rate);
   return result;
 }
 

@@ -33,7 +33,7 @@ class SampledReplay {
   };
 
   bool is_sampled(const Access& row) const;
-  BlockKey key_of(BlockId block);
+  BlockKey key_of(const Access& row);
   void replay_pending();
   double misses_variance(const Member& member) const;
 
@@ -43,6 +43,8 @@ class SampledReplay {
   std::vector<BlockId> by_stratum_;  // the new ids, in the order of their strata
   ReplayOptions options_;
   ReadCounter whole_reads_;
+  const bool has_warmup_;
+  bool measuring_ = false;
   uint64_t warmup_reads_ = 0;  // of the sample
 
   Names files_;

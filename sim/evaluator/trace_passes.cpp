@@ -31,6 +31,11 @@ TracePasses::TracePasses(const TraceOptions& options, bool repeated)
       opened_(std::make_unique<Pass>(options_)),
       head_(opened_->head()) {}
 
+void TracePasses::substitute(const TraceOptions& options) {
+  options_ = options;
+  opened_.reset();
+}
+
 std::unique_ptr<Pass> TracePasses::start(std::optional<uint64_t> limit) {
   if (opened_ && !limit) return std::move(opened_);
   TraceOptions options = options_;

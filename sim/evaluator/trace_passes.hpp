@@ -41,6 +41,9 @@ class TracePasses {
 
   // What the first rows tell.
   const TraceSummary& head() const { return head_; }
+  const TraceOptions& options() const { return options_; }
+  // From now on, passes read this in place of the trace.
+  void substitute(const TraceOptions& options);
   // `limit` counts reads, and ends this pass early.
   std::unique_ptr<Pass> start(std::optional<uint64_t> limit = {});
 

@@ -33,6 +33,12 @@ bool Experiment::has_size_in_percent() const {
   return std::ranges::any_of(sizes, in_percent) || std::ranges::any_of(l1_sizes, in_percent);
 }
 
+bool Experiment::may_have_what_ifs() const {
+  return std::ranges::any_of(settings, is_what_if, &SettingSweep::key) ||
+         (site_file &&
+          std::ranges::any_of(site_file->properties, is_what_if, &Overrides::value_type::first));
+}
+
 Experiment merge(const std::vector<Source>& sources) {
   Experiment experiment;
   std::set<std::string> filled;
@@ -45,6 +51,8 @@ Experiment merge(const std::vector<Source>& sources) {
 
   if (experiment.as_typed.contains("trace") && experiment.as_typed.contains("workload"))
     fail("give a trace or --workload, not both");
+  if (experiment.trace.interleave && experiment.trace.paths.size() < 2)
+    fail("--interleave merges servers; give a trace for each of two or more");
   if (experiment.trace.paths.empty())
     fail("no trace; name a file, a folder, or - for standard input");
   if (experiment.site_file && !experiment.heap)

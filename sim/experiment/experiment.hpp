@@ -34,6 +34,7 @@ struct Experiment {
   std::map<std::string, std::vector<std::string>> as_typed;  // each option's values, by its name
 
   bool has_size_in_percent() const;
+  bool may_have_what_ifs() const;
 };
 
 // What one source says of one option, already parsed.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sim/server/site_settings.hpp"
+
 namespace bcsim {
 namespace {
 
@@ -36,10 +38,23 @@ Grid::Grid(const Experiment& experiment, const TraceSummary& trace, const Policy
   if (policies_.empty() && (server || usual_policy))
     policies_ = {server ? server->policy : usual_policy};
   if (!server) return;
+  // In any other trace the effect of these keys is fixed.
+  if (trace.setup || experiment.trace.generate_with_files) {
+    SiteValues values(start_.site.properties, {}, server->release);
+    site_what_ifs_ = at_place(start_.name, [&] { return site_what_ifs(values, trace.setup); });
+  }
   if (l1_capacities_.empty() && has_two_tiers()) l1_capacities_ = {server->first.bytes};
   const bool is_single = server->layout == Server::Layout::heap_only && !has_two_tiers();
   const uint64_t capacity = is_single ? server->first.bytes : server->second.bytes;
   if (capacities_.empty() && capacity > 0) capacities_ = {capacity};
+}
+
+std::optional<WhatIfNeeds> Grid::what_if_needs() const {
+  Overrides given = site_what_ifs_;
+  for (const SettingSweep& setting : experiment_.settings)
+    given[setting.key] = setting.values.front();
+  const WhatIfs what_ifs = WhatIfs::read(given);
+  return what_ifs.empty() ? std::nullopt : std::optional(what_ifs.needs());
 }
 
 bool Grid::has_two_tiers() const {
@@ -63,6 +78,7 @@ std::vector<RunSpec> Grid::variants_of(const PolicyInfo* policy) const {
         if (const auto site = start_.settings.find({policy, release});
             site != start_.settings.end())
           overrides.insert(site->second.begin(), site->second.end());
+        overrides.insert(site_what_ifs_.begin(), site_what_ifs_.end());
         variants.push_back({policy, 0, l1_capacity, release, std::move(overrides)});
       }
     }
@@ -101,8 +117,9 @@ void Grid::require_declared(const SettingSweep& setting, const std::vector<Run>&
     for (const Settings::Resolved& resolved : run.settings)
       declared.emplace_back(resolved.setting.key);
   }
+  for (const auto& [what_if, usual] : usual_server_what_ifs()) declared.push_back(what_if);
   fail("no chosen policy has the setting '{}'{} `bcsim policies` lists the settings of each", key,
-       declared.empty() ? "." : suggestion(key, declared));
+       suggestion(key, declared));
 }
 
 std::vector<Run> Grid::runs() const { return runs_at(capacities_); }

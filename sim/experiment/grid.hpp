@@ -15,6 +15,8 @@ class Grid {
   const StartingPoint& start() const { return start_; }
   Conditions conditions() const { return conditions_; }
   const std::vector<uint64_t>& capacities() const { return capacities_; }
+  // Nothing if no run has a what-if.
+  std::optional<WhatIfNeeds> what_if_needs() const;
 
   // Both throw InputError if a run is refused, or a setting belongs to none.
   std::vector<Run> runs() const;
@@ -31,6 +33,7 @@ class Grid {
   const Experiment& experiment_;
   const StartingPoint start_;
   const Conditions conditions_;
+  Overrides site_what_ifs_;
   std::vector<const PolicyInfo*> policies_;
   std::vector<uint64_t> capacities_;
   std::vector<uint64_t> l1_capacities_;

@@ -89,6 +89,9 @@ Given::Assignment parse_workload(const Typed& typed) {
     if (!is_inline_workload(given)) experiment.other_inputs.push_back(given);
     experiment.trace.paths = {workload_label(given)};
     experiment.trace.generate = [=](TraceNotes& notes) { return generate_rows(workload, notes); };
+    experiment.trace.generate_with_files = [=](TraceNotes& notes) {
+      return generate_rows(workload, notes, true);
+    };
   };
 }
 
@@ -130,6 +133,8 @@ const std::vector<Option>& all_options() {
        [](const Typed& paths) { return assign(&TraceOptions::paths, paths); }},
       {Topic::trace, {"workload", "FILE", "Instead of a trace, simulate the RegionServer that this JSON describes"},
        parse_workload},
+      {Topic::trace, {"interleave", "", "Take each TRACE for a server, and merge their rows by time, as on one server"},
+       into(&TraceOptions::interleave, parse_flag)},
       {Topic::trace, {"format", "NAME", "Needed only if the content does not tell: " + format_names()},
        into(&TraceOptions::format, as_text)},
       {Topic::trace, {"columns", "MAP", "Read any CSV, such as time=1:us,key=lbn,size=4"},
@@ -153,7 +158,7 @@ const std::vector<Option>& all_options() {
        into_list(&Experiment::l1_sizes, CacheSize::parse)},
       {Topic::cache, {"hbase", "RELEASES", "From 0.94 to 3.0 (2.6.6); a list compares them", repeated},
        into_list(&Experiment::releases, Release::parse)},
-      {Topic::cache, {"set", "KEY=VALUE", "A setting, by HBase's own key. Give a key again to compare values", repeated},
+      {Topic::cache, {"set", "KEY=VALUE", "A setting, by HBase's own key, or a what-if such as table.NAME.IN_MEMORY=true. Give a key again to compare values", repeated},
        parse_setting},
       {Topic::cache, {"hbase-site", "FILE", "The cache that this hbase-site.xml builds; the flags above override it"},
        parse_site},
@@ -168,6 +173,8 @@ const std::vector<Option>& all_options() {
        into(&Measuring::window, parse_positive_count)},
       {Topic::measuring, {"timed", "", "Simulate time: storage, eviction threads and writer queues"},
        into(&Measuring::timed, parse_flag)},
+      {Topic::measuring, {"allow-absent-tables", "", "Pass over a --set table.NAME.* that the trace has no table for"},
+       into(&Measuring::allows_absent_tables, parse_flag)},
 
       {Topic::effort, {"threads", "N", "By default, one for each core"},
        into(&Measuring::threads, parse_threads)},

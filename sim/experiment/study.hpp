@@ -16,9 +16,12 @@ struct Study {
   Study(const Experiment& given, Needs needs, ProgressListener progress)
       : experiment(given),
         evaluator(given.trace, given.measuring,
-                  needs.repeated_passes || given.has_size_in_percent(), std::move(progress)),
+                  needs.repeated_passes || given.has_size_in_percent() || given.may_have_what_ifs(),
+                  std::move(progress)),
         grid(given, given.has_size_in_percent() ? evaluator.first_pass().trace : evaluator.head(),
-             needs.usual_policy) {}
+             needs.usual_policy) {
+    if (const auto what_ifs = grid.what_if_needs()) evaluator.recorded(*what_ifs);
+  }
 
   const Experiment& experiment;
   Evaluator evaluator;

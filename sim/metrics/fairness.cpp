@@ -9,8 +9,7 @@ FairnessSum::FairnessSum(const Tallies& tallies, const std::vector<std::string>&
     sums_.priority.groups.push_back({std::string(name)});
   for (const std::string_view name : category_names)
     sums_.type.groups.push_back({std::string(name)});
-  for (const std::string& name : tenants)
-    sums_.tenant.groups.push_back({name.empty() ? "(none)" : name});
+  for (const std::string& name : tenants) sums_.tenant.groups.push_back({tenant_label(name)});
   const SlotSizes& sizes = tallies.cohorts.sizes();
   for (size_t i = 0; i < sizes.count(); ++i)
     sums_.size_class.groups.push_back({std::to_string(sizes[i])});

@@ -93,11 +93,29 @@ CacheFigures both_tiers(const CacheFigures& first, CacheFigures sum) {
 
 }  // namespace
 
+Storage storage_figures(const Tallies& tallies, const std::vector<std::string>& tenants,
+                        double sample_rate) {
+  Storage storage;
+  for (size_t tenant = 0; tenant < tenants.size(); ++tenant) {
+    const auto [misses, prefetched] = tenant < tallies.fetches_by_tenant.size()
+                                          ? tallies.fetches_by_tenant[tenant]
+                                          : Tallies::Fetches{};
+    if (tenant == 0 && misses.count + prefetched.count == 0) continue;
+    for (StorageReads* sum : {&storage.all, &storage.tables[tenant_label(tenants[tenant])]}) {
+      sum->reads += ratio(misses.count + prefetched.count, sample_rate);
+      sum->bytes += ratio(misses.bytes + prefetched.bytes, sample_rate);
+      sum->prefetch_reads += ratio(prefetched.count, sample_rate);
+    }
+  }
+  return storage;
+}
+
 void fill_figures(RunResult& result, Tallies& tallies, const CacheState& state,
                   const std::vector<std::string>& tenants) {
   result.warmup_reads = tallies.warmup_reads;
   result.reads = read_figures(tallies);
   result.observed = observed_figures(tallies);
+  result.storage = storage_figures(tallies, tenants, result.sample_rate);
 
   const ReadSplit in_memory(tallies, Access::in_memory_flag, Access::in_memory_flag);
   FairnessSum whole(tallies, tenants, in_memory.hits + in_memory.others);

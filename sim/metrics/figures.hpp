@@ -9,4 +9,7 @@ namespace bcsim {
 void fill_figures(RunResult& result, Tallies& tallies, const CacheState& state,
                   const std::vector<std::string>& tenants);
 
+Storage storage_figures(const Tallies& tallies, const std::vector<std::string>& tenants,
+                        double sample_rate);
+
 }  // namespace bcsim

@@ -62,6 +62,11 @@ std::optional<double> RunResult::per_second(uint64_t amount) const {
   return ratio(amount, duration) * second / sample_rate;
 }
 
+std::optional<double> RunResult::storage_reads_per_second() const {
+  if (duration == 0) return std::nullopt;
+  return storage_reads() / static_cast<double>(duration) * second;
+}
+
 void Results::warn(const std::vector<std::string>& more) {
   for (const std::string& warning : more) {
     if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,6 +20,8 @@ template <class Part, class Whole>
 double ratio(Part part, Whole whole) {
   return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
 }
+
+inline std::string tenant_label(const std::string& name) { return name.empty() ? "(none)" : name; }
 
 // The blocks of one priority, type, tenant or size class.
 struct Group {
@@ -120,6 +123,18 @@ struct TimedFigures {
   bool cache_disabled = false;
 };
 
+// For the whole server, where the trace or the replay is a sample.
+struct StorageReads {
+  double reads = 0;  // the misses, and those of prefetches
+  double bytes = 0;  // as on disk
+  double prefetch_reads = 0;
+};
+
+struct Storage {
+  StorageReads all;
+  std::map<std::string, StorageReads> tables;
+};
+
 // How a hit ratio was found. Only a replay gives more figures than reads, hits and cold misses.
 enum class Method : uint8_t { replay, stack, sample, bound };
 inline constexpr std::array<std::string_view, 4> method_names = {"replay", "stack", "sample",
@@ -143,6 +158,7 @@ struct RunResult {
   std::vector<Window> windows;
   std::optional<Observed> observed;
   std::optional<TimedFigures> timed;
+  std::optional<Storage> storage;  // of a replay or a sample
 
   std::string size_text() const;  // "2 MiB + 1 GiB"
   std::string name() const;       // "combined at 2 MiB + 1 GiB"
@@ -150,13 +166,18 @@ struct RunResult {
   double for_whole_server(uint64_t amount) const { return ratio(amount, sample_rate); }
   // For the whole server too. Nothing if no time passed.
   std::optional<double> per_second(uint64_t amount) const;
-  std::optional<double> storage_reads_per_second() const { return per_second(reads.misses()); }
+  double storage_reads() const {
+    return storage ? storage->all.reads : for_whole_server(reads.misses());
+  }
+  std::optional<double> storage_reads_per_second() const;
 };
 
 struct Results {
   TraceSummary trace;
   std::vector<RunResult> runs;
   std::vector<std::string> warnings;  // the trace's, then the runs'
+  // The what-ifs whose table the trace lacks, where that is allowed: by key, the refusal.
+  std::map<std::string, std::string> absent_tables;
 
   // Adds those that it does not have yet.
   void warn(const std::vector<std::string>& more);

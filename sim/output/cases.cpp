@@ -7,12 +7,6 @@
 #include "sim/output/text_table.hpp"
 
 namespace bcsim {
-namespace {
-
-// A timed run's delayed reads wait for another's fetch, and are not misses.
-double storage_reads_of(const RunResult& run) { return run.for_whole_server(run.reads.misses()); }
-
-}  // namespace
 
 Json json_of(const std::vector<CaseResults>& cases) {
   Json json = json_of(Results{cases.front().results.trace});
@@ -36,8 +30,8 @@ std::string cases_text(const std::vector<CaseResults>& cases) {
     const RunLabels labels(results.runs);
     if (legends.find(labels.legend) == std::string::npos) legends += labels.legend;
     for (size_t i = 0; i < results.runs.size(); ++i) {
-      if (storage_reads_of(results.runs[i]) >= fewest) continue;
-      fewest = storage_reads_of(results.runs[i]);
+      if (results.runs[i].storage_reads() >= fewest) continue;
+      fewest = results.runs[i].storage_reads();
       best = fmt::format("{} ({} at {})", printable(name, 40), labels.caches[i], labels.sizes[i]);
     }
   }
@@ -47,7 +41,7 @@ std::string cases_text(const std::vector<CaseResults>& cases) {
     const RunLabels labels(results.runs);
     for (size_t i = 0; i < results.runs.size(); ++i) {
       const ReadFigures& reads = results.runs[i].reads;
-      const double misses = storage_reads_of(results.runs[i]);
+      const double misses = results.runs[i].storage_reads();
       table.add({printable(name, 40), labels.caches[i], labels.sizes[i], format_count(reads.reads),
                  format_percent(reads.hit_ratio()), format_count(static_cast<uint64_t>(misses)),
                  misses == fewest ? "best"

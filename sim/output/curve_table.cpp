@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "sim/output/run_labels.hpp"
+#include "sim/output/storage_table.hpp"
 #include "sim/output/text_table.hpp"
 
 namespace bcsim {
@@ -45,7 +46,7 @@ std::string curve_text(const Results& results) {
   if (std::ranges::count(results.runs, Method::sample, &RunResult::method) > 0)
     text +=
         "  Figures with ± are estimates from a sample of the blocks, with two standard errors\n";
-  return fmt::format("{}\nHit ratio\n{}", text, table.text());
+  return fmt::format("{}\nHit ratio\n{}{}", text, table.text(), storage_text(results.runs));
 }
 
 }  // namespace bcsim

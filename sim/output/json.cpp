@@ -1,5 +1,7 @@
 #include "sim/output/json.hpp"
 
+#include <cmath>
+
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
@@ -144,6 +146,22 @@ Json timed_json(const RunResult& run, const TimedFigures& timed) {
        {"cache_disabled", timed.cache_disabled}});
 }
 
+Json storage_json(const StorageReads& storage) {
+  return fields({{"reads", std::llround(storage.reads)},
+                 {"bytes", std::llround(storage.bytes)},
+                 {"prefetch_reads", std::llround(storage.prefetch_reads)}});
+}
+
+Json storage_json(const Storage& storage) {
+  Json json = storage_json(storage.all);
+  Json& tables = json["tables"] = Json::array();
+  for (const auto& [name, table] : storage.tables) {
+    tables.push_back(fields({{"name", name}}));
+    tables.back().update(storage_json(table));
+  }
+  return json;
+}
+
 Json run_heading_json(const RunResult& run) {
   Json json = identity_json(run);
   json.update(fields({{"sample_rate", run.sample_rate}, {"warmup_reads", run.warmup_reads}}));
@@ -201,6 +219,7 @@ Json point_json(const RunResult& run) {
                       {"hit_ratio", run.reads.hit_ratio()},
                       {"hit_ratio_error", or_null(run.hit_ratio_error)},
                       {"cold_misses", run.reads.cold_misses}}));
+  if (run.storage) json["storage"] = storage_json(*run.storage);
   return json;
 }
 
@@ -220,6 +239,7 @@ Json json_of(const RunResult& run) {
                       {"read_bytes", reads.bytes},
                       {"caching_reads", reads.caching_reads},
                       {"cold_misses", reads.cold_misses}}));
+  if (run.storage) json["storage"] = storage_json(*run.storage);
   if (run.observed) {
     json["observed"] = fields({{"reads", run.observed->reads},
                                {"hits", run.observed->hits},
@@ -245,10 +265,12 @@ Json json_of(const RunResult& run) {
 Json json_of(const Results& results, Json (*run_json)(const RunResult&)) {
   Json runs = Json::array();
   for (const RunResult& run : results.runs) runs.push_back(run_json(run));
-  return fields({{"schema", result_schema},
-                 {"trace", json_of(results.trace)},
-                 {"warnings", results.warnings},
-                 {"runs", std::move(runs)}});
+  Json json = fields({{"schema", result_schema},
+                      {"trace", json_of(results.trace)},
+                      {"warnings", results.warnings},
+                      {"runs", std::move(runs)}});
+  if (!results.absent_tables.empty()) json["absent_tables"] = results.absent_tables;
+  return json;
 }
 
 std::string json_text(const Json& json) {

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "sim/output/run_labels.hpp"
+#include "sim/output/storage_table.hpp"
 #include "sim/output/text_table.hpp"
 
 namespace bcsim {
@@ -110,6 +111,7 @@ std::string summary_text(const Results& results) {
                   {"hit ratio", "observed", "by bytes", "caching reads", "HBase says", "L1", "L2",
                    "misses", "delayed"},
                   hit_cells);
+  text += storage_text(results.runs);
   text += section(
       "Where the space went (share of capacity, at the end)", space_columns,
       [](const RunResult& run) { return space_cells(run.cache.space, run.cache.space.total()); });

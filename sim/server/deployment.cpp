@@ -73,7 +73,7 @@ Run run_from(SiteValues& values, const Server& built, const PolicyInfo& policy, 
     if (policy.about.tiers > 1) spec.l1_capacity = built.first.bytes;
   }
   for (const auto& [key, value] : wanted.overrides) {
-    if (key.starts_with("bcsim.")) spec.overrides[key] = value;
+    if (key.starts_with("bcsim.") || is_what_if(key)) spec.overrides[key] = value;
   }
   return *resolve(spec, wanted.conditions);
 }

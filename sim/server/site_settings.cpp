@@ -33,13 +33,35 @@ Overrides site_settings(SiteValues& values, const PolicyInfo& policy, bool timed
   return settings;
 }
 
+Overrides site_what_ifs(SiteValues& values, const std::optional<ServerSetup>& recorded) {
+  const auto read = [](SiteValues& from) {
+    Overrides found;
+    for (const LeverInfo& info : all_levers) {
+      if (!needs_files(info.lever)) continue;
+      if (const auto value = from.setting(info.key, "flag")) found.emplace(info.key, *value);
+    }
+    if (const auto bytes = from.text(compaction_threshold_key)) found.emplace(compaction_threshold_key, compaction_threshold_of(*bytes));
+    if (const auto delay = from.whole(prefetch_delay_key)) found.emplace(prefetch_delay_key, std::to_string(*delay));
+    return found;
+  };
+  Overrides wanted = read(values);
+  if (!recorded) return wanted;
+  SiteValues recorded_values({recorded->properties.begin(), recorded->properties.end()}, {},
+                             values.release());
+  Overrides before = read(recorded_values);
+  for (Overrides* side : {&wanted, &before}) side->merge(usual_server_what_ifs());
+  std::erase_if(wanted,
+                [&](const auto& setting) { return before.at(setting.first) == setting.second; });
+  return wanted;
+}
+
 PropertyList setting_properties(const Run& run) {
   PropertyList properties;
   for (const Settings::Resolved& resolved : run.settings) {
     const Setting& setting = resolved.setting;
     const bool given =
         run.overrides.contains(setting.key) || run.overrides.contains(setting.old_key);
-    if (given && !setting.key.starts_with("bcsim."))
+    if (given && !setting.key.starts_with("bcsim.") && !is_table_key(setting.key))
       properties.emplace_back(key_in(run.release, setting), resolved.text);
   }
   return properties;

@@ -2,6 +2,7 @@
 #include <filesystem>
 
 #include "common/error.hpp"
+#include "traces/formats/interleave.hpp"
 #include "traces/formats/listing_order.hpp"
 #include "traces/formats/registry.hpp"
 #include "traces/formats/request.hpp"
@@ -80,6 +81,7 @@ class FileSequence final : public RowSource {
 
 std::unique_ptr<RowSource> open_rows(const TraceOptions& options, TraceNotes& notes) {
   if (options.generate) return options.generate(notes);
+  if (options.interleave) return open_interleaved(options, notes);
   return std::make_unique<FileSequence>(options, notes);
 }
 

@@ -8,7 +8,7 @@ namespace bcsim {
 
 Region::Region(RegionHost& host, const Workload::Table& table, TenantId tenant, const RowSet& rows)
     : host_(host), table_(table), tenant_(tenant) {
-  add_file(rows, false);
+  add_file(rows, Cause::existing);
 }
 
 void Region::get(uint64_t row) {
@@ -31,7 +31,7 @@ void Region::scan(uint64_t first, uint64_t end) {
     const uint64_t place = file.rows().place_of(first);
     if (place < file.rows().place_of(end)) emit(Op::read, file, file.leaf_index(place));
   }
-  read_merged(0, first, end, table_.scan_caching);
+  read_merged(0, first, end, true);
 }
 
 void Region::put(uint64_t row) {
@@ -40,7 +40,7 @@ void Region::put(uint64_t row) {
 }
 
 void Region::flush() {
-  add_file(RowSet({memstore_.begin(), memstore_.end()}), host_.workload.cache_on_write);
+  add_file(RowSet({memstore_.begin(), memstore_.end()}), Cause::flush);
   memstore_.clear();
   memstore_puts_ = 0;
   compact();
@@ -62,23 +62,53 @@ void Region::compact() {
   read_merged(oldest, 0, table_.rows, false);
   RowSet merged = files_[oldest].rows();
   for (size_t i = oldest + 1; i < end; ++i) merged = merged.merged_with(files_[i].rows());
-  add_file(std::move(merged), host_.workload.cache_compacted_on_write);
-  for (size_t i = oldest; i < end; ++i) emit(Op::evict_file, files_[i], StoreFile::Block{});
+  uint64_t input_bytes = 0;
+  for (size_t i = oldest; i < end; ++i) input_bytes += files_[i].length();
+  add_file(std::move(merged), Cause::compaction, input_bytes);
+  for (size_t i = oldest; i < end; ++i) {
+    emit_event(Op::close, files_[i], Cause::compaction);
+    emit(Op::evict_file, files_[i], StoreFile::Block{});
+  }
   files_.erase(files_.begin() + static_cast<ptrdiff_t>(oldest), files_.end() - 1);
 }
 
-void Region::add_file(RowSet rows, bool cache_on_write) {
+void Region::add_file(RowSet rows, Cause cause, uint64_t input_bytes) {
   const uint64_t salt = host_.salts.next();
   const uint32_t name =
       host_.file_names.intern(fmt::format("{:016x}{:016x}", salt, mix_bits(salt)));
   const StoreFile& file = files_.emplace_back(std::move(rows), table_, name, salt);
-  for (const bool inserts : {cache_on_write, host_.workload.prefetch}) {
-    if (!inserts) continue;
-    for (const StoreFile::Block& block : file.blocks()) emit(Op::insert, file, block);
+  const Workload& workload = host_.workload;
+  emit_event(Op::create, file, cause, input_bytes);
+  if (host_.with_files) emit_blocks(Op::written, file, cause);
+  if ((cause == Cause::flush && workload.cache_on_write) ||
+      (cause == Cause::compaction && workload.cache_compacted_on_write))
+    emit_blocks(Op::insert, file, cause);
+  // The server starts with the trace, and opens its regions then.
+  emit_event(Op::open, file, cause == Cause::existing ? Cause::move : cause, file.length());
+  if (!workload.prefetch) return;
+  emit_blocks(Op::insert, file, Cause::prefetch);
+  emit_event(Op::prefetched, file, Cause::unknown);
+}
+
+void Region::emit_blocks(Op op, const StoreFile& file, Cause cause) {
+  for (const StoreFile::Block& block : file.blocks()) {
+    emit(op, file, block);
+    if (host_.with_files) host_.rows.back().access.set_cause(cause);
   }
 }
 
-void Region::read_merged(size_t oldest, uint64_t first, uint64_t end, bool caching) {
+void Region::emit_event(Op op, const StoreFile& file, Cause cause, uint64_t bytes) {
+  if (!host_.with_files) return;
+  emit(op, file, StoreFile::Block{});
+  Access& row = host_.rows.back().access;
+  const bool counts_blocks = op == Op::open || op == Op::prefetched;
+  row.set_cause(cause);
+  row.set_file_totals(
+      counts_blocks ? static_cast<uint32_t>(file.data_blocks()) : 0,
+      static_cast<uint32_t>(std::min<uint64_t>((bytes + kib - 1) / kib, UINT32_MAX)));
+}
+
+void Region::read_merged(size_t oldest, uint64_t first, uint64_t end, bool for_scan) {
   struct Step {
     uint64_t row;
     const StoreFile* file;
@@ -92,15 +122,17 @@ void Region::read_merged(size_t oldest, uint64_t first, uint64_t end, bool cachi
       steps.push_back({file.rows()[place], &file, place});
   }
   std::ranges::stable_sort(steps, {}, &Step::row);
-  for (const Step& step : steps)
-    emit(Op::read, *step.file, step.file->data_block(step.place), caching);
+  for (const Step& step : steps) {
+    emit(Op::read, *step.file, step.file->data_block(step.place));
+    Access& read = host_.rows.back().access;
+    if (!for_scan || !table_.scan_caching) read.flags |= Access::no_caching_flag;
+    if (for_scan && host_.with_files) read.set_untyped();
+  }
 }
 
-void Region::emit(Op op, const StoreFile& file, const std::optional<StoreFile::Block>& block,
-                  bool caching) {
+void Region::emit(Op op, const StoreFile& file, const std::optional<StoreFile::Block>& block) {
   if (!block) return;
-  const auto flags = static_cast<uint8_t>((table_.in_memory ? Access::in_memory_flag : 0) |
-                                          (caching ? 0 : Access::no_caching_flag));
+  const uint8_t flags = table_.in_memory ? Access::in_memory_flag : 0;
   host_.rows.push_back({{.size = block->size,
                          .tenant = tenant_,
                          .type = block->type,

@@ -18,6 +18,7 @@ struct RegionHost {
   Workload workload;
   Names& file_names;
   Random salts;
+  bool with_files;
   Nanos now = 0;
   std::deque<Row> rows;  // made, and not yet handed on
 };
@@ -40,11 +41,13 @@ class Region {
 
  private:
   void compact();
-  void add_file(RowSet rows, bool cache_on_write);
+  // `input_bytes` is of a compaction.
+  void add_file(RowSet rows, Cause cause, uint64_t input_bytes = 0);
   // Reads the data blocks of rows first to end - 1 from `oldest` and all newer files, by row.
-  void read_merged(size_t oldest, uint64_t first, uint64_t end, bool caching);
-  void emit(Op op, const StoreFile& file, const std::optional<StoreFile::Block>& block,
-            bool caching = true);
+  void read_merged(size_t oldest, uint64_t first, uint64_t end, bool for_scan);
+  void emit_event(Op op, const StoreFile& file, Cause cause, uint64_t bytes = 0);
+  void emit_blocks(Op op, const StoreFile& file, Cause cause);
+  void emit(Op op, const StoreFile& file, const std::optional<StoreFile::Block>& block);
 
   RegionHost& host_;
   const Workload::Table& table_;

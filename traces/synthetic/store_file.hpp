@@ -44,6 +44,8 @@ class StoreFile {
   const RowSet& rows() const { return rows_; }
   // In file order.
   const std::vector<Block>& blocks() const { return blocks_; }
+  uint64_t length() const { return blocks_.back().offset + blocks_.back().size; }
+  size_t data_blocks() const { return data_.size(); }
 
   const Block& data_block(uint64_t place) const { return blocks_[data_[place / rows_per_block_]]; }
   // Nothing in a file so small that its root index, which is never cached, is enough.

@@ -10,8 +10,8 @@ namespace {
 
 class RegionServer final : public RowSource {
  public:
-  RegionServer(const Workload& workload, TraceNotes& notes)
-      : host_{workload, notes.files, Random(~workload.seed)}, clients_(workload) {
+  RegionServer(const Workload& workload, TraceNotes& notes, bool with_files)
+      : host_{workload, notes.files, Random(~workload.seed), with_files}, clients_(workload) {
     notes.format = "workload";
     for (const Workload::Table& table : host_.workload.tables) {
       const auto tenant = static_cast<TenantId>(notes.tenants.intern(table.name));
@@ -76,8 +76,9 @@ class RegionServer final : public RowSource {
 
 }  // namespace
 
-std::unique_ptr<RowSource> generate_rows(const Workload& workload, TraceNotes& notes) {
-  return std::make_unique<RegionServer>(workload, notes);
+std::unique_ptr<RowSource> generate_rows(const Workload& workload, TraceNotes& notes,
+                                         bool with_files) {
+  return std::make_unique<RegionServer>(workload, notes, with_files);
 }
 
 }  // namespace bcsim

@@ -47,7 +47,9 @@ struct Workload {
 };
 
 // The same seed gives the same client operations at the same times, whatever the server's
-// settings, so that those can be compared.
-std::unique_ptr<RowSource> generate_rows(const Workload& workload, TraceNotes& notes);
+// settings, so that those can be compared. `with_files` adds the rows of version 2 that what-ifs
+// need: the files' events, every block written, causes, and a mark on the reads of scans.
+std::unique_ptr<RowSource> generate_rows(const Workload& workload, TraceNotes& notes,
+                                         bool with_files = false);
 
 }  // namespace bcsim

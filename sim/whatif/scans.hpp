@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "common/flat_array.hpp"
@@ -21,8 +22,8 @@ class ScanCounter {
   // Every id in the trace is below `blocks`.
   ScanCounter(std::vector<Place> data_blocks, size_t blocks);
 
-  // Takes every read in order.
-  void count(const Access& read);
+  // Takes every read in order. `found` gets the number, from 0, of each that proves to be a scan's.
+  void count(const Access& read, const std::function<void(uint64_t)>& found = {});
   uint64_t scan_reads() const { return scan_reads_; }
 
  private:

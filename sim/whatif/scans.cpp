@@ -1,4 +1,4 @@
-#include "sim/analysis/scans.hpp"
+#include "sim/whatif/scans.hpp"
 
 #include <algorithm>
 
@@ -14,7 +14,7 @@ ScanCounter::ScanCounter(std::vector<Place> data_blocks, size_t blocks) : blocks
   }
 }
 
-void ScanCounter::count(const Access& read) {
+void ScanCounter::count(const Access& read, const std::function<void(uint64_t)>& found) {
   constexpr uint32_t shortest_scan = 8;
   constexpr uint64_t longest_gap = 1000;
   ++reads_;
@@ -25,8 +25,12 @@ void ScanCounter::count(const Access& read) {
   const bool follows = before.read_at > block.read_at && reads_ - before.read_at <= longest_gap;
   block.read_at = reads_;
   block.streak = follows ? before.streak + 1 : 1;
-  if (block.streak >= shortest_scan)
-    scan_reads_ += block.streak == shortest_scan ? shortest_scan : 1;
+  if (block.streak < shortest_scan) return;
+  const uint32_t proven = block.streak == shortest_scan ? shortest_scan : 1;
+  scan_reads_ += proven;
+  BlockId earlier = read.block;
+  for (uint32_t i = 0; found && i < proven; ++i, earlier = blocks_[earlier].before)
+    found(blocks_[earlier].read_at - 1);
 }
 
 }  // namespace bcsim

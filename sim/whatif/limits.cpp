@@ -1,0 +1,103 @@
+#include "sim/whatif/limits.hpp"
+
+#include <algorithm>
+
+#include "common/error.hpp"
+#include "sim/whatif/cache_config.hpp"
+
+namespace bcsim {
+namespace {
+
+constexpr std::array<std::string_view, 8> occasion_names = {
+    "read",       "read of data",        "caching scan", "flush",
+    "compaction", "flush or compaction", "open file",    "closing region"};
+
+void require_files(std::string_view key, const Recorded& recorded) {
+  if (recorded.follows_files) return;
+  fail(
+      "{} cannot be varied on this trace. Like any of version 1, it has the blocks that were "
+      "cached, but not the files that were written, opened and closed. Capture with `bcsim "
+      "capture`, or use --workload or `bcsim generate --file-events`",
+      key);
+}
+
+// `target` is empty for the whole server.
+void check_switch(const std::string& target, Lever lever, bool value, const Recorded& recorded,
+                  std::vector<std::string>& warnings) {
+  const std::string key = key_of(lever, target);
+  if (needs_files(lever)) require_files(key, recorded);
+  std::vector<const Store*> stores;
+  for (const Store& store : recorded.stores) {
+    if (target.empty() || store.is_named(target)) stores.push_back(&store);
+  }
+  if (stores.empty()) return;
+  const auto any = [&](auto&& test) {
+    return std::ranges::any_of(stores, [&](const Store* store) { return test(*store); });
+  };
+
+  if (lever == Lever::block_cache && value && any([&](auto& store) { return !store.has(lever); })) {
+    fail(
+        "{}=true cannot be replayed: '{}' cached no data while the trace was recorded, and HBase "
+        "then makes most reads without a look-up, which no trace sees. Turn it on, and capture",
+        key, target);
+  }
+  if (lever == Lever::scan_caching && value &&
+      !any([](auto& store) { return store.scan_reads > 0; }) &&
+      any([](auto& store) { return store.caching_data_reads < store.data_reads; })) {
+    fail(
+        "{}=true cannot be replayed: no scan cached while the trace was recorded, and a trace does "
+        "not tell such a scan from a compaction",
+        key);
+  }
+  if (!any([&](auto& store) { return store.occasions(lever) > 0; })) {
+    warnings.push_back(fmt::format("{} changes nothing, as the trace has no {} for it to act on",
+                                   key, occasion_names[static_cast<size_t>(about(lever).acts_on)]));
+  }
+}
+
+}  // namespace
+
+std::map<std::string, std::string> absent_targets(const WhatIfs& what_ifs,
+                                                  const Recorded& recorded) {
+  std::vector<std::string> names;
+  for (const Store& store : recorded.stores) {
+    if (!store.table.empty()) names.insert(names.end(), {store.table, store.name()});
+  }
+  const bool has_families = std::ranges::any_of(
+      recorded.stores, [](const Store& store) { return !store.family.empty(); });
+  std::map<std::string, std::string> absent;
+  for (const auto& [target, switches] : what_ifs.targets) {
+    if (std::ranges::find(names, target) != names.end()) continue;
+    const bool lacks_families = !has_families && target.find('/') != std::string::npos;
+    for (const auto& [lever, value] : switches) {
+      const std::string key = key_of(lever, target);
+      absent[key] =
+          names.empty()
+              ? fmt::format("{}: the trace names no tables; it needs a tenant column", key)
+              : fmt::format("{}: the trace has no {} '{}'{}", key,
+                            lacks_families ? "families, and no table" : "table or family", target,
+                            suggestion(target, names));
+    }
+  }
+  return absent;
+}
+
+std::vector<std::string> check_what_ifs(const WhatIfs& what_ifs, const Recorded& recorded,
+                                        Release release) {
+  std::vector<std::string> warnings;
+  for (const auto& [lever, value] : what_ifs.server.switches)
+    check_switch("", lever, value, recorded, warnings);
+  for (const auto& [target, switches] : what_ifs.targets) {
+    for (const auto& [lever, value] : switches)
+      check_switch(target, lever, value, recorded, warnings);
+  }
+  if (what_ifs.server.compaction_threshold) require_files(compaction_threshold_key, recorded);
+  if (what_ifs.server.prefetch_delay) require_files(prefetch_delay_key, recorded);
+  if (std::ranges::all_of(recorded.stores, [&](const Store& store) {
+        return store.reads == 0 || CacheConfig(recorded, store, what_ifs, release).left_out;
+      }))
+    fail("every table that has reads is left out, so there is nothing to measure");
+  return warnings;
+}
+
+}  // namespace bcsim

@@ -1,0 +1,77 @@
+// How the server treated each column family while its trace was recorded.
+#pragma once
+
+#include <span>
+
+#include "sim/whatif/what_ifs.hpp"
+#include "traces/trace_reader.hpp"
+
+namespace bcsim {
+
+// One column family of one table, over all its regions.
+struct Store {
+  TenantId tenant = 0;
+  FamilyId family_id = 0;
+  std::string table;   // empty for rows without a tenant
+  std::string family;  // empty if the trace has none
+  // From the capture's set-up, or else as the rows show them.
+  Switches attributes;
+
+  uint64_t reads = 0;
+  uint64_t in_memory_reads = 0;
+  uint64_t data_reads = 0;
+  uint64_t caching_data_reads = 0;
+  uint64_t scan_reads = 0;  // of those
+  uint64_t flushed_blocks = 0;
+  uint64_t compacted_blocks = 0;
+  uint64_t opens = 0;   // of files, those that were open at the start included
+  uint64_t closes = 0;  // of files whose region closed
+
+  std::string name() const { return family.empty() ? table : table + "/" + family; }
+  bool is_named(std::string_view target) const { return target == table || target == name(); }
+  bool has(Lever lever) const;
+  // How many of its rows the lever acts on.
+  uint64_t occasions(Lever lever) const;
+};
+
+struct Recorded {
+  std::vector<Store> stores;
+  ServerLevers server;
+  bool follows_files = false;  // the trace has rows for writing, opening or closing them
+
+  bool server_has(Lever lever) const;
+  // Whether the trace can tell what this setting does, and has rows that it would change. A null
+  // `store` asks of the whole server.
+  bool can_vary(Lever lever, bool value, const Store* store) const;
+};
+
+// Builds a Recorded from all the rows of a trace.
+class StoreCounter {
+ public:
+  void add(const Access& row);
+  // For a read that add() has already seen.
+  void add_scan(const Access& read);
+  Recorded finish(const TraceSummary& trace);
+
+ private:
+  struct Counts {
+    Store store;
+    Switches seen;  // the levers whose effect is in the rows
+    bool has_rows = false;
+  };
+
+  Counts& counts_of(const Access& row);
+  void infer_server_levers(Recorded& recorded) const;
+
+  std::vector<std::vector<Counts>> counts_;  // by tenant and family
+  bool follows_files_ = false;
+  bool after_close_ = false;
+  Access close_;
+};
+
+// A file closes with its region for any cause but these, after which HBase drops its blocks anyway.
+inline bool closes_with_region(const Access& row) {
+  return row.op == Op::close && row.cause() != Cause::compaction && row.cause() != Cause::split;
+}
+
+}  // namespace bcsim

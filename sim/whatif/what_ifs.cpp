@@ -1,0 +1,114 @@
+#include "sim/whatif/what_ifs.hpp"
+
+#include <algorithm>
+#include <mutex>
+#include <set>
+
+#include "common/error.hpp"
+#include "common/text.hpp"
+
+namespace bcsim {
+namespace {
+
+constexpr std::string_view table_prefix = "table.";
+
+// A Setting only points to its key, and results keep their settings for good.
+std::string_view lasting(const std::string& key) {
+  static std::mutex mutex;
+  static std::set<std::string> keys;
+  const std::scoped_lock lock(mutex);
+  return *keys.insert(key).first;
+}
+
+// A name may hold dots, and an attribute never does.
+std::pair<std::string, Lever> parse_table_key(const std::string& key) {
+  const size_t dot = key.rfind('.');
+  if (dot <= table_prefix.size())
+    fail("'{}' is not table.NAME.ATTRIBUTE, as table.orders.IN_MEMORY is", key);
+  const std::string attribute = key.substr(dot + 1);
+  std::vector<std::string> known;
+  for (const LeverInfo& info : all_levers) {
+    if (info.attribute.empty()) continue;
+    if (info.attribute == attribute)
+      return {key.substr(table_prefix.size(), dot - table_prefix.size()), info.lever};
+    known.emplace_back(info.attribute);
+  }
+  if (attribute == "BLOCKSIZE")
+    fail("{}: a trace cannot tell which blocks of another size its reads would need", key);
+  std::string upper = attribute;
+  std::ranges::transform(upper, upper.begin(), [](unsigned char c) { return std::toupper(c); });
+  fail("{}: a table has no attribute '{}'{}", key, attribute, suggestion(upper, known));
+}
+
+bool has_any(const WhatIfs& what_ifs, auto&& test) {
+  return std::ranges::any_of(what_ifs.server.switches, test) ||
+         std::ranges::any_of(what_ifs.targets, [&](const auto& target) {
+           return std::ranges::any_of(target.second, test);
+         });
+}
+
+}  // namespace
+
+std::string key_of(Lever lever, std::string_view target) {
+  if (target.empty()) return std::string(about(lever).key);
+  return fmt::format("{}{}.{}", table_prefix, target, about(lever).attribute);
+}
+
+Overrides usual_server_what_ifs() {
+  Overrides usual;
+  for (const LeverInfo& info : all_levers) {
+    if (!info.key.empty()) usual.emplace(info.key, fmt::format("{}", info.usual));
+  }
+  usual.emplace(compaction_threshold_key, std::to_string(no_compaction_threshold));
+  usual.emplace(prefetch_delay_key, "1000");
+  return usual;
+}
+
+std::string compaction_threshold_of(std::string_view property) {
+  const std::string none = std::to_string(no_compaction_threshold);
+  const std::string_view value = trim(property);
+  return value.starts_with('-') || value.size() > none.size() ? none : std::string(value);
+}
+
+bool is_table_key(std::string_view key) { return key.starts_with(table_prefix); }
+
+bool is_what_if(std::string_view key) {
+  static const Overrides keys = usual_server_what_ifs();
+  return is_table_key(key) || keys.contains(key);
+}
+
+WhatIfs WhatIfs::read(const Overrides& given) {
+  WhatIfs found;
+  Settings settings(given, {}, false);
+  for (const auto& [key, value] : given) {
+    if (!is_what_if(key)) continue;
+    // There is no default: a key that is not given is as the trace recorded it.
+    Setting setting{.key = lasting(key)};
+    if (is_table_key(key)) {
+      const auto [target, lever] = parse_table_key(key);
+      found.targets[target][lever] = settings.flag(setting);
+    } else if (key == compaction_threshold_key) {
+      found.server.compaction_threshold = settings.bytes(setting);
+    } else if (key == prefetch_delay_key) {
+      setting.max = INT32_MAX;
+      found.server.prefetch_delay = static_cast<Nanos>(settings.count(setting)) * millisecond;
+    } else {
+      const Lever lever = std::ranges::find(all_levers, key, &LeverInfo::key)->lever;
+      found.server.switches[lever] = settings.flag(setting);
+    }
+  }
+  found.settings = settings.resolved();
+  return found;
+}
+
+bool WhatIfs::turns_on(Lever lever) const {
+  return has_any(*this, [&](const auto& set) { return set.first == lever && set.second; });
+}
+
+WhatIfNeeds WhatIfs::needs() const {
+  return {.scans = has_any(*this, [](const auto& set) { return set.first == Lever::scan_caching; }),
+          .files = server.compaction_threshold || server.prefetch_delay ||
+                   has_any(*this, [](const auto& set) { return needs_files(set.first); })};
+}
+
+}  // namespace bcsim
