@@ -1,10 +1,12 @@
 """Finds and calls the C++ program."""
 
+import json
 import os
 import shutil
 import sysconfig
 from collections.abc import Sequence
 from subprocess import DEVNULL, PIPE, Popen
+from typing import Any
 
 from bcsim._errors import BcsimError
 
@@ -23,7 +25,7 @@ def find_program() -> str:
 
 
 def call_program(*arguments: str) -> bytes:
-    """Its standard output; or its last message, raised."""
+    """Its standard output; or its message, raised."""
     program = find_program()
     try:
         process = Popen([program, *arguments], stdin=DEVNULL, stdout=PIPE, stderr=PIPE)
@@ -39,7 +41,7 @@ def call_program(*arguments: str) -> bytes:
     if process.returncode < 0:
         raise BcsimError(f"{program} was ended by signal {-process.returncode}; out of memory?")
     if process.returncode != 0:
-        message = ("\n" + messages.decode(errors="replace")).rpartition("\nbcsim: ")[2].strip()
+        message = messages.decode(errors="replace").removeprefix("bcsim: ").strip()
         raise BcsimError(message or f"{program} exited with {process.returncode}")
     return output
 
@@ -53,4 +55,10 @@ def end_calls() -> None:
 def call_for_json(command: str, flags: Sequence[str], traces: Sequence[str]) -> bytes:
     # A name that starts with a dash must not be taken for a flag or for standard input.
     paths = [f"./{trace}" if trace.startswith("-") else trace for trace in traces]
-    return call_program(command, *paths, *flags, "--json")
+    return call_program(command, *paths, *flags, "--json", "--quiet")
+
+
+def dry_run(flags: Sequence[str], files: Sequence[str] = ()) -> Any:
+    """The runs and inputs of these flags; or the refusal of a flag, or of an output that would
+    replace an input. With standard input as a trace too, the program opens none of the files."""
+    return json.loads(call_for_json("run", ["-", "--dry-run", *flags], files))

@@ -1,11 +1,8 @@
 """Figures and users' text, as people read them."""
 
-import re
 import sys
 import unicodedata
 from collections.abc import Sequence
-
-from bcsim._errors import BcsimError
 
 BYTE_UNITS = ("B", "KiB", "MiB", "GiB", "TiB", "PiB")
 
@@ -36,13 +33,6 @@ def rounded(value: float) -> str:
 def format_bytes(size: float) -> str:
     power = max((p for p in range(len(BYTE_UNITS)) if abs(size) >= 1024**p), default=0)
     return f"{rounded(size / 1024**power)} {BYTE_UNITS[power]}"
-
-
-def parse_bytes(text: str) -> float:
-    match = re.fullmatch(r"(\d+(?:\.\d+)?) *(?:([kmgtp])(?:i?b)?|b)", text.strip().lower())
-    if not match or float(match[1]) == 0:
-        raise BcsimError(f"'{text}' is not a size; give one such as 64MiB or 2g")
-    return float(match[1]) * (1 << 10 * " kmgtp".index(match[2] or " "))
 
 
 def format_seconds(seconds: float) -> str:

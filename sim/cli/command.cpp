@@ -4,6 +4,11 @@
 #include "common/units.hpp"
 
 namespace bcsim {
+namespace {
+
+bool is_quiet = false;
+
+}  // namespace
 
 bool Arguments::flag(const std::string& name) const {
   return parse(name, parse_flag).value_or(false);
@@ -21,7 +26,13 @@ std::vector<std::string> Arguments::list(const std::string& name) const {
   return split(join(all(name), ","), ',');
 }
 
-void print_message(const std::string& text) { fmt::print(stderr, "{}", terminal_safe(text, '\n')); }
+void print_only_errors() { is_quiet = true; }
+
+void print_error(const std::string& text) { fmt::print(stderr, "{}", terminal_safe(text, '\n')); }
+
+void print_message(const std::string& text) {
+  if (!is_quiet) print_error(text);
+}
 
 void print_warnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings)

@@ -65,6 +65,9 @@ struct Command {
 // Prints to standard error text that may quote the user's files.
 void print_message(const std::string& text);
 // Prints each to standard error.
+void print_error(const std::string& text);
+// Silences print_message() and print_warnings().
+void print_only_errors();
 void print_warnings(const std::vector<std::string>& warnings);
 
 }  // namespace bcsim

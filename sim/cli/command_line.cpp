@@ -101,6 +101,7 @@ int dispatch_command(int argc, const char* const* argv) {
   for (const Command& command : commands) {
     if (!app.got_subcommand(command.name)) continue;
     Arguments arguments = arguments_of(*app.get_subcommand(command.name), command);
+    if (arguments.flag("quiet")) print_only_errors();
     check_outputs(arguments);
     return command.run(arguments);
   }
@@ -120,11 +121,11 @@ int run_command_line(int argc, const char* const* argv) {
         "or --runs-per-pass\n",
         stderr);
   } catch (const InputError& error) {
-    print_message(fmt::format("bcsim: {}\n", error.what()));
+    print_error(fmt::format("bcsim: {}\n", error.what()));
   } catch (const std::system_error& error) {
-    print_message(fmt::format("bcsim: the system refused: {}\n", error.what()));
+    print_error(fmt::format("bcsim: the system refused: {}\n", error.what()));
   } catch (const std::exception& error) {
-    print_message(fmt::format(
+    print_error(fmt::format(
         "bcsim: internal fault: {}. This is a bug in the program, not in your input; please "
         "report it with the command that led to it\n",
         error.what()));

@@ -13,7 +13,14 @@ namespace bcsim {
 namespace {
 
 std::vector<std::string> trace_files(const Experiment& experiment) {
-  return experiment.trace.generate ? std::vector<std::string>() : files_of(experiment.trace.paths);
+  std::vector<std::string> files;
+  if (experiment.trace.generate) return files;
+  for (const std::string& path : experiment.trace.paths) {
+    // A folder that cannot be listed is refused when the trace is opened.
+    const auto listed = Expected<std::vector<std::string>>::from([&] { return files_of({path}); });
+    std::ranges::copy(listed ? *listed : std::vector{path}, std::back_inserter(files));
+  }
+  return files;
 }
 
 Results blank_results(const Grid& grid) {

@@ -69,6 +69,7 @@ void print_starting_point(const StartingPoint& start) {
 
 std::vector<Flag> output_flags() {
   return {{"json", "", "Write JSON instead of tables"},
+          {"quiet", "", "Print no notes or warnings on standard error"},
           {"output", "FILE", "Write to this file, which appears whole or not at all",
            Flag::Kind::single, 'o'}};
 }

@@ -1,5 +1,4 @@
 import json
-import re
 from pathlib import Path
 
 import jsonschema
@@ -9,7 +8,7 @@ FIXTURES = Path(__file__).parents[1] / "released/stored"
 CONFIGS = Path(__file__).parents[2] / "configs"
 SCHEMA = json.loads((CONFIGS / "schema.json").read_text())
 WORKLOADS = sorted((CONFIGS / "workloads").glob("*.json"))
-EXPERIMENTS = sorted(set(CONFIGS.rglob("*.json")) - {CONFIGS / "schema.json", *WORKLOADS})
+EXPERIMENTS = sorted(set(CONFIGS.rglob("*.json")) - {*CONFIGS.glob("*schema.json"), *WORKLOADS})
 LOOP = str(FIXTURES / "loop.csv")  # A B C A B C A
 CLEAN = (FIXTURES / "config-v1.json").read_text().replace("loop.csv", LOOP)
 
@@ -49,8 +48,7 @@ def test_every_bundled_workload_validates_and_runs(bcsim, path):
 
 
 def test_the_schema_has_the_flags_of_run_as_its_keys(bcsim):
-    flags = set(re.findall(r"^  (?:-\w,)?--([\w-]+)", bcsim("run", "--help").stdout, re.MULTILINE))
-    flags -= {"help", "config", "set", "json", "csv", "rows", "details", "output", "dry-run"}
+    flags = {f["name"] for f in bcsim.json("run", "--help")["flags"] if f["in_config"]} - {"set"}
     keys = {flag.replace("-", "_") for flag in flags} | {"trace", "settings", "description"}
     assert set(SCHEMA["$defs"]["flags"]["properties"]) == keys
 

@@ -62,6 +62,25 @@ def test_a_bound_is_merged_too(fleet, traces):
     assert (run["bound"], run["hit_ratio"]) == (True, 0.5)
 
 
+def test_a_what_if_reaches_the_servers_that_have_its_table(fleet, write):
+    one = write("key,size,tenant\na,100,users\na,100,users\nb,10,logs\nb,10,logs\n", "one.csv")
+    two = write("key,size,tenant\na,100,users\na,100,users\n", "two.csv")
+    (run,) = fleet(one, two, *CACHE, "--set=table.logs.BLOCKCACHE=false")[0]["runs"]
+    assert (run["storage"]["reads"], run["storage"]["bytes"]) == (4, 220)
+    assert [(t["name"], t["bytes"]) for t in run["storage"]["tables"]] == [
+        ("logs", 20),
+        ("users", 200),
+    ]
+    with pytest.raises(BcsimError, match=r"on every server, .* did you mean 'logs'"):
+        fleet(one, two, *CACHE, "--set=table.log.BLOCKCACHE=false")
+
+
+def test_an_empty_folder_fails_alone(fleet, traces):
+    Path("empty").mkdir()
+    result, _ = fleet("empty", *traces, *CACHE, code=1)
+    assert [failure["name"] for failure in result["fleet"]["failed"]] == ["empty"]
+
+
 def test_prints_a_table(bcsim, traces):
     rows = [line.split() for line in bcsim("fleet", *traces, *CACHE).stdout.splitlines()]
     assert "lru 128 KiB 43.75% rs3 0.00%, rs2 25.00%, rs1 75.00%" in map(" ".join, rows)
@@ -165,10 +184,10 @@ def test_each_config_is_a_task_of_its_own(fleet, traces, write):
 
 
 def test_a_file_that_a_config_names_is_part_of_the_key(traces, write):
-    config = write('{"schema": 1, /* " */ "hbase_site": "site.xml"}'.encode("utf-16"), "a.json")
+    config = write('{"heap": "1g", /* " */ "hbase_site": "site.xml"}'.encode("utf-16"), "a.json")
     keys = set()
-    for content in ("<one/>", "<two/>", "<one/>"):
-        write(content, "site.xml")
+    for content in ("<!--one-->", "<!--two-->", "<!--one-->"):
+        write(f"<configuration>{content}</configuration>", "site.xml")
         servers = tasks.name_servers([str(traces[0])])
         keys.add(tasks.make_tasks(servers, [[f"--config={config}"]])[0].key)
     assert len(keys) == 2
@@ -202,7 +221,7 @@ def test_equal_file_names_are_told_apart():
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["--policy=lur", "--size=1m"], "no server could be replayed: .*did you mean 'lru'"),
+        (["--policy=lur", "--size=1m"], "did you mean 'lru'"),
         ([*CACHE, "--polcy=lru"], "unrecognized arguments: --polcy"),
         ([*CACHE, "./rs1.csv"], "given twice"),
         ([*CACHE, "--jobs=0"], "at least 1"),

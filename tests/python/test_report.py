@@ -121,8 +121,9 @@ def test_bad_json_is_refused_with_its_place(write, content, cause):
     [
         (["absent.json", "-o", "a.png"], "cannot read absent.json"),
         (["result.json", "-o", "a.jpg"], "end it in .png, .svg or .pdf"),
-        (["result.json", "-o", "absent/a.png"], "there is no folder absent"),
-        (["result.json", "-o", "a.png", "--size", "12"], "'12' is not a size"),
+        (["result.json", "-o", "absent/a.png"], "absent/a.png"),
+        (["result.json", "-o", "a.png", "--size", "12"], "'12' needs a unit"),
+        (["result.json", "-o", "a.png", "--size", "10%"], "not one size in bytes"),
         (["result.json", "-o", "a.png", "--figure", "pie"], "choose from"),
     ],
 )
@@ -153,3 +154,9 @@ def test_works_in_a_pipe(bcsim, result_file):
     page = bcsim("report", "-", "-o", "-", stdin=result_file(("lru", 1, 0.5)).read_bytes()).stdout
     assert page.startswith("<!DOCTYPE html>")
     assert "lru answers 50.0%" in page
+
+
+@pytest.mark.parametrize("size", ["3e8B", "0.28GiB", "286 m"])
+def test_a_size_is_read_as_run_reads_it(bcsim, result_file, size):
+    path = result_file(("lru", 64, 0.5), ("lru", 256, 0.6), ("lru", 1024, 0.7), ("lru", 4096, 0.8))
+    assert "At 256 MiB, lru" in bcsim("report", path, "--size", size, "-o", "-").stdout

@@ -230,7 +230,8 @@ def storage(bcsim, trace, *pairs, cache=ROOMY):
     return run["misses"], run["storage"]["prefetch_reads"]
 
 
-FLUSH = """0 create a cause=flush; 0 written a 0 cause=flush; 0 written a 1 cause=flush type=leaf_index;
+FLUSH = """0 create a cause=flush; 0 written a 0 cause=flush;
+    0 written a 1 cause=flush type=leaf_index;
     0 written a 2 cause=flush type=root_index; 0 open a cause=flush total_kib=2"""
 READS = "; 5 read a 0; 5 read a 1 type=leaf_index"
 

@@ -3,21 +3,19 @@
 import argparse
 import json
 import os
-import re
 
 from bcsim._document import Node
 from bcsim._errors import BcsimError
 from bcsim._fleet.merge import merge
-from bcsim._fleet.named_files import named_files
 from bcsim._fleet.store import Store
 from bcsim._fleet.summary import summary_text
 from bcsim._fleet.tasks import Failure, Server, Task, make_tasks, name_servers
-from bcsim._output import check_output, write_whole
+from bcsim._output import write_whole
 from bcsim._parser import Parser
 from bcsim._program import call_program
 from bcsim._text import counted, tell
 
-NOT_PASSED_ON = {"help", "config", "threads", "json", "output", "csv", "rows", "details"}
+NOT_PASSED_ON = {"threads", "interleave", "allow-absent-tables"}
 
 
 def fleet(words: list[str]) -> int:
@@ -26,10 +24,8 @@ def fleet(words: list[str]) -> int:
     if options.jobs is not None and (options.jobs < 1 or options.scheduler):
         raise BcsimError("--jobs must be at least 1, and is only for runs without --scheduler")
     configurations = _configurations(options, run_flags)
-    named = [str(file) for flags in configurations for file in named_files(flags)]
-    check_output(options.output, [*options.traces, *named])
     servers = name_servers(options.traces)
-    tasks = make_tasks(servers, configurations)
+    tasks = make_tasks(servers, configurations, options.output)
     outcomes = _carry_out(tasks, options)
 
     # A server that fails in one configuration is left out of all, so that runs stay comparable.
@@ -60,9 +56,10 @@ def fleet(words: list[str]) -> int:
 
 def _run_flags() -> dict[str, str]:
     """The flags of `bcsim run` with their placeholders, as the program itself lists them."""
-    usage = call_program("run", "--help").decode()
-    flags = re.findall(r"^  (?:-\w,)?--([\w-]+)(?: ([A-Z=]+)\b)?", usage, flags=re.MULTILINE)
-    return {name: value for name, value in flags if name not in NOT_PASSED_ON}
+    flags = json.loads(call_program("run", "--help", "--json"))["flags"]
+    return {
+        f["name"]: f["value"] for f in flags if f["in_config"] and f["name"] not in NOT_PASSED_ON
+    }
 
 
 def _parser(run_flags: dict[str, str]) -> Parser:

@@ -1,6 +1,7 @@
 """One result for the fleet, in the schema of `bcsim run`. docs/fleet.md lists its fields."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -31,6 +32,11 @@ def merge(results: dict[Server, list[Node]], failures: dict[Server, Failure]) ->
     for name, own in zip(names, runs, strict=True):
         if [run["policy"].value for run in own] != [run["policy"].value for run in runs[0]]:
             raise BcsimError(f"{name} and {names[0]} gave different runs; give sizes in bytes")
+    # A table need not be on every server, but a name that is on none is a mistake.
+    for same_task in zip(*results.values(), strict=True):
+        for key, refusal in same_task[0]["absent_tables"].members().items():
+            if all(document["absent_tables"][key] for document in same_task):
+                raise BcsimError(f"on every server, {refusal.text()}")
     traces = [documents[0]["trace"] for documents in results.values()]
     fingerprints = " ".join(sorted(trace["fingerprint"].text() for trace in traces))
     return {
@@ -66,6 +72,17 @@ def _merge_run(names: list[str], runs: Sequence[Node]) -> dict[str, Any]:
     for ratio, weight in WEIGHT_OF_RATIO.items():
         if runs[0][ratio]:
             merged[ratio] = _mean([run[ratio].number() for run in runs], runs, weight)
+    if all(ranges := [run["warm_hit_ratio"] for run in runs]):
+        merged["warm_hit_ratio"] = {
+            end: _mean([one[end].number() for one in ranges], runs, "reads")
+            for end in ("low", "high")
+        }
+    if all(storage := [run["storage"] for run in runs]):
+        tables = defaultdict(list)
+        for table in (table for one in storage for table in one["tables"]):
+            tables[table["name"].text()].append(table)
+        by_table = [{"name": name} | _storage(parts) for name, parts in sorted(tables.items())]
+        merged["storage"] = _storage(storage) | {"tables": by_table}
     if runs[0]["space"]:
         merged["space"] = {p: sum(run["space"][p].value for run in runs) for p in first["space"]}
     if runs[0]["timed"]:
@@ -83,6 +100,10 @@ def _merge_run(names: list[str], runs: Sequence[Node]) -> dict[str, Any]:
     ]
     worst = sorted((s for s in servers if s["reads"]), key=lambda s: (s["hit_ratio"], s["name"]))
     return merged | {"worst_servers": [s["name"] for s in worst[:WORST_NAMED]], "servers": servers}
+
+
+def _storage(parts: Sequence[Node]) -> dict[str, Any]:
+    return {key: _total(parts, key) for key in ("reads", "bytes", "prefetch_reads")}
 
 
 def _rate(run: Node) -> float:

@@ -7,10 +7,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from bcsim._errors import BcsimError
-from bcsim._fleet.named_files import named_files
-from bcsim._program import call_for_json, call_program, find_program
+from bcsim._program import call_for_json, call_program, dry_run, find_program
 
 LARGEST_HASHED_FILE = 16 << 20
 TRACE_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|log|bin|bcsim|oracleGeneral|gz|xz|zst))+$")
@@ -49,15 +49,18 @@ def name_servers(traces: list[str]) -> list[Server]:
     return list(map(Server, names if len(set(names)) == len(names) else full, paths))
 
 
-def make_tasks(servers: list[Server], configurations: list[list[str]]) -> list[Task]:
+def make_tasks(
+    servers: list[Server], configurations: list[list[str]], output: str = "-"
+) -> list[Task]:
     """In the order of servers, then configurations."""
     version = program_version()
     # The program's own stamp tells apart two builds of one version.
     program = [version, _stamp(Path(find_program()))]
-    setups = [[flags, [_stamp(file) for file in named_files(flags)]] for flags in configurations]
+    guarded = f"--output={output}"
+    setups = [[flags, _stamps(dry_run([*flags, guarded]))] for flags in configurations]
     tasks = []
     for server in servers:
-        trace = [server.trace, _stamp(Path(server.trace))]
+        trace = [server.trace, _stamps(dry_run([guarded], [server.trace]))]
         for flags, setup in zip(configurations, setups, strict=True):
             key = hashlib.sha256(json.dumps([program, trace, setup]).encode()).hexdigest()
             tasks.append(Task(server, tuple(flags), version, key[:24]))
@@ -73,17 +76,19 @@ def replay(task: Task, threads: int) -> bytes | Failure:
     try:
         if (version := program_version()) != task.version:
             return Failure(f"a worker has {version}, not {task.version}; install the same on all")
-        return call_for_json("run", [*task.flags, f"--threads={threads}"], [task.server.trace])
+        flags = [*task.flags, f"--threads={threads}", "--allow-absent-tables"]
+        return call_for_json("run", flags, [task.server.trace])
     except BcsimError as error:
         return Failure(str(error))
+
+
+def _stamps(listing: Any) -> dict[str, object]:
+    return {name: _stamp(Path(name)) for name in listing["inputs"] if name != "-"}
 
 
 def _stamp(path: Path) -> object:
     """Changes whenever the content does. A large file goes by its size and times of change."""
     try:
-        if path.is_dir():
-            entries = sorted(path.iterdir())
-            return {e.name: _stamp(e) for e in entries if not e.name.startswith(".")}
         status = path.stat()
         if path.is_file() and status.st_size <= LARGEST_HASHED_FILE:
             return hashlib.sha256(path.read_bytes()).hexdigest()

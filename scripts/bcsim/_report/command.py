@@ -7,14 +7,15 @@ import matplotlib.style
 
 from bcsim._document import read_result
 from bcsim._errors import BcsimError
-from bcsim._output import check_output, write_whole
+from bcsim._output import write_whole
 from bcsim._parser import Parser
+from bcsim._program import dry_run
 from bcsim._report.figures import FIGURES
 from bcsim._report.fonts import add_fonts_for
 from bcsim._report.page import render_page
 from bcsim._report.study import Study, make_studies
 from bcsim._report.style import SETTINGS, Palette, saved
-from bcsim._text import listed, parse_bytes, printable, shortened, tell
+from bcsim._text import listed, printable, shortened, tell
 
 IMAGE_KINDS = ("png", "svg", "pdf")
 
@@ -81,15 +82,22 @@ def _parser(command: str, description: str, *examples: str) -> Parser:
     )
     parser.add_argument(
         "--size",
-        type=parse_bytes,
+        type=_size,
         help="show details for the cache size nearest to this; by default, the middle one",
     )
     parser.add_argument("--title", metavar="TEXT", type=printable, help="in place of the default")
     return parser
 
 
+def _size(text: str) -> float:
+    match dry_run(["--policy=pfoo-l", f"--size={text}"])["runs"]:
+        case [{"capacity_bytes": size}]:
+            return float(size)
+    raise BcsimError(f"--size: '{text}' is not one size in bytes, such as 64MiB")
+
+
 def _prepare(options: Namespace) -> tuple[list[Study], Palette]:
-    check_output(options.output, options.results)
+    dry_run([f"--output={options.output}"], options.results)
     documents = [read_result(path) for path in options.results]
     studies = make_studies(documents, options.size)
     matplotlib.style.use(["default", SETTINGS])  # whatever the user's matplotlibrc says
