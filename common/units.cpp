@@ -153,6 +153,14 @@ uint64_t CacheSize::resolve(uint64_t block_size, uint64_t footprint_bytes) const
 
 std::string format_bytes(double bytes) { return in_largest_unit(bytes, byte_units); }
 
+double round_up_for_print(double bytes) {
+  if (bytes < 1) return bytes;
+  const double unit = std::exp2(10 * std::floor(std::log2(bytes) / 10));
+  const double step = unit * (bytes < 10 * unit ? 0.01 : bytes < 100 * unit ? 0.1 : 1);
+  // HBase's floats move a size by about a part in ten million.
+  return std::ceil(bytes * (1 - 1e-6) / step) * step;
+}
+
 std::string format_duration(double nanos) { return in_largest_unit(nanos, time_units); }
 
 std::string format_percent(double ratio) { return fmt::format("{:.2f}%", 100 * ratio); }

@@ -51,7 +51,9 @@ struct CacheSize {
   Unit unit = Unit::bytes;
 };
 
-std::string format_bytes(double bytes);     // "1.5 GiB"
+std::string format_bytes(double bytes);  // "1.5 GiB"
+// The least size that format_bytes() prints as it is, and that is not below `bytes`.
+double round_up_for_print(double bytes);
 std::string format_count(uint64_t count);   // "1,234,567"
 std::string format_percent(double ratio);   // "12.34%"
 std::string format_duration(double nanos);  // "1.2 ms"

@@ -19,7 +19,8 @@ struct About {
   Release usual_release;             // when the user names none
   bool stands_in_for_newer = false;  // use `usual_release` even when a newer one is named
   int tiers = 1;
-  bool foresees = false;  // needs CacheContext::foresight, and so cannot be a tier
+  bool foresees = false;        // needs CacheContext::foresight, and so cannot be a tier
+  bool splits_by_type = false;  // the second tier takes the data blocks, and the first the others
 };
 
 struct PolicyInfo {

@@ -7,6 +7,9 @@
 
 #include "common/error.hpp"
 #include "common/interrupt.hpp"
+#include "traces/edited_trace.hpp"
+#include "traces/formats/registry.hpp"
+#include "traces/formats/writers.hpp"
 #include "traces/io/folders.hpp"
 
 namespace bcsim {
@@ -35,6 +38,25 @@ Spool::Folder::Folder() {
 Spool::Folder::~Folder() {
   std::error_code ignored;
   std::filesystem::remove_all(path_, ignored);
+}
+
+TraceOptions Spool::transcript_of(const TraceOptions& trace, const std::function<void(double)>& progress) {
+  TraceNotes original;
+  const auto copy = std::make_shared<TraceOptions>();
+  try {
+    const std::string& path = copy->paths.emplace_back(folders_.emplace_back().path() + "/rows.bcsim");
+    remove_on_interrupt(path);
+    const TraceOptions limited = edited_trace(trace, {}, progress);
+    write_trace(*open_rows(limited, original), original, path, "");
+  } catch (const InputError&) {
+    return trace;
+  }
+  return {.paths = trace.paths, .rate = trace.rate,
+          .generate = [copy, format = original.format](TraceNotes& notes) {
+            std::unique_ptr<RowSource> rows = open_rows(*copy, notes);
+            notes.format = format;
+            return rows;
+          }};
 }
 
 std::string Spool::copy_of(const std::string& path) {

@@ -22,8 +22,9 @@ std::vector<Flag> advice_flags(const std::string& size_help) {
   return flags;
 }
 
-Rerun rerun_of(const Experiment& experiment, const Arguments& arguments) {
-  return {words_to_replay(experiment), arguments.text("write-site", "hbase-site.xml")};
+Rerun rerun_of(const Study& study, const Arguments& arguments) {
+  return {words_to_replay(study.experiment), arguments.text("write-site", "hbase-site.xml"),
+          study.grid.start().captured_release.value_or(Release()), study.grid.start().site};
 }
 
 void check_write_site(const Search& search, const std::vector<Run>& caches,
@@ -33,13 +34,14 @@ void check_write_site(const Search& search, const std::vector<Run>& caches,
     refuse_write_site(*search.deploy(caches.front()));
 }
 
-void deliver_advice(const Advice& advice, const Experiment& experiment,
-                    const Arguments& arguments) {
-  const Deployment& deployment = advice.deployment;
-  if (deployment.server && experiment.heap && experiment.heap != deployment.server->jvm.heap) {
-    print_warnings({fmt::format("HBase cannot run this cache in the --heap given; it needs {}",
-                                format_bytes(static_cast<double>(deployment.server->jvm.heap)))});
-  }
+Target read_target(const Arguments& arguments) {
+  Target target;
+  for (const std::string& typed : arguments.all("target"))
+    at_place("--target", [&] { target.add(typed); });
+  return target;
+}
+
+void write_site(const Deployment& deployment, const Arguments& arguments) {
   if (!arguments.has("write-site")) return;
   if (!deployment.server) refuse_write_site(deployment);
   write_file(arguments.text("write-site"), site_xml(deployment.properties));

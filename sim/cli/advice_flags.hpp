@@ -9,13 +9,16 @@ namespace bcsim {
 // experiment_flags(), with what --size means to this command, and --write-site.
 std::vector<Flag> advice_flags(const std::string& size_help);
 
-Rerun rerun_of(const Experiment& experiment, const Arguments& arguments);
+Rerun rerun_of(const Study& study, const Arguments& arguments);
 
 // Refuses --write-site before a search, if HBase has none of the caches.
 void check_write_site(const Search& search, const std::vector<Run>& caches,
                       const Arguments& arguments);
 
-// Writes the file of --write-site, if that is given, and warns if --heap was too small.
-void deliver_advice(const Advice& advice, const Experiment& experiment, const Arguments& arguments);
+// Empty without --target.
+Target read_target(const Arguments& arguments);
+
+// Writes the file of --write-site, if that is given.
+void write_site(const Deployment& deployment, const Arguments& arguments);
 
 }  // namespace bcsim

@@ -16,8 +16,10 @@ double parse_sample_rate(std::string_view text) {
 
 Results trace_curves(Study& study, const Request& request) {
   std::vector<std::string> notes;
+  // One size, the captured server's own, would make no curve.
+  const bool is_sized = !study.experiment.sizes.empty() || study.experiment.site_file;
   const std::vector<Run> runs =
-      study.grid.capacities().empty()
+      study.grid.capacities().empty() || !is_sized
           ? runs_over_default_range(study.grid, study.evaluator.first_pass().trace, notes)
           : study.grid.runs();
   Results curves = study.evaluator.evaluate(runs, request);

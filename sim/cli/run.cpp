@@ -3,6 +3,7 @@
 #include "sim/cli/commands.hpp"
 #include "sim/cli/dry_run.hpp"
 #include "sim/cli/flags.hpp"
+#include "sim/experiment/server_warnings.hpp"
 #include "sim/output/cases.hpp"
 #include "sim/output/csv.hpp"
 #include "sim/output/run_labels.hpp"
@@ -36,6 +37,7 @@ std::string run_text(const std::vector<CaseResults>& cases, const Arguments& arg
 Results replay_all(Study& study) {
   Results results = study.evaluator.evaluate(study.grid.runs());
   results.warn(study.grid.warnings());
+  results.warn(server_warnings(results, study.grid.start(), study.grid.is_the_servers_own()));
   return results;
 }
 

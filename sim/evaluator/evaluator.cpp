@@ -32,6 +32,11 @@ ProgressListener within_pass(const ProgressListener& progress, size_t pass, size
   };
 }
 
+Measuring with_warmup(Measuring measuring, const Warmup& warmup) {
+  measuring.warmup = warmup;
+  return measuring;
+}
+
 }  // namespace
 
 Evaluator::Evaluator(const TraceOptions& trace, const Measuring& measuring, bool repeated,
@@ -45,15 +50,23 @@ Evaluator::Evaluator(const TraceOptions& trace, const Measuring& measuring, bool
   }
 }
 
+Evaluator::Evaluator(const Evaluator& whole, const RowEdit& edit, double warmup_share)
+    : measuring_(with_warmup(whole.measuring_, {.share = warmup_share})),
+      passes_(edited_trace(whole.passes_.options(), edit), true),
+      prepared_(whole.prepared_),
+      is_edited_(true) {}
+
 const FirstPass& Evaluator::first_pass(
     const std::function<void(const Batch&, const Catalog&)>& watcher) {
   if (first_pass_) return *first_pass_;
   const std::unique_ptr<Pass> pass = passes_.start();
   FirstPass found;
   ForesightBuilder next_uses;
+  if (measuring_.warmup.automatic) start_.emplace(ReplayOptions{});
   const BatchSink sink = [&](const Batch& batch) {
     found.popularity.feed(batch);
     if (measuring_.looks_ahead) next_uses.add(batch.rows, batch.blocks, pass->catalog());
+    if (start_) start_->feed(batch);
     if (watcher) watcher(batch, pass->catalog());
   };
   found.trace = pass->feed({&sink, 1}, measuring_.threads, progress_);
@@ -66,6 +79,7 @@ const Recorded& Evaluator::recorded(WhatIfNeeds needs) {
   if (!prepared_ || needs != prepared_->needs) {
     passes_.substitute(prepared_.emplace(given_, needs).options);
     first_pass_.reset();
+    warm_range_.reset();
   }
   return *prepared_->recorded;
 }
@@ -83,7 +97,7 @@ void Evaluator::check_what_ifs(std::span<const Run> runs, Results& results) {
   }
 }
 
-ReplayOptions Evaluator::replay_options(const Request& request) {
+ReplayOptions Evaluator::replay_options(std::span<const Run> runs, const Request& request) {
   constexpr uint64_t endless_window = uint64_t{1} << 62;
   const Warmup& warmup = measuring_.warmup;
   ReplayOptions options{warmup.reads, warmup.time, measuring_.window};
@@ -94,13 +108,18 @@ ReplayOptions Evaluator::replay_options(const Request& request) {
     options.warmup_reads = static_cast<uint64_t>(
         std::llround(*warmup.share * static_cast<double>(first_pass().trace.reads)));
   }
+  if (warmup.automatic && !automatic_warmup_) {
+    first_pass();
+    automatic_warmup_ = std::exchange(start_, {}).value().warmup_for(runs);
+  }
+  options.warmup_reads = automatic_warmup_.value_or(options.warmup_reads);
   return options;
 }
 
 Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
   Results results{.runs = std::vector<RunResult>(runs.size())};
-  check_what_ifs(runs, results);
-  const ReplayOptions options = replay_options(request);
+  if (!is_edited_) check_what_ifs(runs, results);
+  const ReplayOptions options = replay_options(runs, request);
   MethodChooser chooser(request,
                         request.figures == Request::Figures::hits ? &first_pass() : nullptr);
   std::vector<Choice> choices;
@@ -114,14 +133,21 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
     for (const size_t run : passes[number]) methods.add(choices[run]);
     std::vector<BatchSink> sinks = methods.sinks();
     if (number == 0 && request.watcher) sinks.push_back(request.watcher);
+    const bool finds_range = !warm_range_ && !request.limit && !is_edited_;
+    if (finds_range) sinks.push_back(sink_into(warm_range_.emplace(options, head().sample_rate)));
 
     const TraceSummary trace =
         pass->feed(sinks, measuring_.threads, within_pass(progress_, number, passes.size()));
     if (number == 0) results.trace = trace;
+    if (finds_range) warm_range_.value().finish(trace);
     require_same_trace(first_pass_ && !request.limit ? first_pass_->trace : results.trace, trace);
     for (size_t i = 0; i < passes[number].size(); ++i)
       results.runs[passes[number][i]] = methods.result(i, trace);
   }
+  for (size_t i = 0; i < runs.size() && warm_range_ && !request.limit; ++i) {
+    if (!runs[i].is_bound()) results.runs[i].warm = warm_range(runs[i], results.runs[i]);
+  }
+  if (warm_range_) results.live_signs = warm_range_->live_signs();
   if (prepared_ && !request.limit) results.trace = prepared_->as_given;
   results.warn(std::exchange(results.warnings, results.trace.warnings));
   results.warn(run_warnings(results));

@@ -4,7 +4,9 @@
 #include "sim/engine/simulation.hpp"
 #include "sim/evaluator/popularity.hpp"
 #include "sim/evaluator/trace_passes.hpp"
+#include "sim/evaluator/warm_range.hpp"
 #include "sim/whatif/prepared_trace.hpp"
+#include "traces/edited_trace.hpp"
 
 namespace bcsim {
 
@@ -13,6 +15,7 @@ struct Warmup {
   uint64_t reads = 0;
   Nanos time = 0;
   std::optional<double> share;  // of all reads
+  bool automatic = false;       // until the start no longer matters to any run
 };
 
 // How the user wants all runs on a trace measured.
@@ -26,7 +29,7 @@ struct Measuring {
   unsigned threads = 0;  // 0: one for each core
   std::optional<uint64_t> runs_per_pass;
 
-  bool needs_first_pass() const { return looks_ahead || warmup.share; }
+  bool needs_first_pass() const { return looks_ahead || warmup.share || warmup.automatic; }
 };
 
 // What one call wants of its runs.
@@ -57,8 +60,15 @@ class Evaluator {
   // `repeated` allows any number of calls. Without it there may be one evaluate() of all figures.
   Evaluator(const TraceOptions& trace, const Measuring& measuring, bool repeated,
             ProgressListener progress = {});
+  // For `whole`'s trace with its rows edited, measured after this share of its reads. It takes only
+  // the what-ifs that `whole` is prepared for.
+  Evaluator(const Evaluator& whole, const RowEdit& edit, double warmup_share);
 
   const TraceSummary& head() const { return passes_.head(); }
+  // Reads a trace that is slow to decode once, into a temporary file that later passes read.
+  void expect_many_passes() { passes_.transcribe(progress_); }
+  // Of the whole trace as the user gave it. Makes the first pass.
+  const TraceSummary& summary() { return prepared_ ? prepared_->as_given : first_pass().trace; }
   // Made at the first call, and only then does `watcher` see the rows.
   const FirstPass& first_pass(
       const std::function<void(const Batch&, const Catalog&)>& watcher = {});
@@ -67,19 +77,28 @@ class Evaluator {
   // anew, so it should come before first_pass(), whose result it ends.
   const Recorded& recorded(WhatIfNeeds needs = {.scans = true, .files = true});
 
-  // Results are in the order of `runs`, and the same for any threads and passes.
+  // Results are in the order of `runs`, and the same for any threads and passes. An automatic
+  // warm-up suits the runs of the first call, and holds for all later ones.
   Results evaluate(std::span<const Run> runs, const Request& request = {});
+  // For figures that were found some other way. Comes after an evaluate() without a limit.
+  Warm warm_range(const Run& run, const RunResult& result) const {
+    return warm_range_.value().of(run, result);
+  }
 
  private:
   void check_what_ifs(std::span<const Run> runs, Results& results);
-  ReplayOptions replay_options(const Request& request);
+  ReplayOptions replay_options(std::span<const Run> runs, const Request& request);
 
   const Measuring measuring_;
   const ProgressListener progress_;
   TracePasses passes_;
   const TraceOptions given_ = passes_.options();
   std::optional<PreparedTrace> prepared_;
+  bool is_edited_ = false;
   std::optional<FirstPass> first_pass_;
+  std::optional<ColdStart> start_;  // without a warm-up, until an automatic one is chosen
+  std::optional<uint64_t> automatic_warmup_;
+  std::optional<WarmRange> warm_range_;
 };
 
 }  // namespace bcsim

@@ -17,7 +17,10 @@ void Popularity::feed(const Batch& batch) {
     if (!row.uses_block()) continue;
     Block& block = blocks_[row.block];
     block.reads += static_cast<uint32_t>(row.op == Op::read && block.reads < UINT32_MAX);
-    block.size = block.size == 0 ? row.size : block.size;
+    if (block.size == 0) {
+      block.size = row.size;
+      if (row.category() != Category::data) index_and_bloom_bytes_ += row.heap_size;
+    }
     plain = plain && row.caching() && row.size == block.size && row.size > 0;
     largest = std::max(largest, row.size);
   }

@@ -99,7 +99,8 @@ RunResult SampledReplay::result(size_t number, const TraceSummary& trace) {
   // A what-if may cache a block before its first read.
   if (member.run.what_ifs.needs().files) reads.cold_misses = std::min(reads.cold_misses, misses);
   reads.hits = reads.reads - std::clamp(misses, reads.cold_misses, reads.reads);
-  result.hit_ratio_error = ratio(2 * std::sqrt(misses_variance(member)) / rate_, reads.reads);
+  // The sampled blocks also change each other's misses, which about doubles the standard error.
+  result.hit_ratio_error = ratio(4 * std::sqrt(misses_variance(member) + 1) / rate_, reads.reads);
   result.storage = storage_figures(member.simulation->tallies(), trace.tenants,
                                    member.run.conditions.sample_rate);
   return result;

@@ -36,6 +36,13 @@ void TracePasses::substitute(const TraceOptions& options) {
   opened_.reset();
 }
 
+void TracePasses::transcribe(const ProgressListener& progress) {
+  if (head_.format == "bcsim" && !options_.generate) return;
+  substitute(spool_.value().transcript_of(options_, [&](double share) {
+    if (progress) progress(share, 0);
+  }));
+}
+
 std::unique_ptr<Pass> TracePasses::start(std::optional<uint64_t> limit) {
   if (opened_ && !limit) return std::move(opened_);
   TraceOptions options = options_;

@@ -44,6 +44,8 @@ class TracePasses {
   const TraceOptions& options() const { return options_; }
   // From now on, passes read this in place of the trace.
   void substitute(const TraceOptions& options);
+  // Needs `repeated`. See Spool::transcript_of().
+  void transcribe(const ProgressListener& progress);
   // `limit` counts reads, and ends this pass early.
   std::unique_ptr<Pass> start(std::optional<uint64_t> limit = {});
 

@@ -26,11 +26,10 @@ void refuse_too_wide_a_sweep(const Experiment& experiment) {
 
 }  // namespace
 
-bool Experiment::has_size_in_percent() const {
-  const auto in_percent = [](const CacheSize& size) {
-    return size.unit == CacheSize::Unit::percent;
-  };
-  return std::ranges::any_of(sizes, in_percent) || std::ranges::any_of(l1_sizes, in_percent);
+bool Experiment::has_size_in(CacheSize::Unit unit) const {
+  return std::ranges::count(sizes, unit, &CacheSize::unit) +
+             std::ranges::count(l1_sizes, unit, &CacheSize::unit) >
+         0;
 }
 
 bool Experiment::may_have_what_ifs() const {
@@ -55,8 +54,6 @@ Experiment merge(const std::vector<Source>& sources) {
     fail("--interleave merges servers; give a trace for each of two or more");
   if (experiment.trace.paths.empty())
     fail("no trace; name a file, a folder, or - for standard input");
-  if (experiment.site_file && !experiment.heap)
-    fail("--hbase-site gives sizes as shares of the heap; add the server's -Xmx, as in --heap 32g");
   refuse_too_wide_a_sweep(experiment);
   experiment.measuring.looks_ahead = std::ranges::any_of(
       experiment.policies,

@@ -14,7 +14,7 @@ struct SettingSweep {
 };
 
 // Every policy at every size, release and combination of the settings that it declares. What is
-// empty here may yet come from the site file.
+// empty here may yet come from the site file or the capture.
 struct Experiment {
   std::optional<std::string> case_name;
   TraceOptions trace;
@@ -33,7 +33,8 @@ struct Experiment {
   std::vector<std::string> other_inputs;  // the files that were read for it, beside the trace
   std::map<std::string, std::vector<std::string>> as_typed;  // each option's values, by its name
 
-  bool has_size_in_percent() const;
+  bool has_size_in(CacheSize::Unit unit) const;
+  bool has_size_in_percent() const { return has_size_in(CacheSize::Unit::percent); }
   bool may_have_what_ifs() const;
 };
 

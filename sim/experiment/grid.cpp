@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/text.hpp"
+#include "sim/server/site_keys.hpp"
 #include "sim/server/site_settings.hpp"
 
 namespace bcsim {
@@ -18,6 +20,26 @@ std::vector<Overrides> setting_combinations(const std::vector<SettingSweep>& swe
   return combinations;
 }
 
+std::vector<std::string> ignored_inputs(const Experiment& experiment, const Site& site,
+                                        const TraceSummary& trace) {
+  std::vector<std::string> warnings;
+  const auto names_the_flag = [](const std::string& text) {
+    return text.find("--block-size") != std::string::npos;
+  };
+  if (experiment.as_typed.contains("block-size") &&
+      !experiment.has_size_in(CacheSize::Unit::blocks) &&
+      std::ranges::none_of(trace.assumptions, names_the_flag))
+    warnings.emplace_back("--block-size has no effect on blocks that have a size in the trace");
+  const auto tiering = site.properties.find(site_key::data_tiering);
+  if (tiering != site.properties.end() && lower_case(trim(tiering->second)) == "true") {
+    warnings.push_back(
+        fmt::format("{} is not modelled: the server keeps cold files out of BucketCache, and this "
+                    "replay does not",
+                    site_key::data_tiering));
+  }
+  return warnings;
+}
+
 }  // namespace
 
 uint64_t whole_footprint(const TraceSummary& trace) {
@@ -26,9 +48,10 @@ uint64_t whole_footprint(const TraceSummary& trace) {
 
 Grid::Grid(const Experiment& experiment, const TraceSummary& trace, const PolicyInfo* usual_policy)
     : experiment_(experiment),
-      start_(experiment),
+      start_(experiment, trace.setup),
       conditions_{experiment.measuring.timed, trace.sample_rate},
-      policies_(experiment.policies) {
+      policies_(experiment.policies),
+      input_warnings_(ignored_inputs(experiment, start_.site, trace)) {
   for (const CacheSize& size : experiment.sizes)
     capacities_.push_back(size.resolve(experiment.trace.block_size, whole_footprint(trace)));
   for (const CacheSize& size : experiment.l1_sizes)
@@ -69,7 +92,7 @@ std::vector<RunSpec> Grid::variants_of(const PolicyInfo* policy) const {
     fail("{} has two tiers: --size is the second; give the first with --l1-size",
          policy->about.name);
   const std::vector<Release> releases =
-      policy_releases(policy ? *policy : PolicyInfo{bound_about, nullptr}, experiment_.releases);
+      start_.releases_of(policy ? *policy : PolicyInfo{bound_about, nullptr});
 
   std::vector<RunSpec> variants;
   for (const uint64_t l1_capacity : has_l1 ? l1_capacities_ : std::vector<uint64_t>{0}) {
@@ -79,6 +102,7 @@ std::vector<RunSpec> Grid::variants_of(const PolicyInfo* policy) const {
             site != start_.settings.end())
           overrides.insert(site->second.begin(), site->second.end());
         overrides.insert(site_what_ifs_.begin(), site_what_ifs_.end());
+        if (conditions_.timed) overrides.insert(start_.measured.begin(), start_.measured.end());
         variants.push_back({policy, 0, l1_capacity, release, std::move(overrides)});
       }
     }
@@ -144,8 +168,27 @@ std::vector<Run> Grid::runs_at(const std::vector<uint64_t>& capacities) const {
   return runs;
 }
 
+Expected<Run> Grid::today() const {
+  return Expected<Run>::from([&] {
+    if (!start_.server) fail("neither a site file nor the capture tells what the server has today");
+    Overrides own = conditions_.timed ? start_.measured : Overrides();
+    own.insert(site_what_ifs_.begin(), site_what_ifs_.end());
+    for (const auto& [key, value] : start_.site.overrides) own[key] = value;
+    SiteValues values(start_.site.properties, start_.site.overrides, start_.server->release);
+    const uint64_t external = experiment_.sizes.empty() ? 0 : capacities_.front();
+    return *run_of(*start_.server, values, {start_.server->policy, external, 0, {}, own},
+                   conditions_);
+  });
+}
+
+bool Grid::is_the_servers_own() const {
+  return start_.server && experiment_.policies.empty() && experiment_.sizes.empty() &&
+         experiment_.l1_sizes.empty() && experiment_.settings.empty() &&
+         experiment_.releases.size() < 2;
+}
+
 std::vector<std::string> Grid::warnings() const {
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = input_warnings_;
   if (!experiment_.l1_sizes.empty() && !has_two_tiers())
     warnings.emplace_back("--l1-size has no effect, as no chosen policy has two tiers");
   if (experiment_.heap && !start_.server)

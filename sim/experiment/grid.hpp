@@ -21,8 +21,14 @@ class Grid {
   // Both throw InputError if a run is refused, or a setting belongs to none.
   std::vector<Run> runs() const;
   std::vector<Run> runs_at(const std::vector<uint64_t>& capacities) const;
+  // The cache that the site file or the capture builds, whatever policies and sizes are asked for.
+  Expected<Run> today() const;
+  // Whether that is the only run, with no setting changed.
+  bool is_the_servers_own() const;
   // Of flags that have no effect on these runs.
   std::vector<std::string> warnings() const;
+  // Those of them that hold for a search too.
+  std::vector<std::string> input_warnings() const { return input_warnings_; }
 
  private:
   bool has_two_tiers() const;
@@ -37,6 +43,7 @@ class Grid {
   std::vector<const PolicyInfo*> policies_;
   std::vector<uint64_t> capacities_;
   std::vector<uint64_t> l1_capacities_;
+  std::vector<std::string> input_warnings_;
 };
 
 // Of all the server's blocks, where the trace is a sample of them.

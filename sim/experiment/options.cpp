@@ -73,6 +73,7 @@ const PolicyInfo* parse_policy(std::string_view name) {
 
 Warmup parse_warmup(std::string_view typed) {
   const std::string_view text = trim(typed);
+  if (lower_case(text) == "auto") return {.automatic = true};
   if (text.ends_with('%')) {
     const double share = parse_share(text);
     if (share < 0 || share >= 1) fail("'{}' must be from 0% to below 100%", text);
@@ -167,7 +168,7 @@ const std::vector<Option>& all_options() {
       {Topic::cache, {"direct-memory", "BYTES", "Its -XX:MaxDirectMemorySize, which sizes a SlabCache"},
        into(&Experiment::direct_memory, parse_jvm_memory)},
 
-      {Topic::measuring, {"warmup", "AMOUNT", "Leave out of the figures the first 50000 reads, 10min or 20%"},
+      {Topic::measuring, {"warmup", "AMOUNT", "Leave out of the figures the first 50000 reads, 10min or 20%; auto: until the start no longer matters"},
        into(&Measuring::warmup, parse_warmup)},
       {Topic::measuring, {"window", "READS", "Length of each window (by default, one that gives at most 64)"},
        into(&Measuring::window, parse_positive_count)},

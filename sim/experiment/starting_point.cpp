@@ -5,42 +5,88 @@
 #include "sim/server/site_settings.hpp"
 
 namespace bcsim {
-namespace {
 
-// Without --hbase, the file is read as the newest release that a chosen policy runs as.
-std::vector<Release> releases_of(const Experiment& experiment) {
-  if (!experiment.releases.empty()) return experiment.releases;
-  std::optional<Release> newest;
-  for (const PolicyInfo* policy : experiment.policies)
-    newest = std::max(newest, std::optional(policy ? policy->about.usual_release : Release()));
-  return {newest.value_or(Release())};
-}
-
-}  // namespace
-
-StartingPoint::StartingPoint(const Experiment& experiment)
-    : site{.heap = experiment.heap, .direct_memory = experiment.direct_memory} {
-  if (!experiment.site_file) {
-    if (site.direct_memory) fail("--direct-memory applies only with --hbase-site");
+StartingPoint::StartingPoint(const Experiment& experiment,
+                             const std::optional<ServerSetup>& captured)
+    : site{.heap = experiment.heap, .direct_memory = experiment.direct_memory},
+      named_releases_(experiment.releases) {
+  if (captured) take_capture(*captured, !experiment.site_file);
+  if (experiment.site_file) {
+    if (!site.heap)
+      fail(
+          "--hbase-site gives sizes as shares of the heap; add the server's -Xmx, as in --heap "
+          "32g");
+    name = experiment.site_file->paths.front();
+    std::ranges::copy(experiment.site_file->warnings, std::back_inserter(warnings));
+    site.properties = experiment.site_file->properties;
+  } else if (captured && site.heap) {
+    name = "the capture's set-up";
+  } else {
+    if (site.direct_memory && !captured) fail("--direct-memory applies only with --hbase-site");
     return;
   }
-  name = experiment.site_file->paths.front();
-  warnings = experiment.site_file->warnings;
-  site.properties = experiment.site_file->properties;
   for (const SettingSweep& setting : experiment.settings)
     site.overrides[setting.key] = setting.values.front();
 
-  at_place(name, [&] {
-    read_server(experiment);
-    if (experiment.policies.empty()) read_settings(experiment, *server.value().policy);
-    for (const PolicyInfo* policy : experiment.policies) {
-      if (policy && policy->about.releases) read_settings(experiment, *policy);
-    }
+  const auto read = Expected<bool>::from([&] {
+    at_place(name, [&] { read_properties(experiment); });
+    return true;
   });
+  if (read) return;
+  // A cache that the flags describe in full can do without the capture's.
+  if (experiment.site_file || experiment.policies.empty() || experiment.sizes.empty())
+    fail("{}", read.refusal());
+  warnings.push_back("left out " + read.refusal());
+  server.reset();
+  settings.clear();
+  site.properties.clear();
 }
 
+void StartingPoint::take_capture(const ServerSetup& captured, bool with_properties) {
+  if (!captured.release.empty()) {
+    const auto release = Expected<Release>::from([&] { return Release::parse(captured.release); });
+    if (release) captured_release = *release;
+    if (!release && named_releases_.empty())
+      warnings.push_back(fmt::format("the capture's release is left out; name one with --hbase: {}",
+                                     release.refusal()));
+  }
+  if (!site.heap) {
+    site.heap = captured.heap ? captured.heap : captured.xmx;
+    site.xmx = captured.xmx;
+  }
+  if (!site.direct_memory) site.direct_memory = captured.direct_memory;
+  if (with_properties)
+    site.properties.insert(captured.properties.begin(), captured.properties.end());
+  measured.insert(captured.measured.begin(), captured.measured.end());
+}
+
+std::vector<Release> StartingPoint::releases_of(const PolicyInfo& policy) const {
+  if (named_releases_.empty()) {
+    const bool has_it =
+        captured_release && captured_release->in(policy.about.releases.value_or(Releases()));
+    return {policy.release_for(has_it ? captured_release : std::nullopt)};
+  }
+  std::vector<Release> releases;
+  releases.reserve(named_releases_.size());
+  for (const Release release : named_releases_) releases.push_back(policy.release_for(release));
+  return releases;
+}
+
+void StartingPoint::read_properties(const Experiment& experiment) {
+  read_server(experiment);
+  if (experiment.policies.empty()) read_settings(experiment, *server.value().policy);
+  for (const PolicyInfo* policy : experiment.policies) {
+    if (policy && policy->about.releases) read_settings(experiment, *policy);
+  }
+}
+
+// With no release to go by, the properties are read as the newest that a chosen policy runs as.
 void StartingPoint::read_server(const Experiment& experiment) {
-  for (const Release release : releases_of(experiment)) {
+  std::optional<Release> newest;
+  for (const PolicyInfo* policy : experiment.policies)
+    newest = std::max(newest, std::optional(policy ? policy->about.usual_release : Release()));
+  const Release unnamed = captured_release.value_or(newest.value_or(Release()));
+  for (const Release release : named_releases_.empty() ? std::vector{unnamed} : named_releases_) {
     SiteValues values(site.properties, site.overrides, release);
     const Server read = *Server::from_properties(values, {site.heap.value(), site.direct_memory});
     if (!server) server = read;
@@ -55,7 +101,7 @@ void StartingPoint::read_server(const Experiment& experiment) {
 }
 
 void StartingPoint::read_settings(const Experiment& experiment, const PolicyInfo& policy) {
-  for (const Release release : policy_releases(policy, experiment.releases)) {
+  for (const Release release : releases_of(policy)) {
     SiteValues values(site.properties, site.overrides, release);
     settings[{&policy, release}] = site_settings(values, policy, experiment.measuring.timed);
     keep_notes(values);
@@ -68,14 +114,6 @@ void StartingPoint::keep_notes(const SiteValues& values) {
     const std::string placed = fmt::format("{}: {}", name, warning);
     if (std::ranges::find(warnings, placed) == warnings.end()) warnings.push_back(placed);
   }
-}
-
-std::vector<Release> policy_releases(const PolicyInfo& policy, const std::vector<Release>& named) {
-  if (named.empty()) return {policy.release_for(std::nullopt)};
-  std::vector<Release> releases;
-  releases.reserve(named.size());
-  for (const Release release : named) releases.push_back(policy.release_for(release));
-  return releases;
 }
 
 }  // namespace bcsim

@@ -1,5 +1,5 @@
-// The server that an experiment starts from. It is the last source: it fills in only what the
-// command line and the config leave open.
+// The server that an experiment starts from: that of the site file, or else of the capture. These
+// are the last sources, and fill in only what the command line and the config leave open.
 #pragma once
 
 #include <set>
@@ -9,26 +9,33 @@
 
 namespace bcsim {
 
-struct StartingPoint {
+class StartingPoint {
+ public:
   // Throws InputError where HBase would not start with the site file.
-  explicit StartingPoint(const Experiment& experiment);
+  StartingPoint(const Experiment& experiment, const std::optional<ServerSetup>& captured);
+
+  // The releases that a policy runs as: those named, or else the capture's, or else its usual one.
+  std::vector<Release> releases_of(const PolicyInfo& policy) const;
 
   Site site;
-  // The rest is empty without a site file.
+  std::optional<Release> captured_release;
+  Overrides measured;  // by the capture, for timed runs
+  // The rest is empty without a site file or a captured set-up.
   std::string name;
   std::optional<Server> server;
-  // What the file gives each chosen policy, in each release that it runs as.
+  // What the server's properties give each chosen policy, in each release that it runs as.
   std::map<std::pair<const PolicyInfo*, Release>, Overrides> settings;
   std::set<std::string, std::less<>> consulted_keys;
   std::vector<std::string> warnings;
 
  private:
+  void take_capture(const ServerSetup& captured, bool with_properties);
+  void read_properties(const Experiment& experiment);
   void read_server(const Experiment& experiment);
   void read_settings(const Experiment& experiment, const PolicyInfo& policy);
   void keep_notes(const SiteValues& values);
-};
 
-// The releases that a policy runs as, given those that the user named, if any.
-std::vector<Release> policy_releases(const PolicyInfo& policy, const std::vector<Release>& named);
+  std::vector<Release> named_releases_;
+};
 
 }  // namespace bcsim

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "sim/experiment/grid.hpp"
 
 namespace bcsim {
@@ -18,7 +20,7 @@ struct Study {
         evaluator(given.trace, given.measuring,
                   needs.repeated_passes || given.has_size_in_percent() || given.may_have_what_ifs(),
                   std::move(progress)),
-        grid(given, given.has_size_in_percent() ? evaluator.first_pass().trace : evaluator.head(),
+        grid(given, needs_whole_trace() ? evaluator.first_pass().trace : evaluator.head(),
              needs.usual_policy) {
     if (const auto what_ifs = grid.what_if_needs()) evaluator.recorded(*what_ifs);
   }
@@ -26,6 +28,14 @@ struct Study {
   const Experiment& experiment;
   Evaluator evaluator;
   const Grid grid;
+
+ private:
+  // A capture states the delays that it measured at its end.
+  bool needs_whole_trace() const {
+    return experiment.has_size_in_percent() ||
+           (experiment.measuring.timed && evaluator.head().setup &&
+            std::ranges::none_of(experiment.trace.paths, is_pipe));
+  }
 };
 
 }  // namespace bcsim

@@ -67,6 +67,18 @@ std::optional<double> RunResult::storage_reads_per_second() const {
   return storage_reads() / static_cast<double>(duration) * second;
 }
 
+std::vector<TableChange> compare_tables(const RunResult& before, const RunResult& after) {
+  std::vector<TableChange> changes;
+  const std::vector<Group>& tables = after.cache.fairness.tenant.groups;
+  for (const Group& old : before.cache.fairness.tenant.groups) {
+    const auto now = std::ranges::find(tables, old.name, &Group::name);
+    if (now == tables.end() || now->reads == 0 || old.reads == 0) continue;
+    changes.push_back(
+        {old.name, now->reads, ratio(old.hits, old.reads), ratio(now->hits, now->reads)});
+  }
+  return changes;
+}
+
 void Results::warn(const std::vector<std::string>& more) {
   for (const std::string& warning : more) {
     if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);

@@ -135,6 +135,30 @@ struct Storage {
   std::map<std::string, StorageReads> tables;
 };
 
+struct Range {
+  double low = 0;
+  double high = 0;
+};
+
+// What a cache would have got on these reads, had it been running before the trace began.
+struct Warm {
+  Range hit_ratio;
+  Range misses;
+  std::optional<double> filled_share;  // only of a cache that the trace never fills
+  double reads_to_settle = 0;          // a trace this long leaves the start behind
+  std::string_view sample_flaw;        // why a sampled capture misrepresents this cache, if it does
+
+  bool is_wide() const { return hit_ratio.high - hit_ratio.low >= 0.005; }
+};
+
+// What a trace shows of a live server that a replay does not reproduce.
+struct LiveSigns {
+  uint64_t first_read_hits = 0;      // the server was warm
+  uint64_t misses_after_insert = 0;  // the server missed the first read after an insert
+  uint64_t data_inserts = 0;
+  uint64_t overflowing_inserts = 0;  // of those, too fast for BucketCache's writer queues
+};
+
 // How a hit ratio was found. Only a replay gives more figures than reads, hits and cold misses.
 enum class Method : uint8_t { replay, stack, sample, bound };
 inline constexpr std::array<std::string_view, 4> method_names = {"replay", "stack", "sample",
@@ -148,7 +172,7 @@ struct RunResult {
   std::vector<Settings::Resolved> settings;
   double sample_rate = 1;  // below 1, all that follows describes a cache this much smaller
   Method method = Method::replay;
-  std::optional<double> hit_ratio_error;  // of a sample: two standard errors
+  std::optional<double> hit_ratio_error;  // of a sample: holds a full replay 9 times in 10
 
   uint64_t warmup_reads = 0;
   Nanos duration = 0;  // after the warm-up
@@ -159,6 +183,7 @@ struct RunResult {
   std::optional<Observed> observed;
   std::optional<TimedFigures> timed;
   std::optional<Storage> storage;  // of a replay or a sample
+  std::optional<Warm> warm;  // none for the bound
 
   std::string size_text() const;  // "2 MiB + 1 GiB"
   std::string name() const;       // "combined at 2 MiB + 1 GiB"
@@ -172,12 +197,23 @@ struct RunResult {
   std::optional<double> storage_reads_per_second() const;
 };
 
+// A table's hit ratio in two runs.
+struct TableChange {
+  std::string name;
+  uint64_t reads;
+  double before;
+  double after;
+};
+// For each table that both runs read.
+std::vector<TableChange> compare_tables(const RunResult& before, const RunResult& after);
+
 struct Results {
   TraceSummary trace;
   std::vector<RunResult> runs;
   std::vector<std::string> warnings;  // the trace's, then the runs'
   // The what-ifs whose table the trace lacks, where that is allowed: by key, the refusal.
   std::map<std::string, std::string> absent_tables;
+  LiveSigns live_signs;
 
   // Adds those that it does not have yet.
   void warn(const std::vector<std::string>& more);

@@ -18,10 +18,9 @@ std::string curve_cell(const RunResult& run) {
                              : hit_ratio;
 }
 
-}  // namespace
-
-std::string curve_text(const Results& results) {
-  const RunLabels labels(results.runs);
+// A column for each cache, and a row for each size.
+std::string curve_table(const Results& results, const RunLabels& labels,
+                        std::string (*cell)(const RunResult&)) {
   TextTable::Row header = {"size"};
   std::map<uint64_t, TextTable::Row> rows;
   for (size_t i = 0; i < results.runs.size(); ++i) {
@@ -33,20 +32,31 @@ std::string curve_text(const Results& results) {
     TextTable::Row& row = rows[run.capacity_bytes];
     row.resize(header.size(), "-");
     row[0] = format_bytes(static_cast<double>(run.capacity_bytes));
-    row[column] = curve_cell(run);
+    row[column] = cell(run);
   }
   TextTable table(header);
   for (auto& [capacity, row] : rows) {
     row.resize(header.size(), "-");
     table.add(row);
   }
+  return table.text();
+}
 
+}  // namespace
+
+std::string curve_text(const Results& results) {
+  const RunLabels labels(results.runs);
   std::string text =
       describe_trace(results.trace) + describe_reads(results.runs.front()) + labels.legend;
   if (std::ranges::count(results.runs, Method::sample, &RunResult::method) > 0)
     text +=
-        "  Figures with ± are estimates from a sample of the blocks, with two standard errors\n";
-  return fmt::format("{}\nHit ratio\n{}{}", text, table.text(), storage_text(results.runs));
+        "  Figures with ± are estimates from a sample of the blocks; the margin holds 9 times in 10\n";
+  text += "\nHit ratio\n" + curve_table(results, labels, curve_cell);
+  if (!warm_legend(results.runs).empty()) {
+    text += "\nHit ratio of a cache that was already running, where that may differ\n" +
+            curve_table(results, labels, warm_cell);
+  }
+  return text + storage_text(results.runs);
 }
 
 }  // namespace bcsim

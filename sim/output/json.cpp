@@ -201,6 +201,12 @@ Json json_of(const std::vector<Settings::Resolved>& settings) {
   return json;
 }
 
+Json json_of(const Range& range) { return fields({{"low", range.low}, {"high", range.high}}); }
+
+Json warm_hit_ratio_json(const RunResult& run) {
+  return run.warm ? json_of(run.warm->hit_ratio) : Json();
+}
+
 Json identity_json(const RunResult& run) {
   Json json = fields({{"policy", run.policy}, {"capacity_bytes", run.capacity_bytes}});
   if (run.l1_bytes > 0 || !run.tiers.empty()) json["l1_bytes"] = run.l1_bytes;
@@ -220,6 +226,7 @@ Json point_json(const RunResult& run) {
                       {"hit_ratio_error", or_null(run.hit_ratio_error)},
                       {"cold_misses", run.reads.cold_misses}}));
   if (run.storage) json["storage"] = storage_json(*run.storage);
+  if (run.warm) json["warm_hit_ratio"] = warm_hit_ratio_json(run);
   return json;
 }
 
@@ -259,6 +266,7 @@ Json json_of(const RunResult& run) {
   if (run.timed) json["timed"] = timed_json(run, *run.timed);
   Json& windows = json["windows"] = Json::array();
   for (const Window& window : run.windows) windows.push_back(window_json(window, run.duration));
+  json["warm_hit_ratio"] = warm_hit_ratio_json(run);
   return json;
 }
 

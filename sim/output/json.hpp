@@ -12,6 +12,9 @@ inline constexpr int result_schema = 1;
 
 Json json_of(const TraceSummary& trace);
 Json json_of(const std::vector<Settings::Resolved>& settings);
+Json json_of(const Range& range);
+// Null for the bound.
+Json warm_hit_ratio_json(const RunResult& run);
 // Which cache a run is: its policy, sizes, release and settings.
 Json identity_json(const RunResult& run);
 Json json_of(const RunResult& run);

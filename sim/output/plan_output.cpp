@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/core.h>
 
+#include "sim/evaluator/run_warnings.hpp"
 #include "sim/output/advice.hpp"
 #include "sim/output/json_fields.hpp"
 #include "sim/output/run_labels.hpp"
@@ -13,7 +15,27 @@ namespace {
 Json plan_point_json(const RunResult& run) {
   return fields({{"capacity_bytes", run.capacity_bytes},
                  {"hit_ratio", run.reads.hit_ratio()},
-                 {"storage_reads_per_second", or_null(run.storage_reads_per_second())}});
+                 {"warm_hit_ratio", warm_hit_ratio_json(run)},
+                 {"storage_reads_per_second", or_null(run.storage_reads_per_second())},
+                 {"method", method_names[static_cast<size_t>(run.method)]}});
+}
+
+Json verdict_json(const CachePlan& cache, const Plan& plan, const Rerun& rerun) {
+  Json longer;
+  if (cache.longer_capture) {
+    const double reads = std::ceil(*cache.longer_capture);
+    const double seconds = reads * ratio(plan.trace.duration, plan.trace.reads) / second;
+    longer = fields({{"reads", reads}, {"seconds", seconds > 0 ? Json(seconds) : Json()}});
+  }
+  const std::optional<Advice>& advice = cache.smallest;
+  return fields(
+      {{"verdict", verdict_names[static_cast<size_t>(cache.verdict())]},
+       {"recommended",
+        advice ? advice_json(*advice, plan.today ? &*plan.today : nullptr, rerun) : Json()},
+       {"size_range",
+        fields({{"low_bytes", or_null(cache.least_hope)},
+                {"high_bytes", advice ? Json(advice->result.capacity_bytes) : Json()}})},
+       {"longer_capture", std::move(longer)}});
 }
 
 std::string storage_rate_cell(const RunResult& run) {
@@ -22,19 +44,33 @@ std::string storage_rate_cell(const RunResult& run) {
 }
 
 std::string smallest_sizes_table(const Plan& plan, const RunLabels& labels) {
-  TextTable table({"policy", "smallest size", "hit ratio", "storage reads/s", "knee", "at the knee",
-                   "ceiling"});
+  TextTable table(
+      {"policy", "verdict", "size", "hit ratio", "storage reads/s", "JVM memory", "knee"},
+      2);
   for (size_t i = 0; i < plan.caches.size(); ++i) {
     const CachePlan& cache = plan.caches[i];
-    const RunResult* const found = cache.advice ? &cache.advice->result : nullptr;
-    const RunResult& knee = cache.curve[cache.knee];
-    table.add({labels.caches[i], found ? found->size_text() : "none",
-               found ? format_percent(found->reads.hit_ratio()) : "",
-               found ? storage_rate_cell(*found) : "", knee.size_text(),
-               format_percent(knee.reads.hit_ratio()),
-               format_percent(cache.curve[cache.ceiling].reads.hit_ratio())});
+    TextTable::Row row = {labels.caches[i],
+                          std::string(verdict_names[static_cast<size_t>(cache.verdict())])};
+    if (cache.smallest) {
+      const auto& [deployment, found, as_built] = *cache.smallest;
+      row.insert(
+          row.end(),
+          {safe_size_text(found), format_percent(found.reads.hit_ratio()), storage_rate_cell(found),
+           deployment.memory
+               ? format_bytes(round_up_for_print(static_cast<double>(deployment.total_memory())))
+               : ""});
+    }
+    row.resize(6);
+    row.push_back(cache.curve[cache.knee].size_text());
+    table.add(row);
   }
   return table.text();
+}
+
+std::string overview_cell(const RunResult& run) {
+  const std::string warm = warm_cell(run);
+  return (run.method == Method::sample ? "~" : "") +
+         (warm.empty() ? format_percent(run.reads.hit_ratio()) : warm);
 }
 
 // Up to the size at which the last curve levels off.
@@ -52,7 +88,7 @@ std::string plan_overview_table(const Plan& plan, const RunLabels& labels) {
         return std::abs(ratio(other.capacity_bytes, size) - 1) < 1e-5;
       });
       const bool ran = run != cache.curve.end();
-      row.push_back(ran ? format_percent(run->reads.hit_ratio()) : "-");
+      row.push_back(ran ? overview_cell(*run) : "-");
       any |= ran;
       rises |= !ran || run->reads.hit_ratio() + 1e-4 < cache.curve[cache.ceiling].reads.hit_ratio();
     }
@@ -62,24 +98,53 @@ std::string plan_overview_table(const Plan& plan, const RunLabels& labels) {
   return table.text();
 }
 
-std::string plan_remarks(const CachePlan& cache, const std::string& name, const Target& target) {
-  if (!cache.advice) {
-    const RunResult& ceiling = cache.curve[cache.ceiling];
-    return wrapped(fmt::format("{} cannot reach it. Its ceiling is {}{}: {}.", name,
-                               format_percent(ceiling.reads.hit_ratio()),
-                               target.is_storage_rate
-                                   ? fmt::format(", or {} a second", storage_rate_cell(ceiling))
-                                   : "",
-                               cache.ceiling_cause),
-                   2);
+std::string capture_advice(const CachePlan& cache, const TraceSummary& trace) {
+  return fmt::format("capture {}for at least {}, and give --warmup auto",
+                     trace.sample_rate < 1 ? "all blocks " : "",
+                     capture_length(cache.longer_capture.value(), trace));
+}
+
+std::string plan_remarks(const CachePlan& cache, const std::string& name, const Plan& plan) {
+  const Target& target = plan.target;
+  const RunResult& ceiling = cache.curve[cache.ceiling];
+  const std::string replayed = format_percent(ceiling.reads.hit_ratio()) +
+                               (target.storage_rate ? fmt::format(", or {} storage reads a second",
+                                                                  storage_rate_cell(ceiling))
+                                                    : "");
+  if (!cache.least_hope) {
+    return wrapped(
+        fmt::format("{} cannot reach it, even if it had been running before the trace began. "
+                    "The replay gets at most {}: {}.",
+                    name, replayed, cache.ceiling_cause),
+        2);
+  }
+  const std::string least = format_bytes(static_cast<double>(*cache.least_hope));
+  if (!cache.smallest) {
+    return wrapped(
+        fmt::format("This trace cannot tell whether {} reaches it; that takes {} or more. The "
+                    "replay gets at "
+                    "most {}: {}. A running server may have held those blocks. To find out, {}.",
+                    name, least, replayed, cache.ceiling_cause, capture_advice(cache, plan.trace)),
+        2);
+  }
+  std::string text;
+  if (cache.longer_capture) {
+    text =
+        wrapped(fmt::format("{} needs between {} and {} on a running server. To narrow that, {}.",
+                            name, least,
+                            format_bytes(round_up_for_print(
+                                static_cast<double>(cache.smallest->result.capacity_bytes))),
+                            capture_advice(cache, plan.trace)),
+                2);
   }
   const auto dip = std::ranges::find_if(cache.curve.rbegin(), cache.curve.rend(),
                                         [&](const auto& run) { return target.margin(run) < 0; });
-  if (dip == cache.curve.rend() || dip->capacity_bytes < cache.advice->result.capacity_bytes)
-    return "";
-  return wrapped(fmt::format("{} is not monotone here: at {} it falls short again, with {}.", name,
-                             dip->size_text(), format_percent(dip->reads.hit_ratio())),
-                 2);
+  if (dip == cache.curve.rend() || dip->capacity_bytes < cache.smallest->result.capacity_bytes ||
+      dip->method != Method::replay)
+    return text;
+  return text + wrapped(fmt::format("{} is not monotone here: at {} it falls short again, with {}.",
+                                    name, dip->size_text(), format_percent(dip->reads.hit_ratio())),
+                        2);
 }
 
 }  // namespace
@@ -89,21 +154,20 @@ Json plan_json(const Plan& plan, const Rerun& rerun) {
   Json caches = Json::array();
   for (const CachePlan& cache : plan.caches) {
     const RunResult& ceiling = cache.curve[cache.ceiling];
-    if (cache.advice) confirmed.runs.push_back(cache.advice->result);
+    if (cache.smallest) confirmed.runs.push_back(cache.smallest->result);
     Json entry = fields({{"policy", ceiling.policy},
-                         {"hbase", ceiling.release ? Json(ceiling.release->name()) : Json()},
-                         {"recommended", cache.advice ? advice_json(*cache.advice, rerun) : Json()},
-                         {"knee", plan_point_json(cache.curve[cache.knee])},
-                         {"ceiling", plan_point_json(ceiling)}});
+                         {"hbase", ceiling.release ? Json(ceiling.release->name()) : Json()}});
+    entry.update(verdict_json(cache, plan, rerun));
+    entry.update(fields({{"knee", plan_point_json(cache.curve[cache.knee])},
+                         {"ceiling", plan_point_json(ceiling)}}));
     entry["ceiling"]["cause"] = cache.ceiling_cause;
     for (const RunResult& run : cache.curve) entry["curve"].push_back(plan_point_json(run));
     caches.push_back(std::move(entry));
   }
-  const char* const metric = plan.target.is_storage_rate ? "storage_reads_per_second" : "hit_ratio";
-  Json json = fields({{"schema", result_schema},
-                      {"target", fields({{metric, plan.target.value}})},
-                      {"recommended", plan.best() ? advice_json(*plan.best(), rerun) : Json()},
-                      {"policies", std::move(caches)}});
+  Json json = fields({{"schema", result_schema}, {"target", json_of(plan.target)}});
+  json.update(verdict_json(plan.best(), plan, rerun));
+  json["today"] = plan.today ? today_json(*plan.today, rerun) : Json();
+  json["policies"] = std::move(caches);
   json.update(json_of(confirmed));
   return json;
 }
@@ -114,11 +178,19 @@ std::string plan_text(const Plan& plan, const Rerun& rerun) {
   for (const CachePlan& cache : plan.caches) largest.push_back(cache.curve.back());
   const RunLabels labels(largest);
   std::string text = describe_trace(plan.trace) + labels.legend;
-  text += "\nHit ratio by size\n" + plan_overview_table(plan, labels);
+  const std::string overview = plan_overview_table(plan, labels);
+  if (std::ranges::any_of(plan.caches,
+                          [](const CachePlan& cache) { return !warm_legend(cache.curve).empty(); }))
+    text += "  A range is for a cache that was already running when the trace began\n";
+  if (overview.find('~') != std::string::npos)
+    text += "  ~ marks an estimate from a sample of the blocks\n";
+  if (plan.today) text += "\n" + today_text(*plan.today);
+  text += "\nHit ratio by size\n" + overview;
   text += fmt::format("\nFor {}\n{}", plan.target.describe(), smallest_sizes_table(plan, labels));
   for (size_t i = 0; i < plan.caches.size(); ++i)
-    text += plan_remarks(plan.caches[i], labels.caches[i], plan.target);
-  return plan.best() ? text + advice_text(*plan.best(), rerun) : text;
+    text += plan_remarks(plan.caches[i], labels.caches[i], plan);
+  const std::optional<Advice>& advice = plan.best().smallest;
+  return advice ? text + advice_text(*advice, plan.today ? &*plan.today : nullptr, rerun) : text;
 }
 
 }  // namespace bcsim

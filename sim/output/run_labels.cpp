@@ -1,6 +1,7 @@
 #include "sim/output/run_labels.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -83,9 +84,24 @@ std::string describe_reads(const RunResult& run) {
   std::string text;
   if (run.warmup_reads > 0)
     text += fmt::format("  Measured after a warm-up of {} reads\n", format_count(run.warmup_reads));
-  return text + fmt::format("  {} cold misses, so no cache can pass {}\n",
-                            format_count(run.reads.cold_misses),
-                            format_percent(1 - ratio(run.reads.cold_misses, run.reads.reads)));
+  return text + fmt::format(
+                    "  {} cold misses ({}): first reads, which miss in a replay but may hit on a "
+                    "running server\n",
+                    format_count(run.reads.cold_misses),
+                    format_percent(ratio(run.reads.cold_misses, run.reads.reads)));
+}
+
+std::string warm_cell(const RunResult& run) {
+  if (!run.warm || !run.warm->is_wide()) return "";
+  const Range& range = run.warm->hit_ratio;
+  return fmt::format("{:.1f}-{:.1f}%", std::floor(1000 * range.low) / 10,
+                     std::ceil(1000 * range.high) / 10);
+}
+
+std::string warm_legend(const std::vector<RunResult>& runs) {
+  const auto is_shown = [](const RunResult& run) { return !warm_cell(run).empty(); };
+  if (std::ranges::none_of(runs, is_shown)) return "";
+  return "  warm: the range for a cache that was already running when the trace began\n";
 }
 
 }  // namespace bcsim

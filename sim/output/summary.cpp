@@ -23,6 +23,7 @@ std::string jain_cell(const Breakdown& breakdown) {
 Cells hit_cells(const RunResult& run) {
   const ReadFigures& reads = run.reads;
   return {format_percent(reads.hit_ratio()),
+          warm_cell(run),
           run.observed ? format_percent(ratio(run.observed->hits, run.observed->reads)) : "",
           format_percent(ratio(reads.hit_bytes, reads.bytes)),
           reads.caching_reads < reads.reads
@@ -105,11 +106,12 @@ std::string summary_text(const Results& results) {
   };
 
   const RunResult& first = results.runs.front();
-  std::string text = describe_trace(results.trace) + describe_reads(first) + labels.legend;
+  std::string text = describe_trace(results.trace) + describe_reads(first) + labels.legend +
+                     warm_legend(results.runs);
 
   text += section("Hit ratio",
-                  {"hit ratio", "observed", "by bytes", "caching reads", "HBase says", "L1", "L2",
-                   "misses", "delayed"},
+                  {"hit ratio", "warm", "observed", "by bytes", "caching reads", "HBase says", "L1",
+                   "L2", "misses", "delayed"},
                   hit_cells);
   text += storage_text(results.runs);
   text += section(

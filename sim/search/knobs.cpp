@@ -89,31 +89,38 @@ std::vector<RunSpec> shift_slab_proportions(const Run& cache) {
 }
 
 // Up to a half: the second tier is there to keep blocks off the heap.
-std::vector<RunSpec> move_tier_boundary(const RunSpec& cache, uint64_t grain) {
+std::vector<RunSpec> move_tier_boundary(const RunSpec& cache, uint64_t grain, uint64_t least) {
   const uint64_t total = cache.capacity + cache.l1_capacity;
   std::vector<RunSpec> variants;
   for (const uint64_t share : {1, 2, 4, 6, 8, 12, 16, 24, 32}) {
-    RunSpec& variant = variants.emplace_back(cache);
-    variant.l1_capacity = std::max(total / 64 * share / grain * grain, std::min(grain, total / 2));
-    variant.capacity = total - variant.l1_capacity;
+    variants.push_back(with_first_tier(
+        cache, std::max({total / 64 * share / grain * grain, std::min(grain, total / 2), least})));
   }
   return variants;
 }
 
 }  // namespace
 
-std::vector<Knob> knobs_of(const Run& cache, const SlotFitter& fitter, uint64_t grain) {
+RunSpec with_first_tier(RunSpec cache, uint64_t bytes) {
+  cache.capacity += cache.l1_capacity - bytes;
+  cache.l1_capacity = bytes;
+  return cache;
+}
+
+std::vector<Knob> knobs_of(const Run& cache, const SlotFitter& fitter, uint64_t grain,
+                           uint64_t least_l1) {
   std::vector<Knob> knobs;
-  const auto add = [&](const KnobKeys& keys, const KnobValues& values) {
+  const auto add = [&](const KnobKeys& keys, const KnobValues& values, Knob::Topic topic = Knob::Topic::eviction) {
     if (cache.setting(keys.front()) == nullptr) return;
-    knobs.emplace_back([=](const RunSpec& from) { return knob_variants(from, keys, values); });
+    knobs.push_back({topic, [=](const RunSpec& from) { return knob_variants(from, keys, values); }});
   };
   const KnobValues slots = fitted_slot_values(fitter);
-  add({"hbase.bucketcache.bucket.sizes"}, slots);
-  add(slab_knob_keys, slots);
-  if (cache.setting(slab_knob_keys[1]) != nullptr) knobs.emplace_back(shift_slab_proportions);
-  if (cache.l1_capacity > 0)
-    knobs.emplace_back([=](const RunSpec& from) { return move_tier_boundary(from, grain); });
+  add({"hbase.bucketcache.bucket.sizes"}, slots, Knob::Topic::slots);
+  add(slab_knob_keys, slots, Knob::Topic::slots);
+  if (cache.setting(slab_knob_keys[1]) != nullptr) knobs.push_back({Knob::Topic::slots, shift_slab_proportions});
+  if (cache.l1_capacity > 0) {
+    knobs.push_back({Knob::Topic::tiers, [=](const RunSpec& from) { return move_tier_boundary(from, grain, least_l1); }});
+  }
 
   // A live server goes on inserting while it evicts, so the factors always leave it some room.
   add({"hbase.bucketcache.acceptfactor", "hbase.bucketcache.minfactor"},

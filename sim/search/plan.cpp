@@ -4,7 +4,6 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
-#include "sim/search/size_search.hpp"
 
 namespace bcsim {
 namespace {
@@ -27,7 +26,9 @@ std::vector<uint64_t> overview_sizes(uint64_t grain, uint64_t footprint, uint64_
 }
 
 size_t ceiling_of(const std::vector<RunResult>& curve) {
-  const auto hits = [](const RunResult& run) { return run.reads.hits; };
+  const auto hits = [](const RunResult& run) {
+    return run.method == Method::replay ? run.reads.hits : 0;
+  };
   return static_cast<size_t>(std::ranges::max_element(curve, {}, hits) - curve.begin());
 }
 
@@ -48,8 +49,9 @@ std::string ceiling_cause(const RunResult& run, bool size_is_limited) {
   const ReadFigures& reads = run.reads;
   std::vector<std::string> causes;
   if (reads.cold_misses > 0) {
-    causes.push_back(fmt::format("{} of the reads are cold misses, the first read of a block",
-                                 format_percent(ratio(reads.cold_misses, reads.reads))));
+    causes.push_back(
+        fmt::format("{} of the reads are cold misses, the first read of a block in this trace",
+                    format_percent(ratio(reads.cold_misses, reads.reads))));
   }
   std::vector<std::string> others;
   const BlockCounts& blocks = run.cache.blocks;
@@ -70,39 +72,34 @@ std::string ceiling_cause(const RunResult& run, bool size_is_limited) {
   return causes.empty() ? "every read hits" : join(causes, "; ");
 }
 
+// Half of it will be the warm-up.
+std::optional<double> longer_capture(const CachePlan& cache, const TraceSummary& trace) {
+  if (!cache.least_hope) return std::nullopt;
+  const uint64_t size = cache.smallest ? cache.smallest->result.capacity_bytes : *cache.least_hope;
+  if (cache.smallest && ratio(size, *cache.least_hope) < 1.1) return std::nullopt;
+  const auto point = std::ranges::lower_bound(cache.curve.begin(), cache.curve.end() - 1, size, {},
+                                              &RunResult::capacity_bytes);
+  return 2 * std::max(point->warm.value().reads_to_settle, static_cast<double>(trace.reads));
+}
+
 }  // namespace
 
-Target Target::parse(std::string_view typed) {
-  const std::string_view text = trim(typed);
-  Target target{.is_storage_rate = text.ends_with("/s")};
-  const bool in_percent = text.ends_with('%');
-  const size_t unit = target.is_storage_rate ? 2 : in_percent ? 1 : 0;
-  target.value = parse_number(text.substr(0, text.size() - unit)) / (in_percent ? 100 : 1);
-  if (target.is_storage_rate ? target.value < 0 : target.value <= 0 || target.value > 1)
-    fail("'{}' is neither a hit ratio, as in 0.9 or 90%, nor storage reads, as in 500/s", text);
-  return target;
+Reach CachePlan::verdict() const {
+  return smallest ? Reach::reached : least_hope ? Reach::unknown : Reach::unreachable;
 }
 
-std::string Target::describe() const {
-  return is_storage_rate ? fmt::format("at most {} storage reads a second", value)
-                         : "a hit ratio of " + format_percent(value);
-}
-
-double Target::margin(const RunResult& run) const {
-  if (!is_storage_rate) return run.reads.hit_ratio() - value;
-  const std::optional<double> rate = run.storage_reads_per_second();
-  if (!rate) fail("no time passes in the trace, which a --target per second needs; give --rate");
-  return (value - *rate) / run.per_second(run.reads.reads).value_or(1);
-}
-
-const Advice* Plan::best() const {
-  const auto memory_of = [](const RunResult& run) { return run.capacity_bytes + run.l1_bytes; };
-  const Advice* best = nullptr;
-  for (const CachePlan& cache : caches) {
-    if (cache.advice && (!best || memory_of(cache.advice->result) < memory_of(best->result)))
-      best = &*cache.advice;
-  }
-  return best;
+const CachePlan& Plan::best() const {
+  // Only HBase's own caches have a memory account.
+  const bool by_account = std::ranges::all_of(caches, [](const CachePlan& cache) {
+    return !cache.smallest || cache.smallest->deployment.memory;
+  });
+  return *std::ranges::min_element(caches, {}, [&](const CachePlan& cache) {
+    if (!cache.smallest)
+      return std::tuple(cache.verdict(), uint64_t{0}, cache.least_hope.value_or(0));
+    const auto& [deployment, result, as_built] = *cache.smallest;
+    return std::tuple(cache.verdict(), by_account ? deployment.total_memory() : 0,
+                      result.capacity_bytes + result.l1_bytes);
+  });
 }
 
 std::vector<Run> caches_to_plan(const Search& search) {
@@ -114,18 +111,28 @@ std::vector<Run> caches_to_plan(const Search& search) {
 
 Plan plan_capacity(Search& search, const std::vector<Run>& caches, const Target& target) {
   const bool size_is_limited = !search.study().experiment.sizes.empty();
+  target.require_tables(search.trace());
   Plan plan{target, search.trace()};
   plan.overview =
       overview_sizes(search.grain(), whole_footprint(search.trace()), caches.front().capacity);
-  for (const Run& cache : caches) {
-    *search.deploy(cache);  // If HBase refuses the largest, the user must hear why.
-    const SizeSearch sizes = search_sizes(search, cache, plan.overview, target);
-    CachePlan& found = plan.caches.emplace_back(CachePlan{sizes.curve});
-    if (sizes.smallest) found.advice = search.confirm(*sizes.smallest);
+  std::vector<Run> runs;
+  runs.reserve(caches.size() + 1);
+  // If HBase refuses the largest, the user must hear why.
+  for (const Run& cache : caches) runs.push_back(search.deploy(cache)->run);
+  const Expected<Run> today = search.study().grid.today();
+  if (today) runs.push_back(*today);
+  const std::vector<RunResult> largest = search.measure(runs, {Request::Figures::totals});
+  if (today) search.note_today(plan.today.emplace(largest.back()));
+
+  for (size_t i = 0; i < caches.size(); ++i) {
+    CachePlan& found = plan.caches.emplace_back(
+        CachePlan{search_sizes(search, caches[i], plan.overview, largest[i], target)});
     found.ceiling = ceiling_of(found.curve);
     found.knee = knee_of(found.curve, found.curve[found.ceiling]);
     found.ceiling_cause = ceiling_cause(found.curve.back(), size_is_limited);
+    found.longer_capture = longer_capture(found, plan.trace);
   }
+  if (const std::optional<Advice>& advice = plan.best().smallest) search.warn_of_heap(*advice);
   plan.warnings = search.warnings();
   return plan;
 }

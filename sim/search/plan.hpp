@@ -1,28 +1,24 @@
 // The smallest cache that reaches a target.
 #pragma once
 
-#include "sim/search/search.hpp"
+#include "sim/search/size_search.hpp"
 
 namespace bcsim {
 
-struct Target {
-  // "0.9", "90%", or "500/s" for storage reads.
-  static Target parse(std::string_view typed);
-  std::string describe() const;
-  // By what share of its reads a run beats the target; negative if it falls short.
-  double margin(const RunResult& run) const;
+// Whether a cache reaches the target on a running server.
+enum class Reach : uint8_t { reached, unknown, unreachable };
+inline constexpr std::array<std::string_view, 3> verdict_names = {"reached", "unknown",
+                                                                  "unreachable"};
 
-  double value = 0;
-  bool is_storage_rate = false;
-};
-
-struct CachePlan {
-  std::vector<RunResult> curve;  // every size replayed, ascending; not empty
-  std::optional<Advice> advice;  // none if no size reaches the target
-  // Places in `curve`.
+struct CachePlan : SizeSearch {
+  // Places in `curve`, which is never empty.
   size_t knee = 0;
-  size_t ceiling = 0;
+  size_t ceiling = 0;  // the most that the replay gets; a running server may get more
   std::string ceiling_cause;
+  // The reads of a trace that could narrow the answer, where it is wide or unknown.
+  std::optional<double> longer_capture;
+
+  Reach verdict() const;
 };
 
 struct Plan {
@@ -31,9 +27,10 @@ struct Plan {
   std::vector<std::string> warnings;
   std::vector<uint64_t> overview;  // sizes that all caches were offered
   std::vector<CachePlan> caches;
+  std::optional<RunResult> today;  // the cache of the site file or the capture
 
-  // That which needs the least memory; null if none reaches the target.
-  const Advice* best() const;
+  // That with the best verdict, and then the least memory.
+  const CachePlan& best() const;
 };
 
 // One for each cache to plan for, at the largest size to consider: the --size given, or else one

@@ -1,7 +1,7 @@
-// What `plan` and `tune` share: trying caches as they would be deployed.
+// What `plan`, `tune` and `advise` share: trying caches as they would be deployed.
 #pragma once
 
-#include "sim/experiment/study.hpp"
+#include "sim/search/explorer.hpp"
 
 namespace bcsim {
 
@@ -20,19 +20,33 @@ class Search {
 
   const Study& study() const { return study_; }
   const TraceSummary& trace() const { return trace_; }
+  Explorer& explorer() { return explorer_; }
   // Of the trace, and of every cache that was confirmed.
   const std::vector<std::string>& warnings() const { return confirmed_.warnings; }
+  void warn(const std::string& warning) { confirmed_.warn({warning}); }
   // Sizes to try are multiples of this: 1 MiB, or less for a tiny trace.
   uint64_t grain() const;
+  // The heap that the index and bloom blocks of the whole server take.
+  uint64_t index_and_bloom_bytes() const;
 
+  // Its heap leaves out BucketCache's index, which only a replay can size.
   Expected<Deployment> deploy(const RunSpec& wanted) const;
-  // Gives all figures but the windows.
-  std::vector<RunResult> measure(std::span<const Deployment> caches, Request request = {});
+  // Exact replays.
+  std::vector<RunResult> measure(std::span<const Run> runs, Request request = {});
+  // Gives the deployment the heap that its index needs. `measured` has all figures of its run.
+  Advice confirm(const Deployment& deployment, RunResult measured);
   Advice confirm(const Deployment& deployment);
+  // Keeps the warnings that this cache earns as the one that the server has today.
+  void note_today(const RunResult& today);
+  // Warns if the advice needs a larger heap than the server has.
+  void warn_of_heap(const Advice& advice);
 
  private:
+  Results results_of(const RunResult& run) const;
+
   Study& study_;
   const TraceSummary& trace_;
+  Explorer explorer_;
   Results confirmed_;
 };
 

@@ -10,13 +10,15 @@ namespace bcsim {
 void SlotFitter::feed(const Batch& batch) {
   constexpr uint8_t uses_that_count = 4;
   constexpr uint64_t alignment = 256;
+  constexpr uint64_t persistence_stamp = 8;  // bytes that a persistent cache adds
   uses_.resize(batch.blocks);
   for (const Access& row : batch.rows) {
     if (!row.uses_block() || !row.caching() || row.size == 0) continue;
     if ((data_only_ && row.category() != Category::data) || uses_[row.block] == uses_that_count)
       continue;
     ++uses_[row.block];
-    const uint64_t size = std::max(compressed_ ? in_compressed_form(row).size : row.size, 1U);
+    const uint32_t stored = compressed_ ? in_compressed_form(row).size : row.size;
+    const uint64_t size = static_cast<uint64_t>(stored * block_headroom) + persistence_stamp;
     ++weights_[(size + alignment - 1) / alignment * alignment];
   }
 }

@@ -7,7 +7,11 @@
 
 namespace bcsim {
 
-// Learns the sizes of the blocks that a cache would hold, and fits slot sizes to them.
+// Settings must still work once blocks have grown by this factor, as when rows get wider.
+inline constexpr double block_headroom = 1.05;
+
+// Learns the sizes of the blocks that a cache would hold, and fits slot sizes to them, with
+// that headroom.
 class SlotFitter {
  public:
   struct Slot {

@@ -1,106 +1,98 @@
 #include "sim/search/tune.hpp"
 
 #include <algorithm>
-#include <set>
 
 #include "common/error.hpp"
-#include "sim/search/knobs.hpp"
+#include "sim/search/knob_search.hpp"
 
 namespace bcsim {
 namespace {
 
-constexpr double searched_share = 0.6;
-// Of the reads. Less is likelier noise than a reason to leave HBase's defaults.
-constexpr double least_gain = 0.0005;
+constexpr double notable_loss = 0.005;
 
-// Turns one knob at a time to its best value, until none helps or the replays are spent.
-class KnobSearch {
- public:
-  KnobSearch(Search& search, const Deployment& start, const RunResult& result, uint64_t limit)
-      : search_(search), limit_(limit), best_(start), reads_(result.reads) {
-    is_new(start.run);
+void warn_of_risks(Search& search, const CacheTuning& tuning) {
+  const RunResult& advised = tuning.advice().result;
+  for (const std::string& worse : tables_made_worse(tuning.given.result, advised))
+    search.warn(fmt::format("with the tuned settings of {}, {}", advised.policy, worse));
+  if (tuning.loss_if_blocks_grow > tolerated_growth_loss) {
+    search.warn(
+        fmt::format("if blocks grow by {:.0f}%, a table on {} loses {:.1f} points; it loses at "
+                    "least as much with "
+                    "the settings as given",
+                    100 * (block_headroom - 1), advised.name(), 100 * tuning.loss_if_blocks_grow));
   }
-
-  void run(const std::vector<Knob>& knobs, uint64_t budget) {
-    for (bool improved = true; improved;) {
-      improved = false;
-      for (const Knob& knob : knobs) improved |= turn(knob, budget);
-    }
+  if (tuning.advice().deployment.run.about().splits_by_type &&
+      1.001 * static_cast<double>(advised.l1_bytes) <
+          2 * static_cast<double>(search.index_and_bloom_bytes())) {
+    search.warn(fmt::format(
+        "the first tier of {} has no room for twice the {} of index and bloom blocks",
+        advised.name(), format_bytes(static_cast<double>(search.index_and_bloom_bytes()))));
   }
+}
 
-  const Deployment& best() const { return best_; }
-  uint64_t hits() const { return reads_.hits; }
-  uint64_t replays() const { return replays_; }
-
- private:
-  bool is_new(const Run& run) { return tried_.insert(run.variant()).second; }
-
-  bool turn(const Knob& knob, uint64_t budget) {
-    const auto heap_of = [](const Deployment& cache) {
-      return cache.server ? cache.server->jvm.heap : 0;
-    };
-    // A heap that was given, and is enough, must stay enough.
-    const bool keeps_heap = search_.study().experiment.heap == heap_of(best_);
-    std::vector<Deployment> candidates;
-    for (const RunSpec& variant : knob(best_.run)) {
-      if (replays_ + candidates.size() == budget) break;
-      const Expected<Deployment> accepted = search_.deploy(variant);
-      if (!accepted || (keeps_heap && heap_of(*accepted) != heap_of(best_))) continue;
-      if (is_new(accepted->run)) candidates.push_back(*accepted);
-    }
-    replays_ += candidates.size();
-    const std::vector<RunResult> results = search_.measure(candidates, {.limit = limit_});
-    const auto top =
-        std::ranges::max_element(results, {}, [](const RunResult& run) { return run.reads.hits; });
-    if (top == results.end() || top->reads.hit_ratio() < reads_.hit_ratio() + least_gain)
-      return false;
-    best_ = candidates[static_cast<size_t>(top - results.begin())];
-    reads_ = top->reads;
-    return true;
-  }
-
-  Search& search_;
-  const uint64_t limit_;
-  Deployment best_;
-  ReadFigures reads_;
-  std::set<std::string> tried_;
-  uint64_t replays_ = 0;
-};
-
-CacheTuning tune_cache(Search& search, const Run& cache, uint64_t replays) {
-  CacheTuning tuning{.given = search.confirm(*search.deploy(cache))};
-  const Deployment& start = tuning.given.deployment;
-  const RunResult& whole = tuning.given.result;
-  const auto searched =
-      static_cast<uint64_t>(searched_share * static_cast<double>(whole.reads.reads));
-  if (searched == 0) fail("the trace has one read to measure, and tune needs two parts");
-  const uint64_t limit = whole.warmup_reads + searched;
-
-  SlotFitter fitter(cache.about().name == "combined", cache.caches_compressed());
-  const RunResult part =
-      search.measure({&start, 1}, {.limit = limit, .watcher = sink_into(fitter)}).front();
-  const std::vector<Knob> knobs = knobs_of(cache, fitter, search.grain());
+CacheTuning tune_cache(Search& search, const Advice& given, const Target& floors,
+                       uint64_t replays) {
+  const Deployment start = *search.deploy(given.deployment.wanted);
+  const Run& cache = start.run;
+  const RunResult& whole = given.result;
+  const SplitTrace trace(search, cache, whole);
+  const RunResult& part = trace.part;
+  KnobSearch descent(search, start, trace, floors);
+  const std::vector<Knob> knobs = descent.knobs();
   if (knobs.empty()) {
     fail(
         "{} has no slot sizes, eviction factors or shares to tune{}; compare its settings with "
         "`bcsim run --set`",
         whole.policy, whole.release ? " in HBase " + whole.release->name() : "");
   }
-  KnobSearch descent(search, start, part, limit);
+  descent.make_room_for_index();
   descent.run(knobs, replays);
 
-  tuning.chosen = search.confirm(descent.best());
-  tuning.searched = {searched, part.reads.hits, descent.hits()};
-  tuning.held_out = {whole.reads.reads - searched, whole.reads.hits - part.reads.hits,
-                     tuning.chosen.result.reads.hits - descent.hits()};
-  tuning.replays = descent.replays();
+  const auto [choice, loss] = descent.choice();
+  const bool changes = choice.run.variant() != cache.variant();
+  CacheTuning tuning{.given = given,
+                     .chosen = changes ? search.confirm(choice) : given,
+                     .replays = descent.replays()};
+  const RunResult& chosen = tuning.chosen.result;
+  const uint64_t hits = changes ? search.explorer().try_run(choice.run, trace.first_part_exactly()).reads.hits : part.reads.hits;
+  tuning.searched = {part.reads.reads, part.reads.hits, hits};
+  tuning.held_out = {whole.reads.reads - part.reads.reads, whole.reads.hits - part.reads.hits,
+                     chosen.reads.hits - hits};
+  const double nearer = std::min(0.0, floors.margin(chosen)) - std::min(0.0, floors.margin(whole));
+  tuning.holds = nearer > 0 || (nearer == 0 && tuning.held_out.gain() >= 0);
+  tuning.loss_if_blocks_grow = tuning.holds ? loss : descent.loss_of_start();
   return tuning;
 }
 
 }  // namespace
 
+PartGain CacheTuning::whole() const {
+  return {given.result.reads.reads, given.result.reads.hits, chosen.result.reads.hits};
+}
+
+// The empty start costs both settings alike, but the luck of a sampled capture scales the gain.
+Range CacheTuning::gain_range() const {
+  const auto [least, most] = std::minmax({held_out.gain(), whole().gain()});
+  const Warm& before = given.result.warm.value();
+  const Warm& after = chosen.result.warm.value();
+  if (given.result.sample_rate == 1 || most <= 0) return {least, most};
+  const double missed = 1 - whole().before();
+  const bool is_flawed = !before.sample_flaw.empty() || !after.sample_flaw.empty();
+  return {std::min(least, is_flawed ? 0 : least * ratio(1 - before.hit_ratio.high, missed)),
+          most * std::min(2.0, ratio(1 - before.hit_ratio.low, missed))};
+}
+
+std::vector<std::string> tables_made_worse(const RunResult& before, const RunResult& after) {
+  std::vector<std::string> sentences;
+  for (const TableChange& table : compare_tables(before, after)) {
+    if (table.after >= table.before - notable_loss) continue;
+    sentences.push_back(fmt::format("the hit ratio of {} falls from {} to {}", table.name,
+                                    format_percent(table.before), format_percent(table.after)));
+  }
+  return sentences;
+}
+
 std::vector<std::string> CacheTuning::costs() const {
-  constexpr double notable_loss = 0.005;
   const RunResult& before = given.result;
   const RunResult& after = chosen.result;
   std::vector<std::string> costs;
@@ -118,30 +110,38 @@ std::vector<std::string> CacheTuning::costs() const {
                                 format_bytes(static_cast<double>(before.l1_bytes)),
                                 format_bytes(static_cast<double>(after.l1_bytes))));
   }
-  const auto compare_ratios = [&](const std::string& what, double from, double to) {
-    if (to < from - notable_loss) {
-      costs.push_back(fmt::format("the hit ratio {} falls from {} to {}", what,
-                                  format_percent(from), format_percent(to)));
-    }
-  };
-  compare_ratios("by bytes", ratio(before.reads.hit_bytes, before.reads.bytes),
-                 ratio(after.reads.hit_bytes, after.reads.bytes));
-  const std::vector<Group>& tenants = after.cache.fairness.tenant.groups;
-  for (const Group& old : before.cache.fairness.tenant.groups) {
-    if (const auto now = std::ranges::find(tenants, old.name, &Group::name); now != tenants.end())
-      compare_ratios("of " + old.name, ratio(old.hits, old.reads), ratio(now->hits, now->reads));
+  const double bytes_before = ratio(before.reads.hit_bytes, before.reads.bytes);
+  const double bytes_after = ratio(after.reads.hit_bytes, after.reads.bytes);
+  if (bytes_after < bytes_before - notable_loss) {
+    costs.push_back(fmt::format("the hit ratio by bytes falls from {} to {}",
+                                format_percent(bytes_before), format_percent(bytes_after)));
   }
+  std::ranges::copy(tables_made_worse(before, after), std::back_inserter(costs));
   return costs;
 }
 
 const CacheTuning& Tuning::best() const {
-  return *std::ranges::max_element(
-      caches, {}, [](const CacheTuning& cache) { return cache.advice().result.reads.hits; });
+  return *std::ranges::max_element(caches, {}, [&](const CacheTuning& cache) {
+    const RunResult& result = cache.advice().result;
+    return std::pair(std::min(0.0, floors.margin(result)), result.reads.hits);
+  });
 }
 
-Tuning tune_caches(Search& search, const std::vector<Run>& caches, uint64_t replays) {
-  Tuning tuning{search.trace()};
-  for (const Run& cache : caches) tuning.caches.push_back(tune_cache(search, cache, replays));
+Tuning tune_caches(Search& search, const std::vector<Run>& caches, const Target& floors,
+                   uint64_t replays) {
+  floors.require_tables(search.trace());
+  Tuning tuning{floors, search.trace()};
+  std::vector<Deployment> starts;
+  std::vector<Run> runs;
+  for (const Run& cache : caches) runs.push_back(starts.emplace_back(*search.deploy(cache)).run);
+  const std::vector<RunResult> results = search.measure(runs);
+  if (search.study().grid.is_the_servers_own()) search.note_today(results.front());
+  for (size_t i = 0; i < starts.size(); ++i) {
+    tuning.caches.push_back(
+        tune_cache(search, search.confirm(starts[i], results[i]), floors, replays));
+    warn_of_risks(search, tuning.caches.back());
+  }
+  search.warn_of_heap(tuning.best().advice());
   tuning.warnings = search.warnings();
   return tuning;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sim/search/search.hpp"
+#include "sim/search/target.hpp"
 
 namespace bcsim {
 
@@ -13,6 +14,7 @@ struct PartGain {
 
   double before() const { return ratio(hits_before, reads); }
   double after() const { return ratio(hits_after, reads); }
+  double gain() const { return after() - before(); }
 };
 
 struct CacheTuning {
@@ -21,26 +23,37 @@ struct CacheTuning {
   PartGain searched;  // the first part, which is all that the search saw
   PartGain held_out;  // the rest
   uint64_t replays = 0;
+  // A choice that loses on the rest of the trace is not recommended, unless it brings a floor
+  // nearer.
+  bool holds = true;
+  double loss_if_blocks_grow = 0;  // of the table that loses most, with the settings recommended
 
-  // A choice that loses on the rest of the trace is not recommended.
-  bool holds() const { return held_out.hits_after >= held_out.hits_before; }
-  const Advice& advice() const { return holds() ? chosen : given; }
+  const Advice& advice() const { return holds ? chosen : given; }
+  PartGain whole() const;
+  // What a running server may gain from the chosen settings.
+  Range gain_range() const;
   // In sentences: what is worse with the chosen settings.
   std::vector<std::string> costs() const;
 };
 
 struct Tuning {
+  Target floors;
   TraceSummary trace;
   std::vector<std::string> warnings;
   std::vector<CacheTuning> caches;
 
-  // That with the most hits.
+  // Of those nearest to the floors, that with the most hits.
   const CacheTuning& best() const;
+  bool meets_floors() const { return floors.margin(best().advice().result) >= 0; }
 };
 
 inline constexpr uint64_t usual_tuning_replays = 240;
 
-// Searches for each cache with at most `replays` replays, so the result never depends on time.
-Tuning tune_caches(Search& search, const std::vector<Run>& caches, uint64_t replays);
+// Searches with at most `replays` replays, so the result never depends on time.
+Tuning tune_caches(Search& search, const std::vector<Run>& caches, const Target& floors,
+                   uint64_t replays);
+
+// In sentences: the tables whose hit ratio falls by over half a point.
+std::vector<std::string> tables_made_worse(const RunResult& before, const RunResult& after);
 
 }  // namespace bcsim

@@ -1,8 +1,6 @@
 #include "sim/server/deployment.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <cmath>
 
 #include "policies/hbase/first_level.hpp"
 #include "sim/server/site_keys.hpp"
@@ -11,23 +9,18 @@
 namespace bcsim {
 namespace {
 
-// For HDFS and RPC buffers, which share the direct memory with the cache.
-constexpr uint64_t spare_direct_memory = gib;
-
-uint64_t rounded_up(uint64_t bytes, uint64_t unit) { return (bytes + unit - 1) / unit * unit; }
-
-// In whole GiB, unless the cache would then be so small a share that HBase turns it off.
-uint64_t heap_for(const Server& server) {
-  const uint64_t cache = server.cache_on_heap();
-  const double share = std::clamp(0.8 - std::round(server.memstore_share * 100) / 100, 0.005, 0.4);
-  return rounded_up(static_cast<uint64_t>(static_cast<double>(cache) / share),
-                    std::clamp(std::bit_floor(cache) * kib, mib, gib));
+std::optional<uint64_t> direct_memory_for(const Server& server, const Site& site) {
+  const uint64_t needed = MemoryAccount(server, 0).direct();
+  if (needed == 0) return std::nullopt;
+  return std::max(rounded_up(needed, gib), site.direct_memory.value_or(0));
 }
 
-std::optional<uint64_t> direct_memory_for(const Server& server, const Site& site) {
-  if (server.cache_in_direct_memory() == 0) return std::nullopt;
-  return std::max(rounded_up(server.cache_in_direct_memory() + spare_direct_memory, gib),
-                  site.direct_memory.value_or(0));
+// The -Xmx under which this server's collector reports at least `heap`.
+uint64_t xmx_for(uint64_t heap, const Site& site) {
+  if (!site.xmx) return heap;
+  if (heap == site.heap) return *site.xmx;
+  return rounded_up(
+      static_cast<uint64_t>(static_cast<double>(heap) * ratio(*site.xmx, site.heap.value())), gib);
 }
 
 // The user's file after a change to it.
@@ -64,23 +57,9 @@ struct ChangedFile {
   Site merged;
 };
 
-// The run of `policy` that the merged file gives, with the settings that only bcsim has.
-Run run_from(SiteValues& values, const Server& built, const PolicyInfo& policy, const Run& wanted) {
-  RunSpec spec{&policy, built.first.bytes, 0, built.release,
-               site_settings(values, policy, wanted.conditions.timed)};
-  if (built.layout != Server::Layout::heap_only) {
-    spec.capacity = built.layout == Server::Layout::external ? wanted.capacity : built.second.bytes;
-    if (policy.about.tiers > 1) spec.l1_capacity = built.first.bytes;
-  }
-  for (const auto& [key, value] : wanted.overrides) {
-    if (key.starts_with("bcsim.") || is_what_if(key)) spec.overrides[key] = value;
-  }
-  return *resolve(spec, wanted.conditions);
-}
-
 // Nothing if the server would not start with its heap under some collector.
-std::optional<Deployment> with_this_heap(const Run& wanted, const Server& server,
-                                         const Site& site) {
+std::optional<Deployment> with_this_heap(const Run& wanted, const Server& server, const Site& site,
+                                         uint64_t bucket_blocks) {
   // The parallel collector reports only 8/9 of -Xmx as the heap, and sizes in bytes then weigh
   // more.
   const Jvm least{server.jvm.heap / 8 * 7, server.jvm.direct_memory};
@@ -89,28 +68,40 @@ std::optional<Deployment> with_this_heap(const Run& wanted, const Server& server
     SiteValues values(file.merged.properties, file.merged.overrides, server.release);
     const Expected<Server> built = Server::from_properties(values, server.jvm);
     if (!built || !Server::from_properties(values, least)) continue;
-    Deployment made{run_from(values, *built, *wanted.policy, wanted), built, file.set, file.remove};
-    if (built->policy != wanted.policy)
-      made.as_built = run_from(values, *built, *built->policy, wanted);
+    const MemoryAccount memory(*built, bucket_blocks);
+    if (!memory.holds_index) break;
+    Deployment made{wanted, *run_of(*built, values, wanted, wanted.conditions), built, file.set,
+                    file.remove};
+    made.memory = memory;
+    made.xmx = xmx_for(server.jvm.heap, site);
+    if (built->policy != wanted.policy) {
+      RunSpec both = wanted;
+      both.policy = built->policy;
+      made.as_built = *run_of(*built, values, both, wanted.conditions);
+    }
     return made;
   }
   return std::nullopt;
 }
 
-Deployment deployment_of(const Run& wanted, const Site& site, const std::optional<Server>& today) {
+Deployment deployment_of(const Run& wanted, const Site& site, const std::optional<Server>& today,
+                         uint64_t bucket_blocks) {
   constexpr uint64_t largest_heap = uint64_t{1} << 62;
   SiteValues defaults({}, {}, wanted.release);
   const Server base =
       today ? *today : *Server::from_properties(defaults, {site.heap.value_or(gib)});
   const Expected<Server> expressed = Server::for_run(wanted, base);
-  if (!expressed) return {wanted, expressed};
+  if (!expressed) return {wanted, wanted, expressed};
 
   Server server = *expressed;
   server.jvm.direct_memory = direct_memory_for(server, site);
-  if (!site.heap && server.policy == wanted.policy) server.jvm.heap = heap_for(server);
+  if (!site.heap && server.policy == wanted.policy)
+    server.jvm.heap = heap_for(server, bucket_blocks);
   while (server.jvm.heap < largest_heap) {
-    if (std::optional<Deployment> made = with_this_heap(wanted, server, site)) return *made;
-    server.jvm.heap = std::max(heap_for(server), rounded_up(server.jvm.heap / 16 * 17, gib));
+    if (std::optional<Deployment> made = with_this_heap(wanted, server, site, bucket_blocks))
+      return *made;
+    server.jvm.heap =
+        std::max(heap_for(server, bucket_blocks), rounded_up(server.jvm.heap / 16 * 17, gib));
   }
   fail("HBase would not start with {} at {}, whatever its heap", wanted.about().name,
        format_bytes(static_cast<double>(wanted.capacity)));
@@ -119,9 +110,25 @@ Deployment deployment_of(const Run& wanted, const Site& site, const std::optiona
 }  // namespace
 
 Expected<Deployment> deploy(const RunSpec& wanted, Conditions conditions, const Site& site,
-                            const std::optional<Server>& today) {
+                            const std::optional<Server>& today, uint64_t bucket_blocks) {
   return Expected<Deployment>::from(
-      [&] { return deployment_of(*resolve(wanted, conditions), site, today); });
+      [&] { return deployment_of(*resolve(wanted, conditions), site, today, bucket_blocks); });
+}
+
+Expected<Run> run_of(const Server& server, SiteValues& values, const RunSpec& wanted,
+                     Conditions conditions) {
+  const PolicyInfo& policy = *wanted.policy;
+  RunSpec spec{&policy, server.first.bytes, 0, server.release,
+               site_settings(values, policy, conditions.timed)};
+  if (server.layout != Server::Layout::heap_only) {
+    spec.capacity =
+        server.layout == Server::Layout::external ? wanted.capacity : server.second.bytes;
+    if (policy.about.tiers > 1) spec.l1_capacity = server.first.bytes;
+  }
+  for (const auto& [key, value] : wanted.overrides) {
+    if (key.starts_with("bcsim.") || is_what_if(key)) spec.overrides[key] = value;
+  }
+  return resolve(spec, conditions);
 }
 
 }  // namespace bcsim

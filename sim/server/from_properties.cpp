@@ -175,7 +175,11 @@ class ServerReader {
     server_.memstore_share = memstore.share;
     const auto free = values_.storage_size(site_key::free_heap, profile::free_heap_key);
     keep(site_key::free_heap, free);
-    const int64_t allowed = 100 - truncated_percent(free ? share_of_heap(*free) : 0.2F);
+    const auto offheap = values_.whole(site_key::offheap_memstore, profile::offheap_memstore_key);
+    keep(site_key::offheap_memstore, offheap);
+    server_.offheap_memstore = offheap.value_or(0) * mib;
+    server_.free_share = free ? share_of_heap(*free) : 0.2F;
+    const int64_t allowed = 100 - truncated_percent(server_.free_share);
     const int64_t memstore_percent = truncated_percent(std::max(memstore.share, 0.0F));
     if (memstore_percent <= allowed - truncated_percent(claim_.share)) return;
     fail(

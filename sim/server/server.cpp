@@ -68,6 +68,8 @@ Expected<Server> Server::for_run(const Run& run, const Server& base) {
                   .policy = run.policy,
                   .first = {run.capacity},
                   .memstore_share = base.memstore_share,
+                  .free_share = base.free_share,
+                  .offheap_memstore = base.offheap_memstore,
                   .memory_properties = base.memory_properties};
     const auto* const row = std::ranges::find(layouts, run.about().name, &LayoutOfPolicy::policy);
     if (row == layouts.end()) return server;

@@ -45,6 +45,8 @@ struct Server {
   Tier second;
   std::string engine;  // BucketCache's; empty without one
   float memstore_share = 0;
+  float free_share = 0;  // of the heap, that HBase leaves to neither cache nor MemStore
+  uint64_t offheap_memstore = 0;
   PropertyList memory_properties;  // those that were given for the MemStore and the free heap
 };
 

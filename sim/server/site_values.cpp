@@ -4,6 +4,8 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
+#include "policies/hbase/first_level.hpp"
+#include "sim/server/site_keys.hpp"
 
 namespace bcsim {
 
@@ -50,6 +52,12 @@ std::optional<std::string> SiteValues::text(std::string_view key, Releases relea
     return std::nullopt;
   }
   const std::string value(trim(*defined));
+  const bool is_read_untrimmed = key == site_key::engine || key == first_level_key;
+  if (is_read_untrimmed && value != *defined && !overrides_.contains(key)) {
+    warnings_.insert(fmt::format(
+        "{}: HBase would not start with the spaces or line breaks around '{}'; remove them", key,
+        value));
+  }
   // The path in file:${hbase.tmp.dir}/cache makes no difference to a simulation.
   if (key.ends_with(".path") || (key.ends_with(".ioengine") && value.find(':') < value.find('$')))
     return value;

@@ -9,7 +9,8 @@ class CombinedCache : public TwoTiers {
   static constexpr About about{.name = "combined",
                                .summary = "Index and bloom blocks on the heap, data in BucketCache",
                                .releases = profile::bucket_cache,
-                               .tiers = 2};
+                               .tiers = 2,
+                               .splits_by_type = true};
 
   explicit CombinedCache(const CacheContext& context)
       : TwoTiers(context, "bucket", context.release_has(profile::combined_demotes)) {

@@ -1,0 +1,164 @@
+#include "sim/evaluator/cold_start.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace bcsim {
+namespace {
+
+// A block's state is one of these, or else its bin.
+constexpr uint16_t unseen_block = 0;
+constexpr uint16_t listed_block = UINT16_MAX - 1;
+constexpr uint16_t offered_block = UINT16_MAX;
+
+// The exponent and the first eight bits of a float's mantissa. Below one byte it is 1.
+constexpr uint32_t bits_of_one = 127 << 8;
+uint16_t bin_of(double bytes) {
+  if (bytes < 1) return 1;
+  return static_cast<uint16_t>((std::bit_cast<uint32_t>(static_cast<float>(bytes)) >> 15) -
+                               bits_of_one + 2);
+}
+double bytes_of_bin(size_t bin) {
+  return bin < 2 ? 0 : std::bit_cast<float>(static_cast<uint32_t>(bin - 2 + bits_of_one) << 15);
+}
+
+// Blocks that were hit again outlast a turnover of the cache. Measured against replays with the
+// whole history, the old content is gone once new blocks have filled its room twice.
+constexpr double fills_to_forget = 2;
+
+// The bytes of first reads up to which a block may still be in the cache.
+double last_survivor(double room, double warmup_bytes) {
+  return warmup_bytes + std::max(0.0, room - warmup_bytes / fills_to_forget);
+}
+
+}  // namespace
+
+uint16_t ColdStart::FirstReads::add(uint32_t size, uint64_t now) {
+  bytes += size;
+  const uint16_t bin = bin_of(static_cast<double>(bytes));
+  if (bin >= bins.size()) bins.resize(size_t{bin} + 1, {now});
+  return bin;
+}
+
+double ColdStart::FirstReads::bytes_at(uint64_t reads) const {
+  const auto later = std::ranges::upper_bound(bins, reads, {}, &Bin::reached_at);
+  if (later == bins.end()) return static_cast<double>(bytes);
+  return later == bins.begin() ? 0 : bytes_of_bin(static_cast<size_t>(later - bins.begin()) - 1);
+}
+
+double ColdStart::FirstReads::unknown_reads(double from, double to) const {
+  uint64_t sum = 0;
+  const size_t end = std::min<size_t>(bin_of(to) + 1, bins.size());
+  for (size_t bin = from > 0 ? bin_of(from) + 1 : 0; bin < end; ++bin) sum += bins[bin].measured;
+  return static_cast<double>(sum);
+}
+
+void ColdStart::feed(const Batch& batch) {
+  blocks_.grow(batch.blocks);
+  for (const Access& row : batch.rows) {
+    const bool is_read = row.op == Op::read;
+    const bool measured = is_read && reads_.count(row);
+    now_ += static_cast<uint64_t>(is_read);
+    at_start_ &= row.op == Op::resident;
+    if (!row.introduces_block() || (row.op == Op::written && row.cause() == Cause::existing)) continue;
+    Block& block = blocks_[row.block];
+    if (block.in_all == offered_block) continue;
+    see(row, all_, block.in_all, measured);
+    see(row, by_type_[row.category() == Category::data ? 0 : 1], block.in_type, measured);
+  }
+}
+
+void ColdStart::see(const Access& row, Kind& kind, uint16_t& state, bool measured) {
+  if (at_start_) {
+    if (state == unseen_block) ++kind.listed_sizes[(row.size + 255) / 256];
+    state = listed_block;
+    return;
+  }
+  // No cache held a block before it was written.
+  if (row.op != Op::read) {
+    state = offered_block;
+    return;
+  }
+  const bool was_listed = state == listed_block;
+  FirstReads& first = was_listed ? kind.listed : kind.unlisted;
+  if (was_listed || state == unseen_block) state = first.add(row.size, now_);
+  if (!measured) first.warmup_bytes = first.bytes;
+  // A block whose type changes has its bin in the other kind.
+  if (measured && state < first.bins.size()) ++first.bins[state].measured;
+  if (was_listed || row.caching()) state = offered_block;
+}
+
+// A full cache is only some 90% full on average, as it evicts in runs.
+double ColdStart::Share::unseen_room() const {
+  return listed == 0 ? capacity : std::max(0.0, 0.9 * capacity - listed);
+}
+
+std::vector<ColdStart::Share> ColdStart::shares_of(const Run& run) const {
+  const auto share = [](const Kind& kind, uint64_t capacity, const std::vector<SlotClass>& slots) {
+    double listed = 0;
+    for (const auto& [units, count] : kind.listed_sizes) {
+      const uint64_t size = uint64_t{units} * 256;
+      const auto slot = std::ranges::lower_bound(slots, size, {}, &SlotClass::slot_size);
+      listed += static_cast<double>(count * (slot == slots.end() ? size : slot->slot_size));
+    }
+    return Share{&kind, static_cast<double>(capacity), listed};
+  };
+  const std::vector<SlotClass>& slots = run.empty_state.tiers.back().classes;
+  if (!run.about().splits_by_type)
+    return {share(all_, run.replayed_capacity() + run.replayed_l1_capacity(), slots)};
+  return {share(by_type_[0], run.replayed_capacity(), slots),
+          share(by_type_[1], run.replayed_l1_capacity(), {})};
+}
+
+ColdStart::Doubt ColdStart::doubt(const Run& run) const {
+  // A smaller cache keeps only a part of the listing, and not quite the part that it would have.
+  constexpr double misplaced_share = 0.1;
+  const auto survivors = [](const FirstReads& first, double room) {
+    const auto warmup = static_cast<double>(first.warmup_bytes);
+    return room > 0 ? first.unknown_reads(0, last_survivor(room, warmup)) : 0;
+  };
+  Doubt doubt;
+  for (const Share& share : shares_of(run)) {
+    doubt.more_hits += survivors(share.kind->unlisted, share.unseen_room());
+    if (share.listed <= share.capacity) continue;
+    const double misplaced = misplaced_share * survivors(share.kind->listed, share.capacity);
+    doubt.more_hits += misplaced;
+    doubt.fewer_hits += misplaced;
+  }
+  return doubt;
+}
+
+uint64_t ColdStart::warmup_for(std::span<const Run> runs) const {
+  constexpr uint64_t steps = 500;
+  uint64_t step = 0;
+  for (const Run& run : runs) {
+    if (run.is_bound()) continue;
+    const std::vector<Share> shares = shares_of(run);
+    const auto unknown_after = [&](uint64_t reads) {
+      double unknown = 0;
+      for (const Share& share : shares) {
+        const double bytes = share.kind->unlisted.bytes_at(reads);
+        if (share.unseen_room() > 0) {
+          unknown +=
+              share.kind->unlisted.unknown_reads(bytes, last_survivor(share.unseen_room(), bytes));
+        }
+      }
+      return unknown;
+    };
+    // A twentieth of a point, and a small part of what the start leaves unknown.
+    const double tolerated = std::min(0.0005 * static_cast<double>(now_), 0.02 * unknown_after(0));
+    while (step < steps && unknown_after(now_ * step / (2 * steps)) > tolerated) ++step;
+  }
+  return now_ * step / (2 * steps);
+}
+
+double ColdStart::reads_to_settle(const Run& run) const {
+  const Share largest = shares_of(run).front();
+  const FirstReads& first = largest.kind->unlisted;
+  const double lacking = fills_to_forget * largest.unseen_room() - static_cast<double>(first.bytes);
+  const double recent = static_cast<double>(first.bytes) - first.bytes_at(now_ / 2);
+  return static_cast<double>(now_) * (1 + std::max(0.0, ratio(lacking, 2 * recent)));
+}
+
+}  // namespace bcsim

@@ -1,0 +1,41 @@
+#include "sim/evaluator/sampling_luck.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bcsim {
+
+void SamplingLuck::feed(const Batch& batch) {
+  reads_by_block_.grow(batch.blocks);
+  for (const Access& row : batch.rows) {
+    if (row.op == Op::read && counter_.count(row)) ++reads_by_block_[row.block];
+  }
+}
+
+// Two standard errors, with the hottest block apart. It may have no like among the blocks left out,
+// and those may hold many that are hotter still: a few dozen index and bloom blocks can take two
+// thirds of a server's reads. The allowance for them held in 19 of 20 samples of real captures.
+void SamplingLuck::finish(double sample_rate) {
+  const double hotter_unsampled = std::min(4 / sample_rate, 60.0);
+  left_out_ = 1 - sample_rate;
+  double hottest = 0;
+  double squares = 0;
+  for (const uint32_t reads : reads_by_block_) {
+    blocks_ += reads > 0 ? 1 : 0;
+    hottest = std::max<double>(hottest, reads);
+    squares += static_cast<double>(reads) * reads;
+  }
+  const double error = 2 * std::sqrt(left_out_ * (squares - hottest * hottest));
+  const auto total = static_cast<double>(counter_.measured());
+  reads_ = {std::max(sample_rate, 1 - ratio(left_out_ * hottest + error, total)),
+            std::min(4.0, 1 + ratio(left_out_ * hotter_unsampled * hottest + error, total))};
+}
+
+// Misses spread over many blocks, about as evenly as a geometric distribution would spread them.
+Range SamplingLuck::misses(uint64_t counted) const {
+  const double missed_blocks = std::clamp(static_cast<double>(counted), 1.0, blocks_);
+  const double error = 2 * std::sqrt(2 * left_out_ / missed_blocks);
+  return {std::max(1 - left_out_, 1 - error), 1 + error};
+}
+
+}  // namespace bcsim

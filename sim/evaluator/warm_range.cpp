@@ -1,0 +1,61 @@
+#include "sim/evaluator/warm_range.hpp"
+
+#include <algorithm>
+
+#include "sim/evaluator/sampler.hpp"
+
+namespace bcsim {
+
+void WarmRange::feed(const Batch& batch) {
+  start_.feed(batch);
+  live_.feed(batch);
+  if (sample_rate_ < 1) luck_.feed(batch);
+}
+
+void WarmRange::finish(const TraceSummary& trace) {
+  mean_block_size_ = ratio(trace.footprint_bytes, trace.blocks);
+  cacheable_bytes_ = trace.listing ? trace.known_bytes : trace.footprint_bytes;
+  if (sample_rate_ < 1) luck_.finish(sample_rate_);
+}
+
+Warm WarmRange::of(const Run& run, const RunResult& result) const {
+  const ReadFigures& counted = result.reads;
+  const auto reads = static_cast<double>(counted.reads);
+  const auto misses = static_cast<double>(counted.reads - counted.hits);
+  const ColdStart::Doubt doubt = start_.doubt(run);
+
+  // Once misses have filled the cache many times, its first content can have saved few of them,
+  // even if the blocks that the trace reads first are unusually small.
+  const double missed_bytes =
+      std::max(static_cast<double>(counted.bytes - counted.hit_bytes), misses * mean_block_size_);
+  const double fills = ratio(missed_bytes, run.replayed_capacity() + run.replayed_l1_capacity());
+  const double most = misses * 1.8 / std::max(fills, 1.8);
+  const double scale = std::min(1.0, ratio(most, doubt.more_hits + doubt.fewer_hits));
+  const double error = result.hit_ratio_error.value_or(0) * reads;
+  Range missed{std::max(0.0, misses - scale * doubt.more_hits - error),
+               std::min(reads, misses + scale * doubt.fewer_hits + error)};
+
+  Warm warm{.reads_to_settle = start_.reads_to_settle(run)};
+  Range all{reads, reads};
+  if (sample_rate_ < 1) {
+    warm.sample_flaw = Sampler::flaw(run, mean_block_size_);
+    // The real cache has more use of its room, and at best misses only first reads.
+    if (!warm.sample_flaw.empty())
+      missed.low = std::max(
+          0.0, std::min(missed.low, static_cast<double>(counted.cold_misses) - doubt.more_hits));
+    const Range luck = luck_.misses(counted.reads - counted.hits);
+    missed = {missed.low * luck.low, missed.high * luck.high};
+    all = {reads * luck_.reads().low, reads * luck_.reads().high};
+  }
+  const auto delayed = static_cast<double>(counted.delayed);
+  warm.misses = {std::max(0.0, missed.low - delayed), missed.high - delayed};
+  warm.hit_ratio = {std::max(0.0, ratio(all.low - missed.high, all.low)),
+                    ratio(all.high - missed.low, all.high)};
+
+  const CacheFigures& last_tier = result.tiers.empty() ? result.cache : result.tiers.back();
+  const double filled = ratio(cacheable_bytes_, run.replayed_capacity());
+  if (filled < 0.9 && last_tier.blocks.evicted == 0) warm.filled_share = filled;
+  return warm;
+}
+
+}  // namespace bcsim

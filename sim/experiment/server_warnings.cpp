@@ -1,0 +1,31 @@
+#include "sim/experiment/server_warnings.hpp"
+
+#include "sim/evaluator/run_warnings.hpp"
+#include "sim/server/memory_account.hpp"
+
+namespace bcsim {
+
+std::vector<std::string> server_warnings(const Results& results, const StartingPoint& start,
+                                         bool own) {
+  std::vector<std::string> warnings;
+  if (results.runs.size() == 1) {
+    if (const auto gap = observed_gap(results.runs.front(), results, own)) warnings.push_back(*gap);
+  }
+  for (const RunResult& run : results.runs) {
+    if (!start.server || run.policy != start.server->policy->about.name) continue;
+    Server server = *start.server;
+    server.first.bytes = run.l1_bytes;
+    const uint64_t blocks = blocks_when_full(run, run.capacity_bytes);
+    const MemoryAccount memory(server, blocks);
+    if (memory.holds_index) continue;
+    warnings.push_back(fmt::format(
+        "the heap of {} is too small for {}: when full, BucketCache's index of {} blocks takes {} "
+        "of it, which HBase does not check; it needs {}",
+        format_bytes(static_cast<double>(memory.heap)), run.name(), format_count(blocks),
+        format_bytes(static_cast<double>(memory.index)),
+        format_bytes(static_cast<double>(heap_for(server, blocks)))));
+  }
+  return warnings;
+}
+
+}  // namespace bcsim
