@@ -40,18 +40,21 @@ Spool::Folder::~Folder() {
   std::filesystem::remove_all(path_, ignored);
 }
 
-TraceOptions Spool::transcript_of(const TraceOptions& trace, const std::function<void(double)>& progress) {
+TraceOptions Spool::transcript_of(const TraceOptions& trace,
+                                  const std::function<void(double)>& progress) {
   TraceNotes original;
   const auto copy = std::make_shared<TraceOptions>();
   try {
-    const std::string& path = copy->paths.emplace_back(folders_.emplace_back().path() + "/rows.bcsim");
+    const std::string& path =
+        copy->paths.emplace_back(folders_.emplace_back().path() + "/rows.bcsim");
     remove_on_interrupt(path);
     const TraceOptions limited = edited_trace(trace, {}, progress);
     write_trace(*open_rows(limited, original), original, path, "");
   } catch (const InputError&) {
     return trace;
   }
-  return {.paths = trace.paths, .rate = trace.rate,
+  return {.paths = trace.paths,
+          .rate = trace.rate,
           .generate = [copy, format = original.format](TraceNotes& notes) {
             std::unique_ptr<RowSource> rows = open_rows(*copy, notes);
             notes.format = format;

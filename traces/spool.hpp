@@ -17,10 +17,11 @@ class Spool {
   explicit Spool(TraceOptions options);
 
   const TraceOptions& options() const { return options_; }
-  // Copies the rows of `trace` to a temporary file in bcsim's binary format, and returns how to read
-  // that. If it cannot, it returns `trace`: the disk may be full, and a fault in the trace will show
-  // when it is read.
-  TraceOptions transcript_of(const TraceOptions& trace, const std::function<void(double)>& progress);
+  // Copies the rows of `trace` to a temporary file in bcsim's binary format, and returns how to
+  // read that. If it cannot, it returns `trace`: the disk may be full, and a fault in the trace
+  // will show when it is read.
+  TraceOptions transcript_of(const TraceOptions& trace,
+                             const std::function<void(double)>& progress);
 
  private:
   // Each copy has its own, since two pipes may have one name.

@@ -6,6 +6,7 @@
 
 namespace bcsim {
 
+Command advise_command();
 Command run_command();
 Command plan_command();
 Command tune_command();

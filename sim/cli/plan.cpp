@@ -25,7 +25,7 @@ ExitCode execute_plan(Arguments& arguments) {
   write_output(
       arguments, [&] { return plan_json(plan, rerun); }, [&] { return plan_text(plan, rerun); });
   if (best.smallest) return exit_done;
-  print_message(
+  print_error(
       fmt::format("bcsim: {} {}\n",
                   best.least_hope ? "this trace cannot tell which size gives" : "no size gives",
                   target.describe()));

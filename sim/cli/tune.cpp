@@ -27,7 +27,7 @@ ExitCode execute_tune(Arguments& arguments) {
       arguments, [&] { return tuning_json(tuning, rerun); },
       [&] { return tuning_text(tuning, rerun); });
   if (tuning.meets_floors()) return exit_done;
-  print_message(fmt::format("bcsim: no settings that were tried give {}\n", floors.describe()));
+  print_error(fmt::format("bcsim: no settings that were tried give {}\n", floors.describe()));
   return exit_not_met;
 }
 

@@ -61,7 +61,8 @@ void ColdStart::feed(const Batch& batch) {
     const bool measured = is_read && reads_.count(row);
     now_ += static_cast<uint64_t>(is_read);
     at_start_ &= row.op == Op::resident;
-    if (!row.introduces_block() || (row.op == Op::written && row.cause() == Cause::existing)) continue;
+    if (!row.introduces_block() || (row.op == Op::written && row.cause() == Cause::existing))
+      continue;
     Block& block = blocks_[row.block];
     if (block.in_all == offered_block) continue;
     see(row, all_, block.in_all, measured);

@@ -126,7 +126,9 @@ std::vector<std::string> run_warnings(const Results& results) {
 
 std::optional<std::string> observed_gap(const RunResult& run, const Results& results,
                                         bool is_servers_own) {
-  const auto is_a_what_if = [](const Settings::Resolved& resolved) { return is_what_if(resolved.setting.key); };
+  const auto is_a_what_if = [](const Settings::Resolved& resolved) {
+    return is_what_if(resolved.setting.key);
+  };
   if (std::ranges::any_of(run.settings, is_a_what_if)) return std::nullopt;
   if (!run.observed || run.observed->reads < run.reads.reads / 2) return std::nullopt;
   const double observed = ratio(run.observed->hits, run.observed->reads);

@@ -183,7 +183,7 @@ struct RunResult {
   std::optional<Observed> observed;
   std::optional<TimedFigures> timed;
   std::optional<Storage> storage;  // of a replay or a sample
-  std::optional<Warm> warm;  // none for the bound
+  std::optional<Warm> warm;        // none for the bound
 
   std::string size_text() const;  // "2 MiB + 1 GiB"
   std::string name() const;       // "combined at 2 MiB + 1 GiB"

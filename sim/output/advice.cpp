@@ -34,14 +34,10 @@ std::string shell_word(const std::string& word) {
 std::string rerun_command(const Advice& advice, const Rerun& rerun) {
   const Deployment& deployment = advice.deployment;
   const RunSpec& run = deployment.run;
-  std::vector<std::string> words = rerun.words;
+  std::vector<std::string> words = rerun.words_after(advice.result);
   const auto add = [&](const char* flag, const std::string& value) {
     words.insert(words.end(), {flag, value});
   };
-  // An automatic warm-up would depend on the runs that it is for.
-  const auto warmup = std::ranges::find(words, "--warmup");
-  if (warmup != words.end() && lower_case(trim(warmup[1])) == "auto")
-    warmup[1] = std::to_string(advice.result.warmup_reads);
   const Expected<Server>& server = deployment.server;
   if (server) {
     add("--hbase-site", rerun.site_path);
@@ -138,6 +134,18 @@ std::string tables_text(const RunResult& before, const RunResult& after) {
 }
 
 }  // namespace
+
+std::vector<std::string> Rerun::words_after(const RunResult& run) const {
+  std::vector<std::string> settled = words;
+  const auto warmup = std::ranges::find(settled, "--warmup");
+  if (warmup != settled.end() && lower_case(trim(warmup[1])) == "auto") warmup[1] = std::to_string(run.warmup_reads);
+  return settled;
+}
+
+Json capture_json(double reads, const TraceSummary& trace) {
+  const double seconds = reads * ratio(trace.duration, trace.reads) / second;
+  return fields({{"reads", std::ceil(reads)}, {"seconds", seconds > 0 ? Json(seconds) : Json()}});
+}
 
 std::string safe_size_text(const RunResult& run) {
   RunResult sizes;

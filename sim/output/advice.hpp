@@ -9,6 +9,9 @@ namespace bcsim {
 
 // Where the user's own flags go in the command that reproduces a figure.
 struct Rerun {
+  // `words`, with an automatic warm-up as it came out for this run.
+  std::vector<std::string> words_after(const RunResult& run) const;
+
   std::vector<std::string> words;  // the trace, and how to read and measure it
   std::string site_path;
   Release unnamed_release;  // that the command would run as without --hbase
@@ -26,6 +29,8 @@ std::string shell_command(std::vector<std::string> words);
 Json today_json(const RunResult& run, const Rerun& rerun);
 std::string today_text(const RunResult& run);
 Json json_of(const Target& target);
+// The length of a capture of so many reads.
+Json capture_json(double reads, const TraceSummary& trace);
 // `before` is the cache that this one replaces, if that is known.
 Json advice_json(const Advice& advice, const RunResult* before, const Rerun& rerun);
 // The properties, the JVM's memory, and that command.

@@ -50,7 +50,8 @@ std::string curve_text(const Results& results) {
       describe_trace(results.trace) + describe_reads(results.runs.front()) + labels.legend;
   if (std::ranges::count(results.runs, Method::sample, &RunResult::method) > 0)
     text +=
-        "  Figures with ± are estimates from a sample of the blocks; the margin holds 9 times in 10\n";
+        "  Figures with ± are estimates from a sample of the blocks; the margin holds 9 times in "
+        "10\n";
   text += "\nHit ratio\n" + curve_table(results, labels, curve_cell);
   if (!warm_legend(results.runs).empty()) {
     text += "\nHit ratio of a cache that was already running, where that may differ\n" +

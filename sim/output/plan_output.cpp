@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 
 #include <fmt/core.h>
 
@@ -21,12 +20,6 @@ Json plan_point_json(const RunResult& run) {
 }
 
 Json verdict_json(const CachePlan& cache, const Plan& plan, const Rerun& rerun) {
-  Json longer;
-  if (cache.longer_capture) {
-    const double reads = std::ceil(*cache.longer_capture);
-    const double seconds = reads * ratio(plan.trace.duration, plan.trace.reads) / second;
-    longer = fields({{"reads", reads}, {"seconds", seconds > 0 ? Json(seconds) : Json()}});
-  }
   const std::optional<Advice>& advice = cache.smallest;
   return fields(
       {{"verdict", verdict_names[static_cast<size_t>(cache.verdict())]},
@@ -35,7 +28,7 @@ Json verdict_json(const CachePlan& cache, const Plan& plan, const Rerun& rerun) 
        {"size_range",
         fields({{"low_bytes", or_null(cache.least_hope)},
                 {"high_bytes", advice ? Json(advice->result.capacity_bytes) : Json()}})},
-       {"longer_capture", std::move(longer)}});
+       {"longer_capture", cache.longer_capture ? capture_json(*cache.longer_capture, plan.trace) : Json()}});
 }
 
 std::string storage_rate_cell(const RunResult& run) {
@@ -45,8 +38,7 @@ std::string storage_rate_cell(const RunResult& run) {
 
 std::string smallest_sizes_table(const Plan& plan, const RunLabels& labels) {
   TextTable table(
-      {"policy", "verdict", "size", "hit ratio", "storage reads/s", "JVM memory", "knee"},
-      2);
+      {"policy", "verdict", "size", "hit ratio", "storage reads/s", "JVM memory", "knee"}, 2);
   for (size_t i = 0; i < plan.caches.size(); ++i) {
     const CachePlan& cache = plan.caches[i];
     TextTable::Row row = {labels.caches[i],

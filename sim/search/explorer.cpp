@@ -93,13 +93,16 @@ Evaluator& Explorer::evaluator_of(double rate, double growth, double warmup_shar
   }
   const bool has_larger = larger != variants_.end() && larger->first.first == 1;
   const Evaluator& source = has_larger ? larger->second : study_.evaluator;
-  Evaluator& sample = variants_.try_emplace(key, source, keep_sample(rate), warmup_share).first->second;
+  Evaluator& sample =
+      variants_.try_emplace(key, source, keep_sample(rate), warmup_share).first->second;
   sample.expect_many_passes();
   return sample;
 }
 
-std::vector<std::optional<RunResult>> Explorer::try_runs(std::span<const Run> runs, const Trial& trial) {
-  Request request{.figures = Request::Figures::totals, .limit = trial.limit,
+std::vector<std::optional<RunResult>> Explorer::try_runs(std::span<const Run> runs,
+                                                         const Trial& trial) {
+  Request request{.figures = Request::Figures::totals,
+                  .limit = trial.limit,
                   .runs_per_pass = searched_runs_per_pass(trace_.known_blocks)};
   if (trial.rate == 1 && trial.growth == 1 && !runs.empty()) {
     const std::vector<RunResult> exact = study_.evaluator.evaluate(runs, request).runs;
@@ -119,10 +122,13 @@ std::vector<std::optional<RunResult>> Explorer::try_runs(std::span<const Run> ru
   if (shrunk.empty()) return estimates;
 
   const RunResult& reference = *trial.reference;
-  Evaluator& evaluator = evaluator_of(trial.rate, trial.growth, ratio(reference.warmup_reads, trace_.reads));
+  Evaluator& evaluator =
+      evaluator_of(trial.rate, trial.growth, ratio(reference.warmup_reads, trace_.reads));
   const TraceSummary& sample = evaluator.first_pass().trace;
   request.runs_per_pass = searched_runs_per_pass(sample.known_blocks);
-  if (trial.limit) request.limit = std::llround(ratio(*trial.limit, trace_.reads) * static_cast<double>(sample.reads));
+  if (trial.limit)
+    request.limit =
+        std::llround(ratio(*trial.limit, trace_.reads) * static_cast<double>(sample.reads));
   std::vector<RunResult> results = evaluator.evaluate(shrunk, request).runs;
   for (size_t i = 0; i < results.size(); ++i) {
     RunResult result = for_all_blocks(std::move(results[i]), trial.rate, reference);

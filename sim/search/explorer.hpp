@@ -23,11 +23,13 @@ class Explorer {
     std::optional<uint64_t> limit;  // of the whole trace's reads
     double growth = 1;              // of every block's size
   };
-  // Totals, which are exact at a rate and growth of 1. Otherwise reads and hits are estimates for all
-  // blocks, by table too, and the figures of the cache are the sample's. Nothing for a run that
+  // Totals, which are exact at a rate and growth of 1. Otherwise reads and hits are estimates for
+  // all blocks, by table too, and the figures of the cache are the sample's. Nothing for a run that
   // cannot shrink so far.
   std::vector<std::optional<RunResult>> try_runs(std::span<const Run> runs, const Trial& trial);
-  RunResult try_run(const Run& run, const Trial& trial) { return try_runs({&run, 1}, trial).front().value(); }
+  RunResult try_run(const Run& run, const Trial& trial) {
+    return try_runs({&run, 1}, trial).front().value();
+  }
 
  private:
   Evaluator& evaluator_of(double rate, double growth, double warmup_share);

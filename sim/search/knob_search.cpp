@@ -24,7 +24,8 @@ bool has_headroom(const std::map<std::string, double>& losses,
 
 }  // namespace
 
-KnobSearch::KnobSearch(Search& search, const Deployment& start, const SplitTrace& trace, const Target& floors)
+KnobSearch::KnobSearch(Search& search, const Deployment& start, const SplitTrace& trace,
+                       const Target& floors)
     : search_(search),
       trace_(trace),
       floors_(floors),
@@ -39,7 +40,8 @@ KnobSearch::Losses KnobSearch::losses_on_whole_trace(const Run& run) {
   return losses_if_blocks_grow(run, search_.explorer().try_run(run, trial), trial);
 }
 
-KnobSearch::Losses KnobSearch::losses_if_blocks_grow(const Run& run, const RunResult& result, Explorer::Trial trial) {
+KnobSearch::Losses KnobSearch::losses_if_blocks_grow(const Run& run, const RunResult& result,
+                                                     Explorer::Trial trial) {
   trial.growth = block_headroom;
   const RunResult grown = search_.explorer().try_run(run, trial);
   Losses losses = {{"", result.reads.hit_ratio() - grown.reads.hit_ratio()}};
@@ -63,9 +65,11 @@ std::vector<Knob> KnobSearch::knobs() const {
 
 void KnobSearch::make_room_for_index() {
   if (steps_.front().run.l1_capacity >= least_first_tier()) return;
-  const Expected<Deployment> step = search_.deploy(with_first_tier(steps_.front().run, least_first_tier()));
+  const Expected<Deployment> step =
+      search_.deploy(with_first_tier(steps_.front().run, least_first_tier()));
   if (!step || outgrows_the_heap(*step)) return;
-  if (const auto result = search_.explorer().try_runs({&step->run, 1}, trace_.first_part()).front()) {
+  if (const auto result =
+          search_.explorer().try_runs({&step->run, 1}, trace_.first_part()).front()) {
     steps_.push_back(*step);
     tried_.insert(step->run.variant());
     best_ = *result;
@@ -108,7 +112,8 @@ bool KnobSearch::turn(const Knob& knob, uint64_t budget) {
   std::vector<Run> runs;
   runs.reserve(candidates.size());
   for (const Deployment& candidate : candidates) runs.push_back(candidate.run);
-  const std::vector<std::optional<RunResult>> results = search_.explorer().try_runs(runs, trace_.first_part());
+  const std::vector<std::optional<RunResult>> results =
+      search_.explorer().try_runs(runs, trace_.first_part());
 
   std::vector<size_t> better;
   for (size_t i = 0; i < results.size(); ++i) {
@@ -118,7 +123,8 @@ bool KnobSearch::turn(const Knob& knob, uint64_t budget) {
     return std::pair(std::min(0.0, floors_.margin(*results[i])), results[i]->reads.hits);
   });
   const auto chosen = std::ranges::find_if(better, [&](size_t i) {
-    return has_headroom(losses_if_blocks_grow(runs[i], *results[i], trace_.first_part()), start_losses_on_part_);
+    return has_headroom(losses_if_blocks_grow(runs[i], *results[i], trace_.first_part()),
+                        start_losses_on_part_);
   });
   if (chosen == better.end()) return false;
   steps_.push_back(candidates[*chosen]);

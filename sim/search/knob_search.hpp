@@ -12,7 +12,8 @@ namespace bcsim {
 // only the first part of the trace, and of a long trace only a sample of the blocks.
 class KnobSearch {
  public:
-  KnobSearch(Search& search, const Deployment& start, const SplitTrace& trace, const Target& floors);
+  KnobSearch(Search& search, const Deployment& start, const SplitTrace& trace,
+             const Target& floors);
 
   // Comes first, and gives the first tier its least size, whatever that gains.
   void make_room_for_index();

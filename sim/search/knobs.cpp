@@ -110,16 +110,21 @@ RunSpec with_first_tier(RunSpec cache, uint64_t bytes) {
 std::vector<Knob> knobs_of(const Run& cache, const SlotFitter& fitter, uint64_t grain,
                            uint64_t least_l1) {
   std::vector<Knob> knobs;
-  const auto add = [&](const KnobKeys& keys, const KnobValues& values, Knob::Topic topic = Knob::Topic::eviction) {
+  const auto add = [&](const KnobKeys& keys, const KnobValues& values,
+                       Knob::Topic topic = Knob::Topic::eviction) {
     if (cache.setting(keys.front()) == nullptr) return;
-    knobs.push_back({topic, [=](const RunSpec& from) { return knob_variants(from, keys, values); }});
+    knobs.push_back(
+        {topic, [=](const RunSpec& from) { return knob_variants(from, keys, values); }});
   };
   const KnobValues slots = fitted_slot_values(fitter);
   add({"hbase.bucketcache.bucket.sizes"}, slots, Knob::Topic::slots);
   add(slab_knob_keys, slots, Knob::Topic::slots);
-  if (cache.setting(slab_knob_keys[1]) != nullptr) knobs.push_back({Knob::Topic::slots, shift_slab_proportions});
+  if (cache.setting(slab_knob_keys[1]) != nullptr)
+    knobs.push_back({Knob::Topic::slots, shift_slab_proportions});
   if (cache.l1_capacity > 0) {
-    knobs.push_back({Knob::Topic::tiers, [=](const RunSpec& from) { return move_tier_boundary(from, grain, least_l1); }});
+    knobs.push_back({Knob::Topic::tiers, [=](const RunSpec& from) {
+                       return move_tier_boundary(from, grain, least_l1);
+                     }});
   }
 
   // A live server goes on inserting while it evicts, so the factors always leave it some room.

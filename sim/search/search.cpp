@@ -48,19 +48,14 @@ std::vector<RunResult> Search::measure(std::span<const Run> runs, Request reques
   return std::move(results.runs);
 }
 
-Advice Search::confirm(const Deployment& deployment) {
-  return confirm(deployment, measure({&deployment.run, 1}).front());
-}
-
-Advice Search::confirm(const Deployment& deployment, RunResult measured) {
+Advice Search::confirm(const Run& cache, std::optional<RunResult> measured) {
   const StartingPoint& start = study_.grid.start();
-  const Run& run = deployment.run;
-  Advice advice{*bcsim::deploy(deployment.wanted, run.conditions, start.site, start.server,
-                               blocks_when_full(measured, run.capacity)),
-                std::move(measured)};
+  if (!measured) measured = measure({&cache, 1}).front();
+  const uint64_t blocks = blocks_when_full(*measured, cache.capacity);
+  Advice advice{*bcsim::deploy(cache, cache.conditions, start.site, start.server, blocks), std::move(*measured)};
   // A share of another heap may come to a few bytes more or less.
   const Run& built = advice.deployment.run;
-  if (built.capacity != run.capacity || built.l1_capacity != run.l1_capacity)
+  if (built.capacity != cache.capacity || built.l1_capacity != cache.l1_capacity)
     advice.result = measure({&built, 1}).front();
   if (const std::optional<Run>& both = advice.deployment.as_built)
     advice.as_built = measure({&*both, 1}).front();
@@ -68,12 +63,10 @@ Advice Search::confirm(const Deployment& deployment, RunResult measured) {
   return advice;
 }
 
-void Search::note_today(const RunResult& today) {
+void Search::note_today(const RunResult& today, bool own) {
   const Results results = results_of(today);
   confirmed_.warn(run_warnings(results));
-  confirmed_.warn(
-      server_warnings(results, study_.grid.start(),
-                      study_.grid.start().server && study_.experiment.settings.empty()));
+  confirmed_.warn(server_warnings(results, study_.grid.start(), own));
 }
 
 void Search::warn_of_heap(const Advice& advice) {

@@ -33,11 +33,11 @@ class Search {
   Expected<Deployment> deploy(const RunSpec& wanted) const;
   // Exact replays.
   std::vector<RunResult> measure(std::span<const Run> runs, Request request = {});
-  // Gives the deployment the heap that its index needs. `measured` has all figures of its run.
-  Advice confirm(const Deployment& deployment, RunResult measured);
-  Advice confirm(const Deployment& deployment);
-  // Keeps the warnings that this cache earns as the one that the server has today.
-  void note_today(const RunResult& today);
+  // Deploys `cache` with the heap that its index needs. `measured` is an exact result of it with all
+  // figures, if there is one yet.
+  Advice confirm(const Run& cache, std::optional<RunResult> measured = {});
+  // Keeps the warnings that this cache earns as today's. `own` is as for server_warnings().
+  void note_today(const RunResult& today, bool own);
   // Warns if the advice needs a larger heap than the server has.
   void warn_of_heap(const Advice& advice);
 

@@ -33,10 +33,8 @@ class SizeSearcher {
       const uint64_t estimated = reached->first;
       if (!reached->second.is_exact()) reached = settle(estimated);
       if (reached != points_.end()) {
-        const Deployment& deployment = reached->second.deployment.value();
-        found.smallest = reached->second.has_windows
-                             ? search_.confirm(deployment, reached->second.result.value())
-                             : search_.confirm(deployment);
+        const Point& point = reached->second;
+        found.smallest = search_.confirm(point.deployment.value().run, point.has_windows ? point.result : std::nullopt);
         // The estimate of the other end is off by as much.
         found.least_hope =
             static_cast<uint64_t>(ratio(found.least_hope.value(), estimated) *
@@ -108,7 +106,8 @@ class SizeSearcher {
     for (const auto& [rate, round] : by_rate) {
       auto point = round.points.begin();
       if (as_finalists) {
-        for (RunResult& result : search_.measure(round.runs)) (*point++)->result = std::move(result);
+        for (RunResult& result : search_.measure(round.runs))
+          (*point++)->result = std::move(result);
       } else {
         for (auto& result : search_.explorer().try_runs(round.runs, {&largest_, rate}))
           (*point++)->result = std::move(result);

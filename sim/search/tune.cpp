@@ -32,7 +32,7 @@ void warn_of_risks(Search& search, const CacheTuning& tuning) {
 
 CacheTuning tune_cache(Search& search, const Advice& given, const Target& floors,
                        uint64_t replays) {
-  const Deployment start = *search.deploy(given.deployment.wanted);
+  const Deployment start = *search.deploy(given.deployment.run);
   const Run& cache = start.run;
   const RunResult& whole = given.result;
   const SplitTrace trace(search, cache, whole);
@@ -51,10 +51,12 @@ CacheTuning tune_cache(Search& search, const Advice& given, const Target& floors
   const auto [choice, loss] = descent.choice();
   const bool changes = choice.run.variant() != cache.variant();
   CacheTuning tuning{.given = given,
-                     .chosen = changes ? search.confirm(choice) : given,
+                     .chosen = changes ? search.confirm(choice.run) : given,
                      .replays = descent.replays()};
   const RunResult& chosen = tuning.chosen.result;
-  const uint64_t hits = changes ? search.explorer().try_run(choice.run, trace.first_part_exactly()).reads.hits : part.reads.hits;
+  const uint64_t hits =
+      changes ? search.explorer().try_run(choice.run, trace.first_part_exactly()).reads.hits
+              : part.reads.hits;
   tuning.searched = {part.reads.reads, part.reads.hits, hits};
   tuning.held_out = {whole.reads.reads - part.reads.reads, whole.reads.hits - part.reads.hits,
                      chosen.reads.hits - hits};
@@ -131,14 +133,14 @@ Tuning tune_caches(Search& search, const std::vector<Run>& caches, const Target&
                    uint64_t replays) {
   floors.require_tables(search.trace());
   Tuning tuning{floors, search.trace()};
-  std::vector<Deployment> starts;
   std::vector<Run> runs;
-  for (const Run& cache : caches) runs.push_back(starts.emplace_back(*search.deploy(cache)).run);
+  runs.reserve(caches.size());
+  for (const Run& cache : caches) runs.push_back(search.deploy(cache)->run);
   const std::vector<RunResult> results = search.measure(runs);
-  if (search.study().grid.is_the_servers_own()) search.note_today(results.front());
-  for (size_t i = 0; i < starts.size(); ++i) {
+  if (search.study().grid.is_the_servers_own()) search.note_today(results.front(), true);
+  for (size_t i = 0; i < runs.size(); ++i) {
     tuning.caches.push_back(
-        tune_cache(search, search.confirm(starts[i], results[i]), floors, replays));
+        tune_cache(search, search.confirm(runs[i], results[i]), floors, replays));
     warn_of_risks(search, tuning.caches.back());
   }
   search.warn_of_heap(tuning.best().advice());

@@ -70,7 +70,7 @@ std::optional<Deployment> with_this_heap(const Run& wanted, const Server& server
     if (!built || !Server::from_properties(values, least)) continue;
     const MemoryAccount memory(*built, bucket_blocks);
     if (!memory.holds_index) break;
-    Deployment made{wanted, *run_of(*built, values, wanted, wanted.conditions), built, file.set,
+    Deployment made{*run_of(*built, values, wanted, wanted.conditions), built, file.set,
                     file.remove};
     made.memory = memory;
     made.xmx = xmx_for(server.jvm.heap, site);
@@ -91,7 +91,7 @@ Deployment deployment_of(const Run& wanted, const Site& site, const std::optiona
   const Server base =
       today ? *today : *Server::from_properties(defaults, {site.heap.value_or(gib)});
   const Expected<Server> expressed = Server::for_run(wanted, base);
-  if (!expressed) return {wanted, wanted, expressed};
+  if (!expressed) return {wanted, expressed};
 
   Server server = *expressed;
   server.jvm.direct_memory = direct_memory_for(server, site);

@@ -15,7 +15,6 @@ struct Site {
 };
 
 struct Deployment {
-  RunSpec wanted;
   // As read back from the changed file, and so the cache to replay.
   Run run;
   // What HBase builds from that file. It refuses a cache that HBase does not have, and then the

@@ -38,10 +38,11 @@ def test_the_policy_with_the_least_memory_is_recommended(bcsim, loop):
     assert "too big" in plan["policies"][2]["ceiling"]["cause"]
 
 
-def test_an_unreachable_target_gives_the_ceiling_and_its_cause(bcsim, loop):
+def test_a_target_beyond_the_replay_gives_the_cause(bcsim, loop):
     flags = "--policy", "lru", "--target", 0.95
     text = " ".join(bcsim("plan", *loop, *flags, code=1).stdout.split())
-    assert "ceiling is 90.00%: 10.00% of the reads are cold misses" in text
+    assert "cannot tell whether lru reaches it" in text
+    assert "at most 90.00%: 10.00% of the reads are cold misses" in text
     limited = bcsim.json("plan", *loop, *flags, "--size", "99MiB", code=1)
     assert limited["recommended"] is None
     assert "--size" in limited["policies"][0]["ceiling"]["cause"]
@@ -90,7 +91,7 @@ def test_tune_fits_slots_to_the_blocks_and_keeps_its_budget(bcsim, write):
     trace = write("key,size\n" + reads(list(range(400)) * 10, 70_000))
     flags = "tune", trace, "--policy", "bucket", "--size", "32MiB", "--replays", 5
     tuning = bcsim.json(*flags, "--threads", 1)
-    assert tuning["recommended"]["settings"][SIZES] == "70144"
+    assert tuning["recommended"]["settings"][SIZES] == "73728"  # 5% more, rounded up to 256
     assert tuning["recommended"]["hit_ratio"] == 0.9
     assert tuning["policies"][0]["replays"] == 5
     assert bcsim.json(*flags, "--threads", 3, "--runs-per-pass", 1) == tuning
