@@ -10,10 +10,14 @@ namespace {
 
 Run todays_cache(const Study& study) {
   if (!study.grid.start().server && study.experiment.policies.empty()) {
-    fail("this trace does not say which cache the server has; give --hbase-site and --heap, or --policy and --size");
+    fail(
+        "this trace does not say which cache the server has; give --hbase-site and --heap, or "
+        "--policy and --size");
   }
   const std::vector<Run> runs = study.grid.runs();
-  if (runs.size() > 1) fail("advise starts from the one cache that you have today, and these flags give {}", runs.size());
+  if (runs.size() > 1)
+    fail("advise starts from the one cache that you have today, and these flags give {}",
+         runs.size());
   if (runs.front().is_bound() || runs.front().about().foresees)
     fail("{} looks ahead in the trace, so no server has it", runs.front().about().name);
   return runs.front();

@@ -150,8 +150,8 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
   if (warm_range_) results.live_signs = warm_range_->live_signs();
   if (prepared_ && !request.limit) results.trace = prepared_->as_given;
   results.warn(std::exchange(results.warnings, results.trace.warnings));
-  results.warn(run_warnings(results));
   results.warn(chooser.warnings());
+  results.warn(run_warnings(results));
   return results;
 }
 

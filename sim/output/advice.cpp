@@ -138,7 +138,8 @@ std::string tables_text(const RunResult& before, const RunResult& after) {
 std::vector<std::string> Rerun::words_after(const RunResult& run) const {
   std::vector<std::string> settled = words;
   const auto warmup = std::ranges::find(settled, "--warmup");
-  if (warmup != settled.end() && lower_case(trim(warmup[1])) == "auto") warmup[1] = std::to_string(run.warmup_reads);
+  if (warmup != settled.end() && lower_case(trim(warmup[1])) == "auto")
+    warmup[1] = std::to_string(run.warmup_reads);
   return settled;
 }
 

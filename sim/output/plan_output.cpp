@@ -28,7 +28,8 @@ Json verdict_json(const CachePlan& cache, const Plan& plan, const Rerun& rerun) 
        {"size_range",
         fields({{"low_bytes", or_null(cache.least_hope)},
                 {"high_bytes", advice ? Json(advice->result.capacity_bytes) : Json()}})},
-       {"longer_capture", cache.longer_capture ? capture_json(*cache.longer_capture, plan.trace) : Json()}});
+       {"longer_capture",
+        cache.longer_capture ? capture_json(*cache.longer_capture, plan.trace) : Json()}});
 }
 
 std::string storage_rate_cell(const RunResult& run) {

@@ -40,16 +40,20 @@ class Adviser {
     std::vector<Tried> kept;
     for (size_t i = 0; i < proposals.size(); ++i) {
       if (!results[i]) continue;
-      const Tried tried{proposals[i], start_.storage_reads() - results[i]->storage_reads() - unsure_reads({proposals[i]})};
-      if (!is_worth(tried.saved, start_.storage_reads(), trace_.part, tried.proposal.kind)) continue;
-      const auto rival = std::ranges::find_if(kept, [&](const Tried& other) { return other.proposal.topic == tried.proposal.topic; });
+      const Tried tried{proposals[i], start_.storage_reads() - results[i]->storage_reads() -
+                                          unsure_reads({proposals[i]})};
+      if (!is_worth(tried.saved, start_.storage_reads(), trace_.part, tried.proposal.kind))
+        continue;
+      const auto rival = std::ranges::find_if(
+          kept, [&](const Tried& other) { return other.proposal.topic == tried.proposal.topic; });
       if (rival == kept.end()) {
         kept.push_back(tried);
       } else if (tried.saved > 1.1 * rival->saved) {
         *rival = tried;
       }
     }
-    std::ranges::stable_sort(kept, {}, [](const Tried& tried) { return std::pair(tried.proposal.kind, -tried.saved); });
+    std::ranges::stable_sort(
+        kept, {}, [](const Tried& tried) { return std::pair(tried.proposal.kind, -tried.saved); });
     return kept;
   }
 
@@ -63,9 +67,11 @@ class Adviser {
       if (proposal.kind == Kind::more_memory || chosen.size() == most_changes) continue;
       chosen.push_back(proposal);
       const Expected<Run> run = with(chosen);
-      const auto result = run ? search_.explorer().try_runs({&*run, 1}, trace_.first_part()).front() : std::nullopt;
+      const auto result =
+          run ? search_.explorer().try_runs({&*run, 1}, trace_.first_part()).front() : std::nullopt;
       const double reads = result ? result->storage_reads() + unsure_reads(chosen) : reads_left;
-      if (proposal.kind == Kind::remedy && (reads_left - reads) / reads_left < saved / start_.storage_reads() / 2) {
+      if (proposal.kind == Kind::remedy &&
+          (reads_left - reads) / reads_left < saved / start_.storage_reads() / 2) {
         chosen.pop_back();
       } else {
         reads_left = reads;
@@ -89,14 +95,20 @@ class Adviser {
       const StorageReads& after = wholes[i].storage.value().all;
       const double saved = before.reads - after.reads - unsure_reads(sets[i]);
       double rest_saved = rest_before - (after.reads - parts[i].value().storage_reads());
-      rest_saved -= std::min(unsure_reads(sets[i]), std::max(0.0, trace_.whole.for_whole_server(trace_.whole.reads.cold_misses - trace_.part.reads.cold_misses)));
+      rest_saved -=
+          std::min(unsure_reads(sets[i]),
+                   std::max(0.0, trace_.whole.for_whole_server(trace_.whole.reads.cold_misses -
+                                                               trace_.part.reads.cold_misses)));
       const Kind kind = sets[i].front().kind;
       const double share = ratio(saved, before.reads);
       const double of_bytes = 1 - ratio(after.bytes, before.bytes);
       const double of_rest = ratio(rest_saved, rest_before);
-      if (!is_worth(saved, before.reads, trace_.whole, kind) || of_rest < least_saving || of_bytes < -share) continue;
+      if (!is_worth(saved, before.reads, trace_.whole, kind) || of_rest < least_saving ||
+          of_bytes < -share)
+        continue;
       const Advice advice = search_.confirm(runs[i], wholes[i]);
-      changes.push_back({sets[i], runs[i], advice, share, of_bytes, of_rest, needs_memory(runs[i], advice.deployment)});
+      changes.push_back({sets[i], runs[i], advice, share, of_bytes, of_rest,
+                         needs_memory(runs[i], advice.deployment)});
     }
     return changes;
   }
@@ -121,7 +133,9 @@ class Adviser {
     const Expected<Run> run = resolve(spec, today_.conditions);
     if (!run) return std::nullopt;
     RunResult result = search_.measure({&*run, 1}, {Request::Figures::totals}).front();
-    const auto is_as_good = [](double small, double large) { return small > large - least_share_of_reads; };
+    const auto is_as_good = [](double small, double large) {
+      return small > large - least_share_of_reads;
+    };
     const Range& half = result.warm.value().hit_ratio;
     const Range& full = trace_.whole.warm.value().hit_ratio;
     if (is_as_good(half.low, full.low) && is_as_good(half.high, full.high)) return result;
@@ -130,20 +144,24 @@ class Adviser {
 
  private:
   static bool is_worth(double saved, double storage_reads, const RunResult& of, Kind kind) {
-    return saved >= std::max({(kind == Kind::more_memory ? least_saving_for_memory : least_saving) * storage_reads,
-                              least_share_of_reads * of.for_whole_server(of.reads.reads), of.for_whole_server(1) * least_reads_saved});
+    return saved >= std::max({(kind == Kind::more_memory ? least_saving_for_memory : least_saving) *
+                                  storage_reads,
+                              least_share_of_reads * of.for_whole_server(of.reads.reads),
+                              of.for_whole_server(1) * least_reads_saved});
   }
 
   // The storage reads that these proposals may save only because the replay starts empty.
   double unsure_reads(const std::vector<Proposal>& proposals) const {
     if (std::ranges::none_of(proposals, &Proposal::fills_an_empty_cache)) return 0;
     const RunResult& whole = trace_.whole;
-    return whole.for_whole_server(1) * (static_cast<double>(whole.reads.misses()) - whole.warm.value().misses.low);
+    return whole.for_whole_server(1) *
+           (static_cast<double>(whole.reads.misses()) - whole.warm.value().misses.low);
   }
 
   bool needs_memory(const Run& run, const Deployment& deployment) const {
     if (run.capacity + run.l1_capacity > today_.capacity + today_.l1_capacity) return true;
-    return search_.study().grid.start().site.heap && deployment.server && memory_today_.server && deployment.xmx > memory_today_.xmx;
+    return search_.study().grid.start().site.heap && deployment.server && memory_today_.server &&
+           deployment.xmx > memory_today_.xmx;
   }
 
   Search& search_;
@@ -156,17 +174,19 @@ class Adviser {
 }  // namespace
 
 Counsel advise(Search& search, const Run& today, const Recorded& recorded) {
-  Counsel counsel{.trace = search.trace(), .today = today,
-                  .today_measured = search.confirm(today)};
+  Counsel counsel{.trace = search.trace(), .today = today, .today_measured = search.confirm(today)};
   search.note_today(counsel.today_measured.result, search.study().grid.is_the_servers_own());
   counsel.warnings = search.warnings();
 
   Adviser adviser(search, today, counsel.today_measured);
   std::vector<std::vector<Proposal>> finalists;
-  for (const Proposal& proposal : adviser.choose(adviser.worth_a_look(proposals_for(search, today, recorded, adviser.trace()))))
+  for (const Proposal& proposal : adviser.choose(
+           adviser.worth_a_look(proposals_for(search, today, recorded, adviser.trace()))))
     finalists.push_back({proposal});
   std::vector<Change>& changes = counsel.changes = adviser.confirm(finalists);
-  std::ranges::stable_sort(changes, {}, [](const Change& change) { return std::pair(change.needs_memory, -change.reads_saved); });
+  std::ranges::stable_sort(changes, {}, [](const Change& change) {
+    return std::pair(change.needs_memory, -change.reads_saved);
+  });
 
   std::vector<Proposal> free;
   for (const Change& change : changes) {

@@ -122,7 +122,9 @@ Plan plan_capacity(Search& search, const std::vector<Run>& caches, const Target&
   const Expected<Run> today = search.study().grid.today();
   if (today) runs.push_back(*today);
   const std::vector<RunResult> largest = search.measure(runs, {Request::Figures::totals});
-  if (today) search.note_today(plan.today.emplace(largest.back()), search.study().experiment.settings.empty());
+  if (today)
+    search.note_today(plan.today.emplace(largest.back()),
+                      search.study().experiment.settings.empty());
 
   for (size_t i = 0; i < caches.size(); ++i) {
     CachePlan& found = plan.caches.emplace_back(

@@ -80,11 +80,13 @@ class Proposer {
       const Settings::Resolved* const was = start.run.setting(key);
       if (was != nullptr && was->text != chosen.setting(key)->text) changed[key] = value;
     }
-    add({.title = std::move(title), .kind = kind,
-         .apply = [changed, topic, first_tier = chosen.l1_capacity](RunSpec& cache) {
-           for (const auto& [key, value] : changed) cache.overrides[key] = value;
-           if (topic == Knob::Topic::tiers) cache = with_first_tier(cache, first_tier);
-         },
+    add({.title = std::move(title),
+         .kind = kind,
+         .apply =
+             [changed, topic, first_tier = chosen.l1_capacity](RunSpec& cache) {
+               for (const auto& [key, value] : changed) cache.overrides[key] = value;
+               if (topic == Knob::Topic::tiers) cache = with_first_tier(cache, first_tier);
+             },
          .note = std::move(note)});
   }
 
@@ -92,15 +94,19 @@ class Proposer {
   void add_first_levels() {
     for (const FirstLevel& level : first_levels) {
       if (level.name != "LRU" && level.name != "TinyLFU") continue;
-      const bool is_alone = std::ranges::count(first_levels, today_.about().name, &FirstLevel::policy) > 0;
+      const bool is_alone =
+          std::ranges::count(first_levels, today_.about().name, &FirstLevel::policy) > 0;
       if (!is_alone && today_.setting(first_level_key) == nullptr) continue;
       add({.title = fmt::format("Use {} for the cache on the heap", level.name),
            .kind = Kind::remedy,
-           .apply = [level, is_alone](RunSpec& cache) {
-             if (is_alone) cache.policy = &find_policy(level.policy);
-             if (!is_alone) cache.overrides[first_level_key] = level.name;
-           },
-           .note = level.name == "LRU" ? "" : "TinyLFU has a random element, so the real cache may differ by a point or more."});
+           .apply =
+               [level, is_alone](RunSpec& cache) {
+                 if (is_alone) cache.policy = &find_policy(level.policy);
+                 if (!is_alone) cache.overrides[first_level_key] = level.name;
+               },
+           .note = level.name == "LRU" ? ""
+                                       : "TinyLFU has a random element, so the real cache may "
+                                         "differ by a point or more."});
     }
   }
 
@@ -109,18 +115,24 @@ class Proposer {
     const Expected<Server> server = search_.deploy(today_)->server;
     const bool is_own_policy = server && server->policy == today_.policy;
     if (is_own_policy && server->engine == "offheap" && search_.study().grid.start().site.heap) {
-      add({.title = "Move the whole cache onto the heap, where no slots waste space", .kind = Kind::remedy,
-           .apply = [=](RunSpec& cache) {
-             cache.policy = &find_policy(first_levels.front().policy);
-             cache.capacity = total;
-             cache.l1_capacity = 0;
-           },
+      add({.title = "Move the whole cache onto the heap, where no slots waste space",
+           .kind = Kind::remedy,
+           .apply =
+               [=](RunSpec& cache) {
+                 cache.policy = &find_policy(first_levels.front().policy);
+                 cache.capacity = total;
+                 cache.l1_capacity = 0;
+               },
            .note = "A larger cache on the heap makes more work for the garbage collector."});
     }
-    add({.title = "Double the cache", .kind = Kind::more_memory,
-         .apply = [](RunSpec& cache) { cache.capacity *= 2; }});
-    if (!is_own_policy || server->layout != Server::Layout::heap_only || !search_.study().grid.start().site.heap) return;
-    add({.title = "Cache the data blocks off the heap, in twice the space", .kind = Kind::more_memory,
+    add({.title = "Double the cache", .kind = Kind::more_memory, .apply = [](RunSpec& cache) {
+           cache.capacity *= 2;
+         }});
+    if (!is_own_policy || server->layout != Server::Layout::heap_only ||
+        !search_.study().grid.start().site.heap)
+      return;
+    add({.title = "Cache the data blocks off the heap, in twice the space",
+         .kind = Kind::more_memory,
          .apply = [=](RunSpec& cache) {
            cache.policy = &policy_of(Server::Layout::combined);
            cache.l1_capacity = total;
@@ -150,17 +162,19 @@ class Proposer {
   void add_lever(const LeverMove& move, const Store* store, const Recorded& recorded) {
     std::string target;
     if (store != nullptr)
-      target = std::ranges::count(recorded.stores, store->table, &Store::table) > 1 ? store->name() : store->table;
+      target = std::ranges::count(recorded.stores, store->table, &Store::table) > 1 ? store->name()
+                                                                                    : store->table;
     Proposal proposal{
         .title = fmt::format(fmt::runtime(move.title), store != nullptr ? target : "all tables"),
         .kind = move.kind,
-        .apply = [key = key_of(move.lever, target), value = move.value](RunSpec& cache) {
-          cache.overrides[key] = value ? "true" : "false";
-        },
+        .apply = [key = key_of(move.lever, target), value = move.value](
+                     RunSpec& cache) { cache.overrides[key] = value ? "true" : "false"; },
         .fills_an_empty_cache = move.lever == Lever::prefetch && move.value};
     if (move.lever == Lever::scan_caching) {
       proposal.topic = "scans";
-      proposal.note = "This is up to the clients: call Scan.setCacheBlocks(false), or give CACHE_BLOCKS => false to a scan in the shell.";
+      proposal.note =
+          "This is up to the clients: call Scan.setCacheBlocks(false), or give CACHE_BLOCKS => "
+          "false to a scan in the shell.";
     } else if (store != nullptr) {
       proposal.alteration = {store->table, store->family, about(move.lever).attribute, move.value};
     }
@@ -172,10 +186,13 @@ class Proposer {
     RunSpec spec = today_;
     proposal.apply(spec);
     const Expected<Run> run = resolve(spec, today_.conditions);
-    const auto lacks_release = [&] { return run->about().releases && !run->release.in(*run->about().releases); };
+    const auto lacks_release = [&] {
+      return run->about().releases && !run->release.in(*run->about().releases);
+    };
     if (!run || lacks_release() || !search_.deploy(*run)) return;
     if (proposal.fills_an_empty_cache && !prefetch_warnings(*run).empty()) return;
-    if (run->policy != today_.policy || run->capacity != today_.capacity || run->variant() != today_.variant())
+    if (run->policy != today_.policy || run->capacity != today_.capacity ||
+        run->variant() != today_.variant())
       proposals_.push_back(std::move(proposal));
   }
 
@@ -191,11 +208,14 @@ std::vector<Proposal> proposals_for(Search& search, const Run& today, const Reco
                                     const SplitTrace& trace) {
   Proposer proposer(search, today, trace);
   proposer.add_release();
-  proposer.add_tuning(Knob::Topic::slots, Kind::cure, "Fit the slot sizes to the blocks",
-                      "The sizes leave room for blocks to grow by 5%. Ask again if a table's block size changes.");
-  proposer.add_tuning(Knob::Topic::tiers, Kind::cure, "Move memory between the first tier, on the heap, and the second");
+  proposer.add_tuning(
+      Knob::Topic::slots, Kind::cure, "Fit the slot sizes to the blocks",
+      "The sizes leave room for blocks to grow by 5%. Ask again if a table's block size changes.");
+  proposer.add_tuning(Knob::Topic::tiers, Kind::cure,
+                      "Move memory between the first tier, on the heap, and the second");
   proposer.add_levers(recorded);
-  proposer.add_tuning(Knob::Topic::eviction, Kind::remedy, "Tune the eviction factors and priority shares");
+  proposer.add_tuning(Knob::Topic::eviction, Kind::remedy,
+                      "Tune the eviction factors and priority shares");
   proposer.add_first_levels();
   proposer.add_memory();
   return proposer.take();

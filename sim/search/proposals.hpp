@@ -9,8 +9,8 @@ namespace bcsim {
 
 struct Proposal {
   enum class Kind {
-    cure,         // mends one fault of the set-up
-    remedy,       // helps whatever the fault, and so may only hide one
+    cure,    // mends one fault of the set-up
+    remedy,  // helps whatever the fault, and so may only hide one
     more_memory,
   };
   // A column family's attribute, which the HBase shell sets.

@@ -52,7 +52,8 @@ Advice Search::confirm(const Run& cache, std::optional<RunResult> measured) {
   const StartingPoint& start = study_.grid.start();
   if (!measured) measured = measure({&cache, 1}).front();
   const uint64_t blocks = blocks_when_full(*measured, cache.capacity);
-  Advice advice{*bcsim::deploy(cache, cache.conditions, start.site, start.server, blocks), std::move(*measured)};
+  Advice advice{*bcsim::deploy(cache, cache.conditions, start.site, start.server, blocks),
+                std::move(*measured)};
   // A share of another heap may come to a few bytes more or less.
   const Run& built = advice.deployment.run;
   if (built.capacity != cache.capacity || built.l1_capacity != cache.l1_capacity)

@@ -34,7 +34,8 @@ class SizeSearcher {
       if (!reached->second.is_exact()) reached = settle(estimated);
       if (reached != points_.end()) {
         const Point& point = reached->second;
-        found.smallest = search_.confirm(point.deployment.value().run, point.has_windows ? point.result : std::nullopt);
+        found.smallest = search_.confirm(point.deployment.value().run,
+                                         point.has_windows ? point.result : std::nullopt);
         // The estimate of the other end is off by as much.
         found.least_hope =
             static_cast<uint64_t>(ratio(found.least_hope.value(), estimated) *

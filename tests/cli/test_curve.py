@@ -89,7 +89,8 @@ def test_the_default_range_spans_the_footprint_and_leaves_out_what_cannot_run(bc
     assert sizes == [("bucket", size) for size in (32, 48, 64, 96)] + [
         ("lru", size) for size in (0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
     ]
-    (note,) = result["warnings"]
+    short, note = result["warnings"]
+    assert "never fills bucket at 96 MiB" in short
     assert "bucket at 24 MiB" in note
     assert "minimum" in bcsim.error("curve", trace, "--policy", "bucket", "--size", "24MiB")
 
@@ -97,7 +98,7 @@ def test_the_default_range_spans_the_footprint_and_leaves_out_what_cannot_run(bc
 def test_table_and_csv(bcsim, write):
     flags = ("curve", write("key\nA\nB\nC\nA\nB\n"), "--policy", "lru,belady")
     flags += ("--size", "2blocks,3blocks")
-    assert [line.split() for line in bcsim(*flags).stdout.splitlines()[-3:]] == [
+    assert [line.split() for line in bcsim(*flags).stdout.split("\n\n")[1].splitlines()[1:]] == [
         ["size", "lru", "belady"],
         ["128", "KiB", "0.00%", "20.00%"],
         ["192", "KiB", "40.00%", "40.00%"],

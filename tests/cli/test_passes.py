@@ -36,10 +36,11 @@ def test_passes_change_no_byte_of_the_result(bcsim, flags, runs_per_pass):
 def test_each_warning_comes_once_and_in_order(bcsim, write):
     command = ("run", write("time,key\n5,A\n4,B\n"), "--policy=adaptive-lru", "--size=1g,2g")
     adapts = "--set=hbase.lru.cache.heavy.eviction.count.limit=0"
-    stepped, small, large = bcsim(*command, adapts, "--runs-per-pass=1").stderr.splitlines()
+    stepped, small, large, short = bcsim(*command, adapts, "--runs-per-pass=1").stderr.splitlines()
     assert "time steps back" in stepped
     assert "at 1 GiB adapts only" in small
     assert "at 2 GiB adapts only" in large
+    assert "never fills adaptive-lru at 1 GiB or any larger" in short
 
 
 def test_a_second_pass_keeps_the_limit_even_from_a_pipe(bcsim):

@@ -41,7 +41,7 @@ constexpr std::string_view name_of(BlockType type) {
 // Whether each field of a row from a binary file has a value that a RowSource may give.
 inline bool is_known_kind(const Access& row) {
   return static_cast<size_t>(row.op) < op_names.size() && !name_of(row.type).empty() &&
-         row.flags < Access::first_use_flag && row.details < 128 &&
+         row.flags < Access::first_use_flag &&
          static_cast<size_t>(row.cause()) < cause_names.size() &&
          static_cast<size_t>(row.priority()) < priority_names.size();
 }
