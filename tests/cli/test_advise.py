@@ -10,7 +10,13 @@ import pytest
 WARM_SAMPLE = Path(__file__).parents[2] / "traces/samples/warm-server.bcap.zst"
 HOT = {"name": "hot", "rows": 60_000, "block_size": "16KiB", "gets": 10, "skew": 0.5}
 HUGE = {"name": "huge", "rows": 3_000_000, "block_size": "16KiB", "gets": 2, "skew": 0}
-SCANNED = {"name": "scanned", "rows": 3_000_000, "block_size": "16KiB", "scans": 0.1, "scan_rows": 2000}
+SCANNED = {
+    "name": "scanned",
+    "rows": 3_000_000,
+    "block_size": "16KiB",
+    "scans": 0.1,
+    "scan_rows": 2000,
+}
 
 
 def workload(*tables, operations=40_000):

@@ -61,7 +61,10 @@ def test_a_cache_of_40_percent_is_not_given_in_bytes(bcsim, write):
     site = write("<configuration/>", "site.xml")
     flags = "--hbase-site", site, "--heap=32g", "--hbase=2.6.4", "--replays=1"
     advice = bcsim.json("tune", *SHORT, *flags)["recommended"]
-    assert (advice["properties"], advice["heap_bytes"]) == ({"hfile.block.cache.size": "0.4"}, 32 * GIB)
+    assert (advice["properties"], advice["heap_bytes"]) == (
+        {"hfile.block.cache.size": "0.4"},
+        32 * GIB,
+    )
 
 
 @pytest.mark.parametrize(("given", "advised"), [(["--direct-memory=12g"], 12), ([], 10)])
@@ -145,7 +148,10 @@ def test_tune_leaves_headroom_and_says_who_loses(bcsim, write):
     assert kept["floors_met"]
     assert kept["recommended"]["hit_ratio"] > given["hit_ratio"]
     for table in kept["recommended"]["tables"]:
-        assert table["name"] not in worse or table["hit_ratio_after"] >= table["hit_ratio_before"] - 0.01
+        assert (
+            table["name"] not in worse
+            or table["hit_ratio_after"] >= table["hit_ratio_before"] - 0.01
+        )
 
 
 @pytest.fixture

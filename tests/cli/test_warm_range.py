@@ -148,7 +148,9 @@ def test_an_automatic_warm_up_suits_the_largest_cache(bcsim, write):
     small, large = bcsim.runs(trace, "lru", "10MiB,50MiB", "--warmup=auto")
     # Twice 50 blocks take 200 reads.
     assert small["warmup_reads"] == large["warmup_reads"] == pytest.approx(200, abs=8)
-    assert bcsim.run(trace, "lru", "10MiB", "--warmup=auto")["warmup_reads"] == pytest.approx(40, abs=4)
+    assert bcsim.run(trace, "lru", "10MiB", "--warmup=auto")["warmup_reads"] == pytest.approx(
+        40, abs=4
+    )
     assert bcsim.run(trace, "lru", "1GiB", "--warmup=auto")["warmup_reads"] == 500
 
 

@@ -57,7 +57,9 @@ def advise_on_random_site(program, trace, seed, folder, release=None):
     if site.get("hfile.block.cache.policy") == "TinyLFU" and question.startswith("tune"):
         question = "plan --target 0.5"
     flags = ["--hbase-site", given, "--heap", dice.choice(HEAPS), "--hbase", release, "--json"]
-    done = subprocess.run([program, *question.split(), trace, *flags], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [program, *question.split(), trace, *flags], capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
     advice = json.loads(done.stdout)["recommended"]
     kept = {key: value for key, value in site.items() if key not in advice["remove"]}
