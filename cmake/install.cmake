@@ -34,7 +34,9 @@ Holds the program, and the C++ library for adding policies to it.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# It is loaded at run time, where it makes gzip faster to read.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libisal2)
 # What building against the library needs.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, pkg-config, libcli11-dev, libfmt-dev, liblzma-dev, \
-libpugixml-dev, libzstd-dev, nlohmann-json3-dev, zlib1g-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, pkg-config, libbz2-dev, libcli11-dev, libfmt-dev, \
+liblzma-dev, libpugixml-dev, libzstd-dev, nlohmann-json3-dev, zlib1g-dev")
 include(CPack)

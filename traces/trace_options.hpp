@@ -23,6 +23,9 @@ struct TraceOptions {
   bool skip_bad_rows = false;
   std::optional<double> rate;     // rows a second, in place of any times; applied by TraceReader
   std::optional<uint64_t> limit;  // stop after this many reads; applied by TraceReader
+  std::string ops;                // --ops
+  std::optional<double> sample_rate;  // of a trace that does not state its own
+  unsigned threads = 0;               // the most that reading may keep busy; 0: one for each core
   // Set by Spool, and then read in place of `paths`, which still name the trace.
   std::vector<std::string> spooled_files;
   // If set, makes the rows, the same each time; `paths` then only names them.

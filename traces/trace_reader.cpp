@@ -87,7 +87,8 @@ void TraceReader::settle_times(std::span<Access> rows) {
   }
   if (__builtin_sub_overflow(latest, origin, &summary_.duration) || summary_.duration > Nanos{1}
                                                                                             << 62) {
-    fail("{}: the times span more than a century; check their unit", options_.paths.front());
+    fail("{}: the times span more than a century; give their unit, as in --columns time=COLUMN:us",
+         options_.paths.front());
   }
   summary_.time_steps_back += steps_back;
 }

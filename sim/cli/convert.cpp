@@ -68,7 +68,7 @@ Command convert_command() {
           "Write a trace in another format",
           {input_flags,
            {{"output", "FILE",
-             "Appears whole or not at all; - is standard output. .zst, .gz or .xz compresses",
+             "Appears whole or not at all; - is standard output. .zst, .gz, .xz or .bz2 compresses",
              Flag::Kind::single, 'o'},
             {"to", "FORMAT",
              "One of " + join(output_formats(), ", ") + ". By default, the output's extension"}}},

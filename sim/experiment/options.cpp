@@ -57,8 +57,12 @@ uint32_t parse_block_size(std::string_view text) {
   return static_cast<uint32_t>(bytes);
 }
 
-unsigned parse_threads(std::string_view text) {
-  return static_cast<unsigned>(std::min<uint64_t>(parse_positive_count(text), 4096));
+double parse_sample_rate(std::string_view text) { return checked_sample_rate(parse_share(text)); }
+
+Given::Assignment parse_threads(const Typed& typed) {
+  const auto count =
+      static_cast<unsigned>(std::min<uint64_t>(parse_positive_count(typed.back()), 4096));
+  return [count](Experiment& whole) { whole.measuring.threads = whole.trace.threads = count; };
 }
 
 uint64_t parse_jvm_memory(std::string_view text) {
@@ -130,7 +134,7 @@ std::string format_names() {
 const std::vector<Option>& all_options() {
   constexpr Flag::Kind repeated = Flag::Kind::repeated;
   static const std::vector<Option> options = {
-      {Topic::trace, {"trace", "TRACE", "Files or folders, read in order as one trace; - is standard input. May be zstd, gzip or xz", Flag::Kind::positionals},
+      {Topic::trace, {"trace", "TRACE", "Files or folders, read in order as one trace; - is standard input. May be zstd, gzip, xz or bzip2", Flag::Kind::positionals},
        [](const Typed& paths) { return assign(&TraceOptions::paths, paths); }},
       {Topic::trace, {"workload", "FILE", "Instead of a trace, simulate the RegionServer that this JSON describes"},
        parse_workload},
@@ -138,12 +142,16 @@ const std::vector<Option>& all_options() {
        into(&TraceOptions::interleave, parse_flag)},
       {Topic::trace, {"format", "NAME", "Needed only if the content does not tell: " + format_names()},
        into(&TraceOptions::format, as_text)},
-      {Topic::trace, {"columns", "MAP", "Read any CSV, such as time=1:us,key=lbn,size=4"},
+      {Topic::trace, {"columns", "MAP", "Read any CSV, such as time=1:us,key=lbn,size=4, or amend a format's columns"},
        into(&TraceOptions::columns, as_text)},
-      {Topic::trace, {"writes", "ACTION", "What a write in the trace does: ignore, read, insert or evict"},
+      {Topic::trace, {"ops", "MAP", "What the trace's own operations mean, such as read=1+2,write=4,skip=open+close"},
+       into(&TraceOptions::ops, as_text)},
+      {Topic::trace, {"writes", "ACTION", "What a write in the trace does: ignore, read, insert, replace or evict"},
        into(&TraceOptions::writes, as_text)},
       {Topic::trace, {"block-size", "BYTES", "Size of blocks that have none, and the grid for byte ranges (64KiB)"},
        into(&TraceOptions::block_size, parse_block_size)},
+      {Topic::trace, {"sample-rate", "SHARE", "The share of blocks in a trace that was sampled elsewhere, such as 0.1"},
+       into(&TraceOptions::sample_rate, parse_sample_rate)},
       {Topic::trace, {"skip-bad-rows", "", "Count bad rows and go on, instead of stopping"},
        into(&TraceOptions::skip_bad_rows, parse_flag)},
       {Topic::trace, {"limit", "READS", "Stop after this many reads"},
@@ -178,7 +186,7 @@ const std::vector<Option>& all_options() {
        into(&Measuring::allows_absent_tables, parse_flag)},
 
       {Topic::effort, {"threads", "N", "By default, one for each core"},
-       into(&Measuring::threads, parse_threads)},
+       parse_threads},
       {Topic::effort, {"runs-per-pass", "N", "Save memory: hold only so many runs, and read the trace again for the rest"},
        into(&Measuring::runs_per_pass, parse_positive_count)},
   };

@@ -74,11 +74,11 @@ KEY_FORMATS = {
     ),
     "kvcache": (
         "key,op,size,op_count,key_size\n1,GET,10,2,4\n2,GET,0,1,4\n2,SET,5,1,4\n1,DELETE,0,1,4\n",
-        ["read 1 14", "read 1 14", "read 2 0", "insert 2 9", "evict 1 0"],
+        ["read 1 14", "read 1 14", "read 2 0", "evict 2 9", "insert 2 9", "evict 1 0"],
     ),
     "twitter": (
         "0,1,4,10,1,get,0\n1,1,4,12,1,set,60\n2,1,4,0,1,delete,0\n",
-        ["read 1 14", "insert 1 16", "evict 1 0"],
+        ["read 1 14", "evict 1 16", "insert 1 16", "evict 1 0"],
     ),
 }
 
@@ -120,7 +120,7 @@ def test_writes_do_what_the_flag_says(bcsim, write, flags, ops):
     ("text", "words"),
     [
         (RANGE_FORMATS["tencent"][0], "--format tencent"),
-        ("1 77 4096 3\n2 78 4096 -1\n", "--format arc, or --columns"),
+        ("1 77 4096 3\n2 78 4096 4\n", "unused,request_number; or --format webcachesim if"),
         ("a,b\n1,2\n", "--columns"),
         ("hello\n", "--format"),
         (b"\x01\x00\x02" * 100, "no known binary format"),
@@ -153,7 +153,7 @@ def test_columns_describe_any_csv(bcsim, write, text, columns, expected):
         (["--columns", "key=9"], "does not have the columns"),
         (["--columns", "key=0"], "numbered from 1"),
         (["--columns", "key=1,time=2:days"], "not a unit of time"),
-        (["--columns", "key=1", "--format", "msr"], "cannot go with"),
+        (["--columns", "key=1", "--format", "lcs"], "cannot go with"),
         (["--format", "oracle"], "did you mean 'oracleGeneral'"),
         (["--format", "rocksdb"], "not a binary block cache trace"),
         (["--writes", "keep"], "ignore, read, insert or evict"),

@@ -40,7 +40,6 @@ def test_gnu_tar_is_known_too(bcsim, write, tmp_path):
         ("d0cf11e0a1b11ae1", "spreadsheet"),
         ("5041523115041540", "Parquet"),
         ("04224d186440a7", "lz4cat"),
-        ("425a6839314159265359", "bzcat"),
     ],
 )
 def test_other_containers_are_named(bcsim, write, start, words):

@@ -17,6 +17,7 @@ class FileSequence final : public RowSource {
       : reading_(options, notes),
         files_(options.spooled_files.empty() ? files_of(options.paths) : options.spooled_files) {
     check_writes(options.writes);
+    Verbs("", options.ops);  // NOLINT(bugprone-unused-raii): a fault in it is no file's
     if (options.block_size == 0) fail("--block-size must be above zero");
     open_next();
   }
@@ -80,7 +81,10 @@ class FileSequence final : public RowSource {
 }  // namespace
 
 std::unique_ptr<RowSource> open_rows(const TraceOptions& options, TraceNotes& notes) {
-  if (options.generate) return options.generate(notes);
+  if (options.generate) {
+    if (options.sample_rate) fail("a workload is never sampled; leave out --sample-rate");
+    return options.generate(notes);
+  }
   if (options.interleave) return open_interleaved(options, notes);
   return std::make_unique<FileSequence>(options, notes);
 }

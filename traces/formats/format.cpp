@@ -5,12 +5,12 @@
 
 namespace bcsim {
 
-Head::Head(Input& input) {
+Head::Head(Input& input, const TraceOptions& trace, bool only_plain_text) : options(trace) {
   constexpr size_t most_bytes = size_t{256} * 1024;
   constexpr size_t most_rows = 200;
   bytes = input.peek(most_bytes).substr(0, most_bytes);
   is_whole_file = bytes.size() < most_bytes;
-  is_text = looks_like_text(bytes);
+  is_text = only_plain_text ? is_plain_text(bytes) : looks_like_text(bytes);
   if (!is_text) return;
   Lines text(Input(input.name(), memory_bytes(bytes)));
   try {

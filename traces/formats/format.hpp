@@ -13,11 +13,13 @@ namespace bcsim {
 
 // The start of a file, from which its format is told.
 struct Head {
-  explicit Head(Input& input);
+  // With `only_plain_text`, bytes count as text only if none of them is a control character.
+  Head(Input& input, const TraceOptions& trace, bool only_plain_text);
 
   // For a binary format that has no signature to check.
   void require_binary(const Input& input) const;
 
+  const TraceOptions& options;  // --columns and --ops can make a format fit
   std::string bytes;
   bool is_whole_file = false;
   bool is_text = false;
@@ -32,10 +34,21 @@ enum class Match : uint8_t {
 };
 
 struct Format {
+  enum Trait : uint8_t {
+    with_ops = 1,      // --ops applies
+    with_columns = 2,  // --columns applies
+    like_text = 4,     // binary, though its first bytes can pass for text in some encoding
+  };
+
+  bool has(Trait trait) const { return (traits & trait) != 0; }
+
   std::string_view name;
   std::string_view summary;
   std::function<Match(const Head&)> match;
   std::function<std::unique_ptr<RowSource>(Input, const Head&, Reading&)> open;
+  unsigned traits = 0;
+  bool is_alias = false;       // of another format, which is the one that is detected
+  std::string_view positions;  // its columns, where a file need not name them
 };
 
 }  // namespace bcsim

@@ -36,11 +36,21 @@ void add_part(std::map<std::string, Value>& whole, const std::map<std::string, V
 
 }  // namespace
 
+Reading::Reading(TraceOptions options, TraceNotes& notes)
+    : options_(std::move(options)), notes_(notes) {
+  if (options_.sample_rate) notes_.sample_rate = *options_.sample_rate;
+}
+
 void Reading::assume(std::string_view text) { note_once(notes_.assumptions, text); }
 
 void Reading::warn(std::string_view text) { note_once(notes_.warnings, text); }
 
 void Reading::withdraw_warning(std::string_view text) { std::erase(notes_.warnings, text); }
+
+void Reading::assume_no_sizes() {
+  assume(fmt::format("the trace has no sizes, so every block is {} (--block-size)",
+                     format_bytes(options_.block_size)));
+}
 
 void Reading::reject_row(std::string_view place, std::string_view fault) {
   if (!options_.skip_bad_rows) {
@@ -50,8 +60,10 @@ void Reading::reject_row(std::string_view place, std::string_view fault) {
 }
 
 void Reading::set_sample_rate(double rate) {
-  if (!std::isnormal(rate) || rate < 1e-9 || rate > 1) {
-    fail("the sample rate must be a number above 0 and at most 1");
+  checked_sample_rate(rate);
+  if (options_.sample_rate) {
+    if (rate == 1 || std::abs(rate / notes_.sample_rate - 1) < 1e-9) return;
+    fail("the trace states its own sample rate, {}; leave out --sample-rate", rate);
   }
   if (has_sample_rate_ && rate != notes_.sample_rate) {
     fail("the sample rate changes from {} to {}; replay each capture by itself", notes_.sample_rate,
@@ -109,12 +121,33 @@ TenantId Reading::known_or_other_tenant(std::string_view name) {
   return other_tenant_;
 }
 
+double checked_sample_rate(double rate) {
+  if (!std::isnormal(rate) || rate < 1e-9 || rate > 1) {
+    fail("the sample rate must be a number above 0 and at most 1");
+  }
+  return rate;
+}
+
 std::string quoted_value(std::string_view value) {
   constexpr size_t longest = 60;
   size_t shown = std::min(value.size(), longest);
   while (shown > 0 && shown < value.size() && (value[shown] & 0xc0) == 0x80) --shown;
-  const std::string text = terminal_safe(as_utf8(value.substr(0, shown)));
+  const std::string text = printable(value.substr(0, shown));
   return fmt::format("'{}{}'", text, shown < value.size() ? "..." : "");
+}
+
+std::string printable(std::string_view value) { return terminal_safe(as_utf8(value)); }
+
+std::string quoted_option(std::string_view flag, std::string_view value) {
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 ||
+           std::string_view("=,+:._-/").find(static_cast<char>(letter)) != std::string_view::npos;
+  };
+  if (std::ranges::all_of(value, is_plain)) return fmt::format("{} {}", flag, value);
+  std::string quoted;
+  for (const char letter : printable(value))
+    quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return fmt::format("{} '{}'", flag, quoted);
 }
 
 }  // namespace bcsim

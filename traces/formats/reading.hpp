@@ -13,7 +13,7 @@ namespace bcsim {
 // What the readers of all the files of one trace share.
 class Reading {
  public:
-  Reading(TraceOptions options, TraceNotes& notes) : options_(std::move(options)), notes_(notes) {}
+  Reading(TraceOptions options, TraceNotes& notes);
 
   const TraceOptions& options() const { return options_; }
   TraceNotes& notes() { return notes_; }
@@ -22,9 +22,11 @@ class Reading {
   void assume(std::string_view text);
   void warn(std::string_view text);
   void withdraw_warning(std::string_view text);
+  void assume_no_sizes();
   // Throws, or under --skip-bad-rows counts the row.
   void reject_row(std::string_view place, std::string_view fault);
-  // Throws if an earlier file had another rate.
+  // Takes a file's own rate, 1 if it states none. Throws if an earlier file or --sample-rate had
+  // another.
   void set_sample_rate(double rate);
 
   // The start of the trace is over: the set-up and the listing are now those of its first row.
@@ -62,7 +64,14 @@ class Reading {
   TenantId other_tenant_ = 0;
 };
 
+// Throws InputError unless it is above 0 and at most 1.
+double checked_sample_rate(double rate);
+
 // A value from a file, in quotes, cut short and without control characters, for a message.
 std::string quoted_value(std::string_view value);
+// The same, whole and without quotes.
+std::string printable(std::string_view value);
+// A flag and its value as they would be typed in a shell, for a message that suggests them.
+std::string quoted_option(std::string_view flag, std::string_view value);
 
 }  // namespace bcsim

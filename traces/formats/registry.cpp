@@ -4,12 +4,14 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
+#include "traces/formats/binary/bare_ids.hpp"
 #include "traces/formats/binary/capture.hpp"
 #include "traces/formats/binary/compact.hpp"
 #include "traces/formats/binary/libcachesim.hpp"
 #include "traces/formats/binary/oracle_general.hpp"
 #include "traces/formats/binary/rocksdb.hpp"
 #include "traces/formats/text/blkparse.hpp"
+#include "traces/formats/text/fio.hpp"
 #include "traces/formats/text/hbase_log.hpp"
 #include "traces/formats/text/layout.hpp"
 #include "traces/io/containers.hpp"
@@ -32,13 +34,55 @@ const Format& format_named(std::string_view name) {
        suggestion(name, format_names()), join(format_names(), ", "));
 }
 
-// --format settles what the content leaves open. It cannot overrule a binary format's signature.
-void require_no_other_signature(const Head& head, const Format& named) {
-  if (head.is_text || named.match(head) == Match::certain) return;
-  for (const Format& format : trace_formats()) {
-    if (format.match(head) == Match::certain) {
-      fail("the format is {}, not {}; leave out --format and --columns", format.name, named.name);
+// The formats that fit a file best, and how well.
+struct Candidates {
+  explicit Candidates(const Head& head) {
+    for (const Format& format : trace_formats()) {
+      const Match match = format.is_alias ? Match::none : format.match(head);
+      if (match > best) formats.clear();
+      if (match >= best) formats.push_back(&format);
+      best = std::max(best, match);
+      if (match == Match::certain) return;
     }
+  }
+
+  const Format* settled() const {
+    return best >= Match::likely && formats.size() == 1 ? formats.front() : nullptr;
+  }
+
+  // A wrong choice would be misread, so each comes with what it takes the content to be.
+  std::string choices() const {
+    std::vector<std::string> texts;
+    for (const Format* const format : formats) {
+      const std::string_view columns = format->positions.substr(0, format->positions.find(' '));
+      const bool several = columns.find(',') != std::string_view::npos;
+      texts.push_back(fmt::format("--format {} if {} {}", format->name,
+                                  several ? "the columns are" : "it is",
+                                  several ? columns : format->summary));
+    }
+    return join(texts, "; or ");
+  }
+
+  Match best = Match::conceivable;
+  std::vector<const Format*> formats;
+};
+
+// --format settles what the content leaves open. It cannot overrule a binary format's signature.
+void check_named_format(const Format& named, const Head& head, const std::string& file,
+                        Reading& reading) {
+  const Match match = named.match(head);
+  // Any table with --columns is a CSV.
+  const bool described = &named == &format_named(native_table().name) && head.is_text;
+  if (match >= Match::likely || described) return;
+  const Candidates others(head);
+  if (!head.is_text && others.best == Match::certain) {
+    fail("{}: the format is {}, not {}; leave out --format and --columns", file,
+         others.settled()->name, named.name);
+  }
+  if (match == Match::none || others.settled() != nullptr) {
+    const std::string instead = others.formats.empty() ? "" : "; pass " + others.choices();
+    reading.warn(fmt::format("{} does not look like the format {}, so it may be misread{}", file,
+                             named.name, instead));
   }
 }
 
@@ -47,30 +91,49 @@ const Format& detect_format(const Head& head) {
   if (!head.is_text && head.bytes.starts_with("\x07tae")) {
     fail("this is blktrace's raw output; turn it into text through blkparse, and name that");
   }
-  Match best = Match::conceivable;
-  std::vector<std::string> candidates;
-  for (const Format& format : trace_formats()) {
-    const Match match = format.match(head);
-    if (match == Match::certain) return format;
-    if (match > best) candidates.clear();
-    if (match >= best) candidates.emplace_back(format.name);
-    best = std::max(best, match);
+  const Candidates candidates(head);
+  const Format* const settled = candidates.settled();
+  const bool amended = !head.options.columns.empty();
+  if (settled != nullptr) {
+    if (amended && !settled->has(Format::with_columns)) {
+      fail("the format is {}, not a table; leave out --columns", settled->name);
+    }
+    return *settled;
   }
-  if (best == Match::likely && candidates.size() == 1) return format_named(candidates.front());
-  if (!candidates.empty()) {
-    fail("the content does not settle the format; pass --format {}{}",
-         join(candidates, " or --format "), head.is_text ? ", or --columns" : "");
-  }
+  // Opening it names the columns that are lacking.
+  if (amended && head.is_text && candidates.formats.empty())
+    return format_named(native_table().name);
+  const std::string any_format = "--format with one of: " + join(format_names(), ", ");
   if (!head.is_text) {
     fail(
-        "the file holds NUL bytes, so it is damaged text or in no known binary format; pass "
-        "--format if it is one of: {}",
-        join(format_names(), ", "));
+        "the file holds NUL or control bytes, so it is damaged text or in no known binary format; "
+        "pass {}",
+        candidates.formats.empty() ? any_format : candidates.choices());
+  }
+  if (!candidates.formats.empty()) {
+    fail(
+        "the content does not settle the format; pass {}; or say which column is which with "
+        "--columns",
+        candidates.choices());
   }
   fail(
       "the format is unknown: no header has the column 'key', or 'file' and 'offset'; add one, "
-      "name the columns as in --columns key=2,size=3, or pass --format with one of: {}",
-      join(format_names(), ", "));
+      "name the columns as in --columns key=2,size=3, or pass {}",
+      any_format);
+}
+
+// That of --format, or the native CSV if --columns says all that is needed; otherwise null.
+const Format* chosen_format(const TraceOptions& options) {
+  const Format* const named = options.format.empty() ? nullptr : &format_named(options.format);
+  if (options.columns.empty()) return named;
+  const bool amends =
+      at_place("--columns", [&] { return ColumnSpec(options.columns).is_native(); });
+  if (named != nullptr && !named->has(Format::with_columns)) {
+    fail("--columns describes a table, so it cannot go with --format {}", named->name);
+  }
+  // A format of one id a line has no columns to amend.
+  const bool is_list = named == nullptr || named->positions == "key";
+  return is_list && !amends ? &format_named(native_table().name) : named;
 }
 
 bool holds_nothing(const Head& head) {
@@ -83,13 +146,12 @@ bool holds_nothing(const Head& head) {
 }  // namespace
 
 const std::vector<Format>& trace_formats() {
-  // Meta's key-value header has a `key` too, so the native CSV comes after the public tables.
   static const std::vector<Format> formats = [] {
-    std::vector<Format> all = {compact_format(),   capture_format(),   oracle_general_format(),
-                               oracle_op_format(), lcs_format(),       vscsi_format(),
-                               rocksdb_format(),   hbase_log_format(), blkparse_format()};
-    for (const Table& table : public_tables()) all.push_back(format_of(table));
-    all.push_back(format_of(native_table()));
+    std::vector<Format> all = {compact_format(), capture_format(),   oracle_general_format(), oracle_op_format(),
+                               lcs_format(),       vscsi_format(),          rocksdb_format(),
+                               hbase_log_format(), blkparse_format(),       fio_format()};
+    for (const Table* const table : all_tables()) all.push_back(format_of(*table));
+    std::ranges::move(bare_id_formats(), std::back_inserter(all));
     return all;
   }();
   return formats;
@@ -97,21 +159,18 @@ const std::vector<Format>& trace_formats() {
 
 std::unique_ptr<RowSource> open_input(Input input, Reading& reading) {
   const TraceOptions& options = reading.options();
-  const Format* format = options.format.empty() ? nullptr : &format_named(options.format);
-  if (!options.columns.empty()) {
-    if (format != nullptr && format->name != native_table().name) {
-      fail("--columns describes a CSV, so it cannot go with --format {}", format->name);
-    }
-    format = &format_named(native_table().name);
-  }
+  const Format* format = chosen_format(options);
   input = decompressed(std::move(input));
   refuse_container(input);
-  const Head head(input);
+  const Head head(input, options, format != nullptr && format->has(Format::like_text));
   if (holds_nothing(head)) return nullptr;
   if (format == nullptr) {
     format = at_place(input.name(), [&] { return &detect_format(head); });
   } else {
-    at_place(input.name(), [&] { require_no_other_signature(head, *format); });
+    check_named_format(*format, head, input.name(), reading);
+  }
+  if (!options.ops.empty() && !format->has(Format::with_ops)) {
+    reading.warn(fmt::format("--ops has no effect on the format {}", format->name));
   }
 
   std::string& noted = reading.notes().format;

@@ -14,19 +14,21 @@ struct WriteRule {
   std::string_view name;
   std::optional<Op> op;
   std::string_view assumption;
+  bool replaces = false;
 };
 
-constexpr std::array<WriteRule, 4> write_rules = {{
+constexpr std::array<WriteRule, 5> write_rules = {{
     {"ignore", std::nullopt, "writes are left out (--writes ignore)"},
     {"read", Op::read, "writes count as reads (--writes read)"},
     {"insert", Op::insert, "writes put their blocks in the cache (--writes insert)"},
+    {"replace", Op::insert, "writes replace their entries, size included (--writes replace)", true},
     {"evict", Op::evict, "writes drop their blocks from the cache (--writes evict)"},
 }};
 
 const WriteRule& write_rule(std::string_view name) {
   const auto* const rule = std::ranges::find(write_rules, name, &WriteRule::name);
   if (rule == write_rules.end()) {
-    fail("--writes {} is unknown; use ignore, read, insert or evict", quoted_value(name));
+    fail("--writes {} is unknown; use replace, ignore, read, insert or evict", quoted_value(name));
   }
   return *rule;
 }
@@ -48,17 +50,17 @@ void Request::set_range(uint64_t offset, uint64_t length, uint32_t block_size) {
   set_size(block_size);
 }
 
-void Request::set_run(uint64_t first, uint64_t count, uint64_t step) {
+void Request::set_run(uint64_t first, uint64_t count, uint32_t step) {
   check_row_count(count);
   if (count > 0 && (count - 1) * step > UINT64_MAX - first) fail("the range ends beyond 2^64");
   key.offset = first;
-  blocks = count;
+  blocks = static_cast<uint32_t>(count);
   stride = step;
 }
 
 void Request::set_repeats(uint64_t count) {
   check_row_count(__uint128_t{count} * blocks);
-  repeats = count;
+  repeats = blocks == 0 ? 0 : static_cast<uint32_t>(count);
 }
 
 void Request::refuse_size(uint64_t bytes) {
@@ -82,6 +84,7 @@ RequestSource::RequestSource(Reading& reading, std::string_view default_writes)
   const std::string& chosen = reading.options().writes;
   const WriteRule& rule = write_rule(chosen.empty() ? default_writes : chosen);
   write_op_ = rule.op;
+  writes_replace_ = rule.replaces;
   write_assumption_ = rule.assumption;
 }
 
@@ -96,7 +99,7 @@ size_t RequestSource::read(std::span<Access> rows, std::span<BlockKey> keys) {
     size_t done = 0;
     for (Request& request : pending_) {
       if (filled == rows.size()) break;
-      if (request.blocks == 1 && request.repeats == 1) [[likely]] {
+      if (request.blocks == 1 && request.repeats == 1 && !request.replaces) [[likely]] {
         rows[filled] = request.access;
         keys[filled++] = request.key;
       } else {
@@ -115,7 +118,10 @@ size_t RequestSource::expand(Request& request, std::span<Access> rows, std::span
   while (filled < rows.size() && request.blocks > 0 && request.repeats > 0) {
     rows[filled] = request.access;
     keys[filled++] = {request.key.offset + next_block_ * request.stride, request.key.file};
-    if (++next_block_ == request.blocks) {
+    has_evicted_ = request.replaces && !has_evicted_;
+    if (has_evicted_) {
+      rows[filled - 1].op = Op::evict;
+    } else if (++next_block_ == request.blocks) {
       next_block_ = 0;
       --request.repeats;
     }
@@ -127,6 +133,7 @@ void RequestSource::settle_write(Request& request) {
   if (!write_assumption_.empty()) reading_.assume(std::exchange(write_assumption_, {}));
   if (write_op_) {
     request.access.op = *write_op_;
+    request.replaces = writes_replace_;
   } else {
     request.repeats = 0;
   }

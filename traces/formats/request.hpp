@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "traces/formats/reading.hpp"
+#include "traces/formats/verbs.hpp"
 
 namespace bcsim {
 
@@ -13,16 +14,17 @@ namespace bcsim {
 struct Request {
   Access access;
   BlockKey key;
-  uint64_t blocks = 1;
-  uint64_t stride = 0;  // from one block's offset to the next
-  uint64_t repeats = 1;
+  uint32_t blocks = 1;
+  uint32_t stride = 0;  // from one block's offset to the next
+  uint32_t repeats = 1;
+  bool replaces = false;  // each of the rows follows an `evict` of its block
 
   void set_size(uint64_t bytes) {
     access.size = access.heap_size = access.disk_size = block_bytes(bytes);
   }
   // Covers the range with aligned blocks, each keyed by its byte offset.
   void set_range(uint64_t offset, uint64_t length, uint32_t block_size);
-  void set_run(uint64_t first, uint64_t count, uint64_t step);
+  void set_run(uint64_t first, uint64_t count, uint32_t step);
   void set_repeats(uint64_t count);
 
   static uint32_t block_bytes(uint64_t bytes) {
@@ -52,21 +54,30 @@ class RequestSource : public RowSource {
   virtual std::span<Request> next_in_bulk(size_t /*at_most*/) { return {}; }
 
   Reading& reading() const { return reading_; }
-  // Does with a write what --writes says. Call it last.
-  void settle_write(Request& request);
-  // For a request that neither reads nor writes.
-  void leave_out(Request& request) const;
+  // Gives the request its op, a write as --writes says, or leaves it out. Call it last.
+  void settle(Verb verb, Request& request) {
+    if (verb < Verb::write) {
+      request.access.op = static_cast<Op>(verb);
+    } else {
+      verb == Verb::write ? settle_write(request) : leave_out(request);
+    }
+  }
   void assume_ranges() const;
 
  private:
+  void settle_write(Request& request);
+  void leave_out(Request& request) const;
   size_t expand(Request& request, std::span<Access> rows, std::span<BlockKey> keys);
 
   Reading& reading_;
   std::string_view write_assumption_;  // empty once recorded
   std::optional<Op> write_op_;
+  bool writes_replace_;
   Request single_;
   std::span<Request> pending_;
-  uint64_t next_block_ = 0;  // of the first pending request
+  // Of the first pending request.
+  uint64_t next_block_ = 0;
+  bool has_evicted_ = false;
 };
 
 // Throws unless `writes` is empty or a value of --writes.

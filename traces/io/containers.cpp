@@ -16,7 +16,7 @@ struct Container {
   std::string_view remedy = "unpack it, and name the traces or their folder";
 };
 
-constexpr std::array<Container, 9> containers = {{
+constexpr std::array<Container, 8> containers = {{
     {257, "ustar\0"sv, "a tar archive"},
     {257, "ustar  \0"sv, "a tar archive"},
     {0, "7z\xbc\xaf\x27\x1c", "a 7-Zip archive"},
@@ -24,7 +24,6 @@ constexpr std::array<Container, 9> containers = {{
     {0, "PK\x03\x04", "a zip archive or a spreadsheet", "unpack it, or save it as CSV"},
     {0, "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "a spreadsheet", "save it as CSV"},
     {0, "PAR1\x15", "a Parquet file", "save it as CSV"},
-    {4, "1AY&SY", "bzip2 data", "unpack it, or pipe it through bzcat and name - as the trace"},
     {0, "\x04\x22\x4d\x18", "lz4 data",
      "unpack it, or pipe it through lz4cat and name - as the trace"},
 }};

@@ -4,7 +4,7 @@
 
 namespace bcsim {
 
-// Undoes zstd, gzip or xz if the content starts like one of them. A stream that stops early is an
+// Undoes zstd, gzip, xz or bzip2 if the content starts like one of them. A stream that stops early is an
 // error, except in the file that the capture agent is still writing, *.csv.gz.part.
 Input decompressed(Input input);
 

@@ -32,15 +32,21 @@ constexpr std::array<WideEncoding, 4> wide_encodings = {
     {{"UTF-32LE", 4, false}, {"UTF-32BE", 4, true}, {"UTF-16LE", 2, false}, {"UTF-16BE", 2, true}}};
 constexpr size_t telling_bytes = 256;
 
+bool is_control(uint32_t letter) { return letter < ' ' && (letter < '\t' || letter > '\r'); }
+
 bool is_text_in(const WideEncoding& encoding, std::string_view head) {
   const size_t units = std::min(head.size(), telling_bytes) / encoding.width;
   size_t ascii = 0;
+  size_t controls = 0;
   for (size_t i = 0; i < units; ++i) {
     const uint32_t unit = encoding.unit(head, i);
-    // Other control characters turn up in names, but every binary format is full of zeros.
     if (unit == 0 || unit == 0xffff || unit > 0x10ffff) return false;
     ascii += static_cast<size_t>(unit < 0x80);
+    controls += static_cast<size_t>(is_control(unit) && unit != '\x01' && unit != '\x1b');
   }
+  // A few control characters turn up in names, and those two as separators and in colours. Binary
+  // ids, small or hashed, have more.
+  if (16 * controls > units && controls > (encoding.width == 1 ? 8 : 1)) return false;
   return encoding.width == 1 || (units > 0 && encoding.unit(head, 0) == 0xfeff) ||
          2 * ascii > units;
 }
@@ -152,6 +158,13 @@ class UnixNewlines final : public Filter {
 
 bool looks_like_text(std::string_view head) {
   return is_text_in(narrow, head) || wide_encoding_of(head) != nullptr;
+}
+
+bool is_plain_text(std::string_view head) {
+  const auto ascii = std::ranges::count_if(head, [](char letter) { return (letter & 0x80) == 0; });
+  return 10 * ascii >= 9 * std::ssize(head) && std::ranges::none_of(head, [](char letter) {
+           return is_control(static_cast<uint8_t>(letter));
+         });
 }
 
 Input as_text(Input input) {

@@ -12,6 +12,9 @@ inline constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
 // Whether the first bytes of a file are text, in any encoding that as_text() takes.
 bool looks_like_text(std::string_view head);
 
+// Whether they are text with a byte for each letter, and no control character but white space.
+bool is_plain_text(std::string_view head);
+
 // Turns UTF-16 and UTF-32, with or without a byte-order mark, into UTF-8, and CRLF and CR into LF.
 Input as_text(Input input);
 

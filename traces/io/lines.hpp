@@ -24,6 +24,7 @@ class Lines {
       line = buffer_line();
       if (line.empty()) return std::nullopt;
       end = std::min(line.find('\n'), line.size());
+      terminated_ = end < line.size();
     }
     input_.skip(std::min(end + 1, line.size()));
     line = line.substr(0, end);
@@ -42,6 +43,8 @@ class Lines {
 
   // Of the line last returned, from 1.
   uint64_t number() const { return number_; }
+  // False for a last line that has no end.
+  bool is_terminated() const { return terminated_; }
   const Input& input() const { return input_; }
 
  private:
@@ -50,6 +53,7 @@ class Lines {
 
   Input input_;
   uint64_t number_ = 0;
+  bool terminated_ = true;
 };
 
 }  // namespace bcsim

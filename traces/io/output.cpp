@@ -6,6 +6,7 @@
 #include <span>
 
 #define ZLIB_CONST
+#include <bzlib.h>
 #include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>
@@ -61,12 +62,12 @@ class ZstdEncoder final : public Output::Encoder {
   std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context_{ZSTD_createCCtx(), ZSTD_freeCCtx};
 };
 
-// zlib and liblzma name the fields of their streams alike.
+// zlib, liblzma and libbz2 name the fields of their streams alike.
 template <class Stream, class Code>
 auto run_stream(Stream& stream, std::string_view& bytes, std::span<char>& room, Code code) {
-  stream.next_in = reinterpret_cast<const uint8_t*>(bytes.data());
+  stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<char*>(bytes.data()));
   stream.avail_in = static_cast<uint32_t>(std::min<size_t>(bytes.size(), UINT32_MAX));
-  stream.next_out = reinterpret_cast<uint8_t*>(room.data());
+  stream.next_out = reinterpret_cast<decltype(stream.next_out)>(room.data());
   stream.avail_out = static_cast<uint32_t>(room.size());
   const auto status = code();
   bytes.remove_prefix(reinterpret_cast<const char*>(stream.next_in) - bytes.data());
@@ -111,6 +112,23 @@ class XzEncoder final : public Output::Encoder {
   lzma_stream stream_ = {};
 };
 
+class Bzip2Encoder final : public Output::Encoder {
+ public:
+  Bzip2Encoder() {
+    if (BZ2_bzCompressInit(&stream_, 9, 0, 0) != BZ_OK) throw std::bad_alloc();
+  }
+  ~Bzip2Encoder() override { BZ2_bzCompressEnd(&stream_); }
+
+ private:
+  bool encode(std::string_view& bytes, std::span<char>& room, bool last) override {
+    return run_stream(stream_, bytes, room, [&] {
+             return BZ2_bzCompress(&stream_, last ? BZ_FINISH : BZ_RUN);
+           }) == BZ_STREAM_END;
+  }
+
+  bz_stream stream_ = {};
+};
+
 std::string last_extension(const std::filesystem::path& path) {
   return lower_case(path.extension().string());
 }
@@ -122,6 +140,7 @@ Output::Output(const std::string& path) : file_(path) {
   if (extension == ".zst") encoder_ = std::make_unique<ZstdEncoder>();
   if (extension == ".gz") encoder_ = std::make_unique<GzipEncoder>();
   if (extension == ".xz") encoder_ = std::make_unique<XzEncoder>();
+  if (extension == ".bz2") encoder_ = std::make_unique<Bzip2Encoder>();
 }
 
 Output::~Output() = default;
@@ -141,7 +160,7 @@ void Output::commit() {
 
 std::string content_extension(const std::string& path) {
   const std::string extension = last_extension(path);
-  const bool compressed = extension == ".zst" || extension == ".gz" || extension == ".xz";
+  const bool compressed = extension == ".zst" || extension == ".gz" || extension == ".xz" || extension == ".bz2";
   return compressed ? last_extension(std::filesystem::path(path).stem()) : extension;
 }
 

@@ -8,7 +8,7 @@
 
 namespace bcsim {
 
-// A file that appears whole or not at all, compressed if its name ends in .zst, .gz or .xz.
+// A file that appears whole or not at all, compressed if its name ends in .zst, .gz, .xz or .bz2.
 class Output {
  public:
   class Encoder;

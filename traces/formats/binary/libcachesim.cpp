@@ -22,32 +22,32 @@ struct RecordField {
   }
 };
 
-enum class Direction : uint8_t { read, write, neither };
-
 // Of libCacheSim's numbers: 0 is "none given", 1 and 2 are gets, 12 is a read, 255 is "unknown".
-Direction direction_of_op(uint64_t op) {
-  return op <= 2 || op == 12 || op == 255 ? Direction::read : Direction::write;
+Verb verb_of_op(uint64_t op, const Verbs& chosen) {
+  const bool reads = op <= 2 || op == 12 || op == 255;
+  return chosen.find(std::to_string(op)).value_or(reads ? Verb::read : Verb::write);
 }
 
 // READ and WRITE, in their forms of 6, 10, 16 and 12 bytes.
-Direction direction_of_scsi(uint64_t opcode) {
+Verb verb_of_scsi(uint64_t opcode, const Verbs& chosen) {
+  if (const auto verb = chosen.find(fmt::format("{:02x}", opcode))) return *verb;
   const uint64_t form = opcode & ~uint64_t{2};
-  if (form != 0x08 && form != 0x28 && form != 0x88 && form != 0xa8) return Direction::neither;
-  return opcode == form ? Direction::read : Direction::write;
+  if (form != 0x08 && form != 0x28 && form != 0x88 && form != 0xa8) return Verb::skip;
+  return opcode == form ? Verb::read : Verb::write;
 }
 
 struct RecordLayout {
   size_t bytes;
   RecordField time, id, size, op, tenant;
   Nanos time_unit = second;
-  Direction (*direction)(uint64_t op) = direction_of_op;
+  Verb (*verb)(uint64_t op, const Verbs& chosen) = verb_of_op;
 };
 
 constexpr RecordLayout oracle_op_layout = {27, {0, 4}, {4, 8}, {12, 4}, {16, 1}, {17, 2}};
 constexpr RecordLayout vscsi_1_layout = {32,      {24, 8}, {16, 8}, {4, 4},
-                                         {12, 2}, {},      1000,    direction_of_scsi};
+                                         {12, 2}, {},      1000,    verb_of_scsi};
 constexpr RecordLayout vscsi_2_layout = {40,     {24, 8}, {16, 8}, {8, 4},
-                                         {0, 2}, {},      1000,    direction_of_scsi};
+                                         {0, 2}, {},      1000,    verb_of_scsi};
 
 RecordLayout lcs_layout(uint64_t version) {
   if (version == 1) return {24, {0, 4}, {4, 8}, {12, 4}};
@@ -62,7 +62,10 @@ class RecordSource final : public RequestSource {
       : RequestSource(reading, "read"),
         records_(std::move(input), layout.bytes),
         layout_(layout),
-        promised_(promised) {}
+        promised_(promised) {
+    const Verbs chosen("", reading.options().ops);
+    for (size_t op = 0; op < verbs_.size(); ++op) verbs_[op] = layout.verb(op, chosen);
+  }
 
   double progress() const override { return records_.input().progress(); }
 
@@ -97,14 +100,14 @@ class RecordSource final : public RequestSource {
     if (const uint64_t tenant = layout_.tenant.in(record)) {
       request.access.tenant = reading().tenant(std::to_string(tenant));
     }
-    const Direction direction = layout_.direction(layout_.op.in(record));
-    if (direction == Direction::write) settle_write(request);
-    if (direction == Direction::neither) leave_out(request);
+    const uint64_t op = layout_.op.in(record);
+    settle(op < verbs_.size() ? verbs_[op] : Verb::skip, request);
   }
 
   Records records_;
   RecordLayout layout_;
-  uint64_t promised_;  // 0 if nothing says how many records there are
+  std::array<Verb, 256> verbs_;  // by op
+  uint64_t promised_;            // 0 if nothing says how many records there are
   uint64_t taken_ = 0;
 };
 
@@ -140,6 +143,7 @@ std::unique_ptr<RowSource> open_lcs(Input input, const Head& head, Reading& read
   if (version < 1 || version > 8) {
     fail("{}: lcs version {} is unknown; convert it to one of 1 to 8", input.name(), version);
   }
+  if (version > 2) reading.assume("lifetimes (TTLs) and features are left out");
   input.skip(header_bytes);
   return std::make_unique<RecordSource>(std::move(input), reading, lcs_layout(version),
                                         load<uint64_t>(head.bytes.data() + 24));
@@ -160,13 +164,14 @@ Format oracle_op_format() {
           [](Input input, const Head& head, Reading& reading) {
             head.require_binary(input);
             return std::make_unique<RecordSource>(std::move(input), reading, oracle_op_layout);
-          }};
+          },
+          Format::with_ops};
 }
 
 Format lcs_format() {
   return {"lcs", "libCacheSim's own format, versions 1 to 8",
           [](const Head& head) { return has_lcs_magic(head, 0) ? Match::certain : Match::none; },
-          open_lcs};
+          open_lcs, Format::with_ops};
 }
 
 Format vscsi_format() {
@@ -179,7 +184,8 @@ Format vscsi_format() {
             }
             reading.assume("as in libCacheSim, a request is one block, keyed by its first sector");
             return std::make_unique<RecordSource>(std::move(input), reading, *layout);
-          }};
+          },
+          Format::with_ops};
 }
 
 }  // namespace bcsim

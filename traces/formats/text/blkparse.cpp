@@ -77,7 +77,7 @@ class BlkparseSource final : public LineSource {
                       reading().options().block_size);
     request.key.file = reading().notes().files.intern(cells_[EventCell::device]);
     request.access.tenant = reading().tenant(cells_[EventCell::device]);
-    if (writes) settle_write(request);
+    settle(writes ? Verb::write : Verb::read, request);
     return true;
   }
 

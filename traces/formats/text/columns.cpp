@@ -11,14 +11,6 @@
 namespace bcsim {
 namespace {
 
-struct NamedTimeUnit {
-  std::string_view name;
-  TimeUnit unit;
-};
-
-constexpr std::array<NamedTimeUnit, 5> column_time_units = {
-    {{"s", {9}}, {"ms", {6}}, {"us", {3}}, {"ns", {0}}, {"filetime", {2, 11'644'473'600}}}};
-
 Role role_named(const std::string& name) {
   const auto* const found = std::ranges::find(role_names, name);
   if (found == role_names.end()) {
@@ -32,8 +24,24 @@ size_t index_of_column(const std::string& source, const std::vector<std::string>
   if (const auto number = plain_digits(source)) {
     return *number <= names.size() ? *number - 1 : Column::absent;
   }
-  const auto found = std::ranges::find(names, source);
-  return found == names.end() ? Column::absent : found - names.begin();
+  std::vector<std::string> spellings = split(source, '|');
+  spellings.insert(spellings.begin(), source);
+  for (const std::string& spelling : spellings) {
+    const auto found = std::ranges::find(names, spelling);
+    if (found != names.end()) return found - names.begin();
+  }
+  return Column::absent;
+}
+
+// Empty items count too, as they skip a position.
+std::vector<std::string_view> items_of(std::string_view text) {
+  std::vector<std::string_view> items;
+  for (size_t start = 0; start < text.size();) {
+    const size_t end = std::min(text.find(',', start), text.size());
+    items.push_back(trim(text.substr(start, end - start)));
+    start = end + 1;
+  }
+  return items;
 }
 
 }  // namespace
@@ -47,18 +55,73 @@ std::vector<size_t> Columns::used() const {
   return indexes;
 }
 
-ColumnSpec::ColumnSpec(std::string_view text) {
-  for (size_t start = 0, position = 1; start < text.size(); ++position) {
-    const size_t end = std::min(text.find(',', start), text.size());
-    add(trim(text.substr(start, end - start)), position);
-    start = end + 1;
+size_t Columns::fewest_cells() const {
+  size_t cells = 0;
+  for (const Column& column : by_role) {
+    if (!column || column.optional) continue;
+    cells = std::max(cells, column.index + 1);
+    for (const size_t index : column.more) cells = std::max(cells, index + 1);
   }
-  const auto has = [&](Role role) { return !choice(role).sources.empty(); };
+  return cells;
+}
+
+std::string with_time_column(std::string_view spec, std::string_view column) {
+  const std::string time = fmt::format("time={}", column);
+  std::vector<std::string> items;
+  for (const std::string_view item : items_of(spec)) {
+    const bool is_time = plain_word(item.substr(0, item.find_first_of("=:?"))) == "time";
+    items.emplace_back(is_time ? time : item);
+  }
+  if (std::ranges::count(items, time) == 0) items.push_back(time);
+  return join(items, ",");
+}
+
+ColumnSpec::ColumnSpec(std::string_view text) {
+  add_all(text);
+  check_range();
+  native_ = !has(Role::key) && !has(Role::offset);
+  add_native(Role::time, Role::length);
+}
+
+void ColumnSpec::check_range() const {
   if (has(Role::length) && (has(Role::key) || has(Role::size) || has(Role::blocks))) {
     fail("a byte range has an offset and a length, but no key, size or blocks");
   }
-  native_ = !has(Role::key) && !has(Role::offset);
-  add_native(Role::time, Role::length);
+}
+
+void ColumnSpec::amend(std::string_view text) {
+  ColumnSpec amendment;
+  amendment.add_all(text);
+  const auto displace = [&](Role by, std::initializer_list<Role> roles) {
+    for (const Role role : roles) {
+      if (amendment.has(by)) choice(role) = {};
+    }
+  };
+  displace(Role::key, {Role::file, Role::offset, Role::length});
+  displace(Role::offset, {Role::key, Role::blocks});
+  displace(Role::size, {Role::length});
+  displace(Role::blocks, {Role::length});
+  displace(Role::length, {Role::size, Role::blocks});
+  for (size_t role = 0; role < choices_.size(); ++role) {
+    if (!amendment.choices_[role].sources.empty()) choices_[role] = amendment.choices_[role];
+  }
+  if (amendment.has(Role::time)) time_unit_ = amendment.time_unit_;
+  check_range();
+}
+
+void ColumnSpec::add_all(std::string_view text) {
+  size_t position = 0;
+  for (const std::string_view item : items_of(text)) add(item, ++position);
+}
+
+size_t ColumnSpec::last_optional_number() const {
+  size_t last = 0;
+  for (const Choice& choice : choices_) {
+    for (const std::string& source : choice.sources) {
+      if (choice.optional) last = std::max(last, plain_digits(source).value_or(0));
+    }
+  }
+  return last;
 }
 
 void ColumnSpec::add_version_2() { add_native(Role::family, Role::total_kib); }
@@ -127,11 +190,13 @@ std::optional<Columns> ColumnSpec::bind(const std::vector<std::string>& names) c
   for (size_t role = 0; role < choices_.size(); ++role) {
     Column& column = columns.by_role[role];
     column.unit_bytes = choices_[role].unit_bytes;
+    column.optional = choices_[role].optional;
     for (const std::string& source : choices_[role].sources) {
       const size_t index = index_of_column(source, names);
       if (index == Column::absent && !choices_[role].optional) return std::nullopt;
-      if (!plain_digits(source) && std::ranges::count(names, source) > 1) repeated = &source;
       if (index == Column::absent) continue;
+      if (!plain_digits(source) && std::ranges::count(names, names[index]) > 1)
+        repeated = &names[index];
       (column ? column.more.emplace_back() : column.index) = index;
     }
   }

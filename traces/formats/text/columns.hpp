@@ -51,12 +51,15 @@ struct Column {
   size_t index = absent;
   std::vector<size_t> more;  // further parts of a name, or terms of a size
   uint64_t unit_bytes = 1;
+  bool optional = false;
 };
 
 struct Columns {
   const Column& operator[](Role role) const { return by_role[static_cast<size_t>(role)]; }
   // Every index that some role uses.
   std::vector<size_t> used() const;
+  // Up to the last column that is not optional.
+  size_t fewest_cells() const;
 
   std::array<Column, role_names.size()> by_role;
   TimeUnit time_unit;
@@ -65,15 +68,19 @@ struct Columns {
 class ColumnSpec {
  public:
   // "time=1:us,file=host+disk,offset=5:sectors", or roles by position: "time,-,key". A column with
-  // '?' after it may be absent. A spec that does not identify the block amends the native columns.
-  // Throws InputError.
+  // '?' after it may be absent, and "id|object" is whichever there is. A spec that does not
+  // identify the block amends the native columns. Throws InputError.
   explicit ColumnSpec(std::string_view text);
 
+  // Each role in `text` takes the place of this spec's, and of those that cannot go with it.
+  void amend(std::string_view text);
   // Adds the columns of version 2 to a native spec.
   void add_version_2();
 
   bool is_native() const { return native_; }
   bool needs_header() const;
+  // Of the optional columns that are given by number; 0 if there is none.
+  size_t last_optional_number() const;
   // Nothing if `names`, in plain_word() form, lack a column. Throws if they have one twice.
   std::optional<Columns> bind(const std::vector<std::string>& names) const;
 
@@ -84,7 +91,12 @@ class ColumnSpec {
     bool optional = false;
   };
 
+  ColumnSpec() = default;
+
   Choice& choice(Role role) { return choices_[static_cast<size_t>(role)]; }
+  bool has(Role role) const { return !choices_[static_cast<size_t>(role)].sources.empty(); }
+  void check_range() const;
+  void add_all(std::string_view text);
   void add(std::string_view item, size_t position);
   void add_native(Role first, Role last);
   void set_unit(Role role, std::string_view unit);
@@ -93,5 +105,8 @@ class ColumnSpec {
   TimeUnit time_unit_;
   bool native_ = false;
 };
+
+// The text of a spec, with `column`, such as "2:us", in place of any time that it had.
+std::string with_time_column(std::string_view spec, std::string_view column);
 
 }  // namespace bcsim

@@ -8,8 +8,6 @@
 namespace bcsim {
 namespace {
 
-constexpr size_t most_cells = 65536;
-
 // Returns how many bytes of padding start (or end) `text`: a space, a tab or a no-break space.
 size_t padding_at(std::string_view text, bool at_end, char delimiter) {
   if (text.empty()) return 0;

@@ -13,6 +13,7 @@ class Fields {
   static constexpr char blanks = ' ';
   // As a delimiter, none: the line is one cell.
   static constexpr char whole_line = '\n';
+  static constexpr size_t most_cells = 65536;
 
   // Returns false if a quote is left open. Throws InputError.
   bool split(std::string_view line, char delimiter);

@@ -49,8 +49,16 @@ ByteMasks scan_bytes(const char* bytes, char delimiter) {
 
 }  // namespace
 
-void Grid::take_clean_lines(std::string_view text, char delimiter, size_t at_most) {
-  at_most = std::min(at_most, most_rows);
+void Grid::take_clean_lines(std::string_view text, char delimiter, size_t width, size_t at_most) {
+  width_ = width;
+  split_clean_lines(text, delimiter, std::min(at_most, most_rows));
+  // Two blanks in a row are padding, not an empty cell.
+  for (size_t cell = 0; delimiter == Fields::blanks && cell < rows_ * width_; ++cell) {
+    if (starts_[cell] + 1 == starts_[cell + 1]) rows_ = cell / width_;
+  }
+}
+
+void Grid::split_clean_lines(std::string_view text, char delimiter, size_t at_most) {
   starts_.resize(std::max(starts_.size(), at_most * width_ + 2 * scan_width));
   text_ = text.data();
   rows_ = 0;
@@ -74,7 +82,8 @@ void Grid::take_clean_lines(std::string_view text, char delimiter, size_t at_mos
   }
 }
 
-void Grid::take(const Fields& fields) {
+void Grid::take(const Fields& fields, size_t width) {
+  width_ = width;
   starts_.resize(std::max(starts_.size(), width_ + 1));
   own_text_.clear();
   for (size_t i = 0; i < width_; ++i) {

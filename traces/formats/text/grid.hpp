@@ -32,13 +32,11 @@ class Grid {
     size_t stride_;
   };
 
-  explicit Grid(size_t width) : width_(width) {}
-
   // Takes whole lines from the start of `text`, which must come from an Input, for as long as they
-  // have the right width and are plain ASCII without blanks, quotes or '#'.
-  void take_clean_lines(std::string_view text, char delimiter, size_t at_most);
-  // Takes one row of any kind.
-  void take(const Fields& fields);
+  // have `width` cells and are plain ASCII without padding, quotes or '#'.
+  void take_clean_lines(std::string_view text, char delimiter, size_t width, size_t at_most);
+  // Takes the first cells of one row of any kind.
+  void take(const Fields& fields, size_t width);
 
   size_t rows() const { return rows_; }
   void keep(size_t rows) { rows_ = rows; }
@@ -49,7 +47,9 @@ class Grid {
   }
 
  private:
-  size_t width_;
+  void split_clean_lines(std::string_view text, char delimiter, size_t at_most);
+
+  size_t width_ = 0;
   size_t rows_ = 0;
   const char* text_ = nullptr;
   std::vector<uint32_t> starts_;  // of each cell; one byte lies between it and the cell before

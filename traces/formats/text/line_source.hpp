@@ -18,7 +18,12 @@ class LineSource : public RequestSource {
   // Returns whether the line was a request. Throws InputError for a bad row.
   virtual bool parse(std::string_view line, Request& request) = 0;
 
-  // Runs an action whose errors concern the whole file, so that skipping a row cannot help.
+  // It concerns the whole file, so skipping a row cannot help.
+  struct FileFault : std::runtime_error {
+    using std::runtime_error::runtime_error;
+  };
+
+  // Runs an action whose errors are of that kind.
   template <class Action>
   static auto as_file_fault(Action&& action) -> decltype(action()) {
     try {
@@ -31,10 +36,6 @@ class LineSource : public RequestSource {
   Lines& lines() { return lines_; }
 
  private:
-  struct FileFault : std::runtime_error {
-    using std::runtime_error::runtime_error;
-  };
-
   bool next(Request& request) final;
 
   Lines lines_;

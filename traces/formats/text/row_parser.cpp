@@ -75,12 +75,17 @@ Request& RowParser::parse(const Fields& fields) {
   const auto may_be_short = [&] {
     const size_t op = columns_[Role::op].index;
     const Verb verb = op < fields.size() ? words_.parse(fields[op]) : Verb::read;
-    return verb == Verb::restart || is_among(verb, file_verbs);
+    const bool is_ragged = takes_more_cells_ || fewest_cells_ < width_;
+    return verb == Verb::restart || is_among(verb, file_verbs) ||
+           (is_ragged && (verb == Verb::skip || verb == Verb::evict));
   };
-  if (fields.filled_size() > width_ || (fields.size() < width_ && !may_be_short())) {
+  if (fields.filled_size() > width_ && !takes_more_cells_) {
     fail("the row has {} cells where {} are expected", fields.size(), width_);
   }
-  grid_.take(fields);
+  if (fields.size() < fewest_cells_ && !may_be_short()) {
+    fail("the row has {} cells where {} are expected", fields.size(), fewest_cells_);
+  }
+  grid_.take(fields, std::min(width_, fields.size()));
   return parse().front();
 }
 
@@ -135,7 +140,7 @@ void RowParser::parse_keys() {
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {
     const Verb verb = verbs_[row];
-    if (verb == Verb::restart || verb == Verb::nothing) continue;
+    if (verb == Verb::restart || verb == Verb::skip) continue;
     const std::string_view name = joins_file ? joined(Role::file, row) : files[row];
     const uint32_t file = name.empty() ? 0 : file_id(name);
     BlockKey& key = requests[row].key;
@@ -219,7 +224,7 @@ void RowParser::parse_spread() {
 
 // The columns of version 2.
 void RowParser::parse_details() {
-  constexpr uint32_t any_row = ~verb_bit(Verb::nothing);
+  constexpr uint32_t any_row = ~verb_bit(Verb::skip);
   for_each_cell(Role::cause, any_row, [&](Request& request, std::string_view cell) {
     request.access.set_cause(recent_causes_.get(cell, parse_cause));
   });

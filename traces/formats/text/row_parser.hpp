@@ -6,8 +6,8 @@
 
 #include "traces/formats/request.hpp"
 #include "traces/formats/text/cell_memo.hpp"
-#include "traces/formats/text/columns.hpp"
 #include "traces/formats/text/grid.hpp"
+#include "traces/formats/text/layout.hpp"
 #include "traces/formats/text/words.hpp"
 
 namespace bcsim {
@@ -15,13 +15,13 @@ namespace bcsim {
 // Turns the rows of a table into requests, a column at a time.
 class RowParser {
  public:
-  // A row has `width` cells. `verbs` is a spec for Verbs.
-  RowParser(Columns columns, size_t width, std::string_view verbs, Reading& reading)
-      : columns_(std::move(columns)),
-        width_(width),
-        words_(verbs),
-        reading_(reading),
-        grid_(width) {}
+  RowParser(const Layout& layout, Verbs verbs, Reading& reading)
+      : columns_(layout.columns),
+        width_(layout.names.size()),
+        fewest_cells_(layout.fewest_cells),
+        takes_more_cells_(layout.takes_more_cells),
+        words_(std::move(verbs)),
+        reading_(reading) {}
 
   // The rows to parse.
   Grid& grid() { return grid_; }
@@ -29,8 +29,9 @@ class RowParser {
   std::span<Request> parse();
   // The same for one row of any width.
   Request& parse(const Fields& fields);
-  // Of a row just parsed. Verb::write and Verb::nothing are left for the caller to settle.
+  // Of a row just parsed. Verb::write and Verb::skip are left for the caller to settle.
   Verb verb(size_t row) const { return verbs_[row]; }
+  const Verbs& verbs() const { return words_; }
   // Whether any row just parsed has the verb.
   bool has(Verb verb) const;
 
@@ -56,6 +57,8 @@ class RowParser {
 
   Columns columns_;
   size_t width_;
+  size_t fewest_cells_;
+  bool takes_more_cells_;
   Verbs words_;
   Reading& reading_;
   Grid grid_;

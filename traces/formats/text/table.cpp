@@ -1,6 +1,7 @@
 #include "traces/formats/text/table.hpp"
 
 #include "common/error.hpp"
+#include "traces/formats/text/table_match.hpp"
 #include "traces/formats/text/table_source.hpp"
 
 namespace bcsim {
@@ -10,8 +11,7 @@ std::unique_ptr<RowSource> open_table(const Table& table, Input input, const Hea
                                       Reading& reading) {
   if (!head.is_text) fail("{}: this is not a text file; leave out --format", input.name());
   const std::string& chosen = reading.options().columns;
-  ColumnSpec spec =
-      at_place("--columns", [&] { return ColumnSpec(chosen.empty() ? table.columns : chosen); });
+  ColumnSpec spec = at_place("--columns", [&] { return table.spec(chosen); });
   const auto layout = at_place(input.name(), [&] { return find_layout(head, table, spec); });
   if (!layout && spec.is_native() && chosen.empty()) {
     fail("{}: no header has the column 'key', or 'file' and 'offset'; add one, or pass --columns",
@@ -27,27 +27,34 @@ std::unique_ptr<RowSource> open_table(const Table& table, Input input, const Hea
         "choose a column, pass --columns as in key=2",
         table.name));
   }
+  if (!chosen.empty() && !table.columns.empty()) {
+    reading.assume(fmt::format("{} overrides what the format {} says of those columns",
+                               quoted_option("--columns", chosen), table.name));
+  }
+  if (!reading.options().ops.empty() && !layout->columns[Role::op]) {
+    reading.warn("--ops has no effect, as no column holds the op; name one, as in --columns op=2");
+  }
   return std::make_unique<TableSource>(std::move(input), reading, table, std::move(spec), *layout);
 }
 
 }  // namespace
 
+ColumnSpec Table::spec(std::string_view chosen) const {
+  ColumnSpec spec(columns.empty() ? chosen : columns);
+  if (!columns.empty()) spec.amend(chosen);
+  return spec;
+}
+
 Format format_of(const Table& table) {
-  return {table.name, table.summary,
+  return {table.name,
+          table.summary,
           [&table](const Head& head) { return match_table(head, table); },
           [&table](Input input, const Head& head, Reading& reading) {
             return open_table(table, std::move(input), head, reading);
-          }};
-}
-
-const Table& native_table() {
-  static constexpr Table table = {
-      .name = "csv",
-      .summary = "bcsim's native CSV, or any CSV with --columns",
-      .verbs =
-          "read=read||r|get|gets insert=insert evict=evict|delete evict_file=evict_file "
-          "restart=restart resident=resident write=write|w|set|put"};
-  return table;
+          },
+          Format::with_ops | Format::with_columns,
+          table.is_alias,
+          table.positions};
 }
 
 }  // namespace bcsim

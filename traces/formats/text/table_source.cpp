@@ -4,6 +4,7 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
+#include "traces/formats/text/headings.hpp"
 
 namespace bcsim {
 
@@ -19,9 +20,9 @@ TableSource::TableSource(Input input, Reading& reading, const Table& table, Colu
 }
 
 std::span<Request> TableSource::next_in_bulk(size_t at_most) {
-  if (lines().number() < bulk_from_line_ || layout_.delimiter == Fields::blanks) return {};
+  if (lines().number() < bulk_from_line_) return {};
   Grid& grid = parser_->grid();
-  grid.take_clean_lines(lines().buffered(), layout_.delimiter, at_most);
+  grid.take_clean_lines(lines().buffered(), layout_.delimiter, bulk_cells_, at_most);
   const Grid::Cells keys = grid.column(layout_.columns[Role::key].index);
   for (size_t row = 0; only_text_ && row < grid.rows(); ++row) {
     const std::string_view line = grid.text(row, row + 1);
@@ -65,10 +66,13 @@ bool TableSource::parse(std::string_view line, Request& request) {
       infer_version_2();
       request = parser_->parse(fields_);
     }
+  } catch (const TimeRangeError& fault) {
+    refuse_time(fault);
   } catch (const InputError&) {
     if (lines().number() == number && take_repeated_heading(line)) return false;
     throw;
   }
+  note_width();
   as_file_fault([&] { order_.add(request.access.op); });
   settle(parser_->verb(0), request);
   return true;
@@ -79,11 +83,44 @@ void TableSource::begin_rows() {
   bulk_from_line_ = 0;
   if (!directives_.has_sample_rate()) as_file_fault([&] { reading().set_sample_rate(1); });
   reading().begin_rows();
+  if (layout_.doubtful_first_row) {
+    reading().warn(
+        fmt::format("{}:{}: this line is read as a row; if it is a heading, start it with '#'",
+                    lines().input().name(), first_row_line_));
+  }
 }
 
-inline void TableSource::settle(Verb verb, Request& request) {
-  if (verb == Verb::write) settle_write(request);
-  if (verb == Verb::nothing) leave_out(request);
+// Skipping rows would not help if it is the unit that is wrong.
+void TableSource::refuse_time(const TimeRangeError& fault) {
+  if (fault.likely_unit.empty() || reading().options().skip_bad_rows) throw fault;
+  const size_t index = layout_.columns[Role::time].index;
+  const std::string& name = layout_.names[index];
+  const bool by_name = !name.empty() && name.find_first_of(",+|") == name.npos &&
+                       !plain_digits(name) && spec_.needs_header();
+  const std::string column =
+      fmt::format("{}:{}", by_name ? name : std::to_string(index + 1), fault.likely_unit);
+  throw FileFault(fmt::format(
+      "{}; give its unit (s, ms, us, ns or filetime), as in {}", fault.what(),
+      quoted_option("--columns", with_time_column(reading().options().columns, column))));
+}
+
+// Where rows may differ in width, the next ones most likely have that of the row just parsed.
+void TableSource::note_width() {
+  const size_t cells = fields_.size();
+  if (cells < layout_.fewest_cells || (cells > layout_.names.size() && !layout_.takes_more_cells))
+    return;
+  if (narrowest_row_ != 0 && fields_.filled_size() != bulk_cells_ && cells != bulk_cells_ &&
+      !table_.ragged) {
+    reading().assume(
+        "rows differ in their number of cells; those after the last column in use are ignored");
+  }
+  if (cells < narrowest_row_ && !lines().is_terminated()) {
+    reading().warn(
+        fmt::format("{}:{}: the last row is short and has no line end, so it may be cut off",
+                    lines().input().name(), lines().number()));
+  }
+  narrowest_row_ = narrowest_row_ == 0 ? cells : std::min(narrowest_row_, cells);
+  bulk_cells_ = cells;
 }
 
 // A quoted cell may have line breaks in it.
@@ -115,7 +152,8 @@ bool TableSource::pass_over(std::string_view line) {
   if (number > lines_before_rows_) return false;
   if (is_blank_row(line)) return true;
   if (number < header_line_ && splits(fields_, line, layout_.delimiter) &&
-      fields_.filled_size() >= layout_.names.size() && is_mostly_numbers(fields_)) {
+      fields_.filled_size() >= layout_.fewest_cells &&
+      (is_mostly_numbers(fields_) || is_like_row(fields_, layout_.columns, parser_->verbs()))) {
     fail("there is a row above the header");
   }
   titles_.emplace_back(line);
@@ -179,7 +217,7 @@ bool TableSource::may_be_heading(std::string_view line, std::string_view key) co
 bool TableSource::take_repeated_heading(std::string_view line) {
   if (std::ranges::find(titles_, line) != titles_.end()) return true;
   if (!spec_.needs_header()) return false;
-  const auto layout = as_file_fault([&] { return layout_from_header(line, spec_); });
+  const auto layout = as_file_fault([&] { return layout_from_header(line, table_, spec_); });
   // A bad row can have one cell that says "key".
   if (!layout || (layout->names != layout_.names && layout->columns.used().size() < 2))
     return false;
@@ -192,8 +230,10 @@ void TableSource::adopt(const Layout& layout) {
   const Columns& columns = layout_.columns;
   std::string verbs(table_.verbs);
   if (version_2_)
-    verbs += " written=written create=create open=open prefetched=prefetched close=close";
-  parser_.emplace(columns, layout_.names.size(), verbs, reading());
+    verbs += ",written=written,create=create,open=open,prefetched=prefetched,close=close";
+  parser_.emplace(layout_, Verbs(verbs, reading().options().ops), reading());
+  bulk_cells_ = layout_.names.size();
+  narrowest_row_ = 0;
   const std::vector<size_t> used = columns.used();
   const auto cells_of = [&](Role role) {
     return columns[role] ? 1 + columns[role].more.size() : 0;
@@ -202,8 +242,7 @@ void TableSource::adopt(const Layout& layout) {
   if (columns[Role::length]) {
     assume_ranges();
   } else if (!columns[Role::size]) {
-    reading().assume(fmt::format("the trace has no sizes, so every block is {} (--block-size)",
-                                 format_bytes(reading().options().block_size)));
+    reading().assume_no_sizes();
   }
   for (const std::string& warning : ignored_column_warnings()) reading().warn(warning);
 }

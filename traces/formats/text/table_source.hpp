@@ -22,8 +22,9 @@ class TableSource final : public LineSource {
  private:
   std::span<Request> next_in_bulk(size_t at_most) override;
   bool parse(std::string_view line, Request& request) override;
-  void settle(Verb verb, Request& request);
   void begin_rows();
+  [[noreturn]] void refuse_time(const TimeRangeError& fault);
+  void note_width();
 
   void split_over_lines(std::string_view line);
   bool pass_over(std::string_view line);
@@ -46,6 +47,8 @@ class TableSource final : public LineSource {
   Fields fields_;
   std::vector<std::string> titles_;
   uint64_t bulk_from_line_ = UINT64_MAX;  // until the first row
+  size_t bulk_cells_ = 0;
+  size_t narrowest_row_ = 0;  // 0 until the first
   Directives directives_{reading()};
   ListingOrder order_;
   uint64_t first_row_line_ = 0;

@@ -4,6 +4,7 @@
 #include <array>
 #include <string_view>
 
+#include "common/error.hpp"
 #include "common/units.hpp"
 #include "traces/formats/text/numbers.hpp"
 
@@ -14,8 +15,24 @@ struct TimeUnit {
   int64_t epoch = 0;  // seconds from the unit's zero to 1970
 };
 
+struct NamedTimeUnit {
+  std::string_view name;
+  TimeUnit unit;
+};
+
+inline constexpr std::array<NamedTimeUnit, 5> column_time_units = {
+    {{"s", {9}}, {"ms", {6}}, {"us", {3}}, {"ns", {0}}, {"filetime", {2, 11'644'473'600}}}};
+
+// A time that is too large for its unit.
+struct TimeRangeError : InputError {
+  explicit TimeRangeError(std::string_view text);
+
+  std::string_view likely_unit;  // as --columns spells it; empty if the time is too large for all
+};
+
 // A number of units, an ISO 8601 timestamp (UTC unless it says otherwise) or a time of day, without
-// rounding error. Throws InputError.
+// rounding error. YYYYMMDDhhmmss is a timestamp where it would otherwise be seconds, as no time has
+// that many. Throws InputError.
 Nanos parse_time(std::string_view text, TimeUnit unit = {});
 
 // parse_time() for the cells of a Grid's column, quick for digits with at most one point.

@@ -10,12 +10,6 @@
 namespace bcsim {
 namespace {
 
-Verb verb_named(std::string_view name) {
-  if (name == "write") return Verb::write;
-  if (name == "nothing") return Verb::nothing;
-  return static_cast<Verb>(std::ranges::find(op_names, name) - op_names.begin());
-}
-
 template <class Enum, size_t count>
 Enum named_among(const std::array<std::string_view, count>& names, std::string_view text,
                  std::string_view column) {
@@ -60,32 +54,6 @@ bool untidy_flag(std::string_view text, std::string_view column) {
     if (word == no) return false;
   }
   fail("{} is {}, not 0, 1, true or false", column, quoted_value(text));
-}
-
-Verbs::Verbs(std::string_view spec) {
-  for (const std::string& rule : split(spec, ' ')) {
-    const size_t equals = rule.find('=');
-    const Verb verb = verb_named(rule.substr(0, equals));
-    for (size_t start = equals + 1; start <= rule.size();) {
-      const size_t end = std::min(rule.find('|', start), rule.size());
-      words_.push_back({rule.substr(start, end - start), verb});
-      start = end + 1;
-    }
-  }
-}
-
-Verb Verbs::parse(std::string_view text) const {
-  const std::string plain = plain_word(text);
-  std::vector<std::string> known;
-  for (const Word& word : words_) {
-    const std::string wanted = plain_word(word.text);
-    if (plain == wanted ||
-        (wanted.ends_with('*') && plain.starts_with(wanted.substr(0, wanted.size() - 1)))) {
-      return word.verb;
-    }
-    if (!word.text.empty()) known.push_back(word.text);
-  }
-  fail("the op {} is not one of: {}", quoted_value(text), join(known, ", "));
 }
 
 }  // namespace bcsim

@@ -3,7 +3,6 @@
 
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "traces/access.hpp"
 
@@ -21,39 +20,5 @@ inline bool parse_cell_flag(std::string_view text, std::string_view column) {
   if (text.size() == 1 && (text[0] | 1) == '1') return text[0] == '1';
   return untidy_flag(text, column);
 }
-
-// What a format's op column can say. All before `write` are the values of Op.
-enum class Verb : uint8_t {
-  read,
-  insert,
-  evict,
-  evict_file,
-  restart,
-  resident,
-  written,
-  create,
-  open,
-  prefetched,
-  close,
-  write,
-  nothing,
-};
-static_assert(static_cast<size_t>(Verb::write) == op_names.size());
-
-class Verbs {
- public:
-  // `spec` is like "read=r|get* write=w nothing=": a star ends a prefix, and a word may be empty.
-  explicit Verbs(std::string_view spec);
-
-  Verb parse(std::string_view text) const;
-
- private:
-  struct Word {
-    std::string text;
-    Verb verb;
-  };
-
-  std::vector<Word> words_;
-};
 
 }  // namespace bcsim
