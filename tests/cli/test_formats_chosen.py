@@ -49,8 +49,8 @@ def assumed(result):
         (BALEEN_HEADER + BALEEN, "", "baleen", 4, 2),
         (BALEEN, "", "baleen", 4, 2),
         # The eighth of eight columns is a user, and the eighth of nine a shard.
-        ("1 0 9 100.5 1 1 1 7\n1 0 9 101 5 1 1 8\n", "", "baleen", 2, 1),
-        ("1 0 9 100.5 1 1 1 7 2\n1 0 9 101 5 1 1 8 1\n", "", "baleen", 3, 1),
+        ("5 0 9 99 1 1 1 7\n1 0 9 100.5 1 1 1 7\n1 0 9 101 5 1 1 8\n", "", "baleen", 3, 1),
+        ("1 0 9 100.5 1 1 1 7 2\n1 0 9 101 5 1 1 8 1\n0 0 9 102 2 1 1 8 1\n", "", "baleen", 4, 1),
         (FIO, "", "fio", 2, 1),
         (FIO * 2, "--ops evict=write", "fio", 4, 3),
         (
@@ -60,7 +60,13 @@ def assumed(result):
             2,
             1,
         ),
-        ("# time,object,size,next_access_vtime\n1,7,9,3\n2,8,9,-1\n3,7,9,-1\n", "", "libcachesim-csv", 3, 1),
+        (
+            "# time,object,size,next_access_vtime\n1,7,9,3\n2,8,9,-1\n3,7,9,-1\n",
+            "",
+            "libcachesim-csv",
+            3,
+            1,
+        ),
         ("# time, object, size\n1 7 9\n2 8 9\n3 7 9\n", "", "libcachesim-csv", 3, 1),
         ("obj_size,obj_id,timestamp\n9,a,1\n9,a,2\n", "", "libcachesim-csv", 2, 1),
         ("time,id,size\n1,7,9\n2,7,9\n", "", "libcachesim-csv", 2, 1),
@@ -68,7 +74,9 @@ def assumed(result):
         # A row that has a column's name in it is still a row.
         ("0,key,10,90,1,get,0\n1,key,10,90,1,get,0\n", "", "twitter", 2, 1),
         (
-            "".join(f"2016020116460{n} {'ab' * 20} 5 {v} 900 1 PC 0\n" for n, v in enumerate("mbm")),
+            "".join(
+                f"2016020116460{n} {'ab' * 20} 5 {v} 900 1 PC 0\n" for n, v in enumerate("mbm")
+            ),
             "",
             "tencent-photo",
             3,
@@ -227,7 +235,11 @@ def test_ops_apply_to_the_numbers_in_binary_records(bcsim, write):
 
 @pytest.mark.parametrize(
     ("ops", "words"),
-    [("read", "not of the form"), ("reed=1", "not one of: read"), ("read=1,skip=1", "two meanings")],
+    [
+        ("read", "not of the form"),
+        ("reed=1", "not one of: read"),
+        ("read=1,skip=1", "two meanings"),
+    ],
 )
 def test_wrong_ops_are_refused(bcsim, write, ops, words):
     assert words in bcsim.error("inspect", write("op,key\n1,a\n"), "--ops", ops)
@@ -241,9 +253,9 @@ def test_ops_without_effect_get_a_warning(bcsim, write, content):
 def test_a_time_may_be_a_date_without_separators(bcsim, write):
     trace = write("time,key\n20240531120000,1\n20240531235959.5,1\n20240601T000000Z,1\n")
     assert bcsim.cells(trace, "time") == ["1717156800", "1717199999.5", "1717200000"]
-    assert bcsim.cells(write("time,key\n20240531120000,1\n"), "time", "--columns", "time=time:us") == [
-        "20240531.12"
-    ]
+    assert bcsim.cells(
+        write("time,key\n20240531120000,1\n"), "time", "--columns", "time=time:us"
+    ) == ["20240531.12"]
 
 
 def test_a_declared_sample_rate_counts_like_a_stated_one(bcsim, write, tmp_path):
@@ -270,7 +282,10 @@ def test_bare_ids(bcsim, write, name, kind):
     pool = {
         "counted": range(1, 200),
         "like wide text": [*range(48, 58), 10],
-        "hashed": [int.from_bytes(bytes(dice.choices(range(1, 256), k=struct.calcsize(layout)))) for _ in range(200)],
+        "hashed": [
+            int.from_bytes(bytes(dice.choices(range(1, 256), k=struct.calcsize(layout))))
+            for _ in range(200)
+        ],
     }[kind]
     ids = [*dice.choices(pool, k=1000), 2**32 - 1, 0]
     trace = write(b"".join(struct.pack(layout, number) for number in ids))

@@ -52,7 +52,7 @@ TEST_CASE("every parser takes its seeds, and takes or cleanly refuses their muta
     for (const std::string& seed : seeds) CHECK_NOTHROW(target.parse(seed));
     Random random(1);
     int refused = 0;
-    for (int round = 0; round < 400; ++round) {
+    for (int round = 0; round < target.quick_rounds; ++round) {
       INFO("round " << round);
       refused += target.accepts(mutated(seeds[random.below(seeds.size())], random)) ? 0 : 1;
     }

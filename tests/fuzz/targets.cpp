@@ -1,9 +1,11 @@
 #include "tests/fuzz/targets.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <stdexcept>
 
 #include "common/error.hpp"
+#include "common/text.hpp"
 #include "common/units.hpp"
 #include "sim/experiment/config.hpp"
 #include "sim/experiment/starting_point.hpp"
@@ -32,40 +34,72 @@ std::string file_with(std::string_view bytes) {
   return scratch.write("input", bytes);
 }
 
-void read_trace(std::string_view bytes, TraceOptions options) {
-  constexpr size_t enough_batches = 20;
+// Returns the rows and notes as text.
+std::string read_trace(std::string_view bytes, TraceOptions options, size_t enough_batches = 20) {
   options.skip_bad_rows = bytes.size() % 2 == 1;
   TraceNotes notes;
   Reading reading(options, notes);
-  const auto source = open_input(Input("input", memory_bytes(std::string(bytes))), reading);
+  const auto source =
+      open_input(Unpacked(Input("input", memory_bytes(std::string(bytes)))), reading);
   std::vector<Access> rows(300);
   std::vector<BlockKey> keys(rows.size());
+  uint64_t digest = 0;
   for (size_t batch = 0, count = 1; source && count > 0 && batch < enough_batches; ++batch) {
     count = source->read(rows, keys);
     for (size_t i = 0; i < count; ++i) {
-      require(is_known_kind(rows[i]), "a row is of a known kind");
-      require(rows[i].family < notes.families.size(), "a family has a name");
-      require(rows[i].tenant < notes.tenants.size(), "a tenant has a name");
+      const Access& row = rows[i];
+      require(is_known_kind(row), "a row is of a known kind");
+      require(row.family < notes.families.size(), "a family has a name");
+      require(row.tenant < notes.tenants.size(), "a tenant has a name");
       require(keys[i].file < notes.files.size(), "a file has a name");
+      const std::string_view fields(reinterpret_cast<const char*>(&row), sizeof row);
+      digest = compact_checksum(notes.files[keys[i].file],
+                                compact_checksum(fields, digest + keys[i].offset));
     }
   }
   for (uint32_t id = 0; id < notes.tenants.size(); ++id) require_utf8(notes.tenants[id]);
   for (const std::string& text : notes.assumptions) require_utf8(text);
   for (const std::string& text : notes.warnings) require_utf8(text);
+  std::ranges::sort(notes.assumptions);
+  return fmt::format("{} {} {} {}", digest, notes.skipped_rows, join(notes.assumptions, "|"),
+                     join(notes.warnings, "|"));
+}
+
+// What follows the last blank line comes late, after enough repeats of the rest for threads to
+// help.
+void read_with_and_without_threads(std::string_view bytes) {
+  const size_t header = std::min(bytes.find('\n'), bytes.size());
+  const size_t late = std::max(header, std::min(bytes.rfind("\n\n"), bytes.size()));
+  std::string text(bytes.substr(0, late));
+  while (late > header && text.size() < 300'000) text += bytes.substr(header, late - header);
+  text += bytes.substr(late);
+  bool refused = false;
+  const auto outcome = [&](unsigned threads) -> std::string {
+    try {
+      return read_trace(text, {.format = "csv", .threads = threads}, 200);
+    } catch (const InputError& fault) {
+      refused = true;
+      return fault.what();
+    }
+  };
+  require(outcome(1) == outcome(3), "threads change neither rows nor errors");
+  if (refused) fail("refused alike");
+}
+
+// The first line has the values of --format, --columns and --ops, set apart by '|'.
+void read_with_options(std::string_view bytes) {
+  const size_t end = std::min(bytes.find('\n'), bytes.size());
+  std::string_view line = bytes.substr(0, end);
+  TraceOptions options;
+  for (std::string* const option : {&options.format, &options.columns, &options.ops}) {
+    *option = line.substr(0, line.find('|'));
+    line.remove_prefix(std::min(option->size() + 1, line.size()));
+  }
+  read_trace(bytes.substr(std::min(end + 1, bytes.size())), options);
 }
 
 Target format_target(const std::string& format) {
   return {format, [format](std::string_view bytes) { read_trace(bytes, {.format = format}); }};
-}
-
-// The first line is the value of an option, and the rest is the file.
-Target option_target(const std::string& name, std::string TraceOptions::*option) {
-  return {name, [option](std::string_view bytes) {
-            const size_t end = std::min(bytes.find('\n'), bytes.size());
-            TraceOptions options;
-            options.*option = bytes.substr(0, end);
-            read_trace(bytes.substr(std::min(end + 1, bytes.size())), options);
-          }};
 }
 
 // Otherwise no mutation would get past the checksums to the parser behind them.
@@ -132,8 +166,8 @@ bool Target::accepts(std::string_view bytes) const {
 const std::vector<Target>& targets() {
   static const std::vector<Target> all = {
       format_target("csv"),
-      option_target("columns", &TraceOptions::columns),
-      option_target("tables", &TraceOptions::format),
+      {"threads", read_with_and_without_threads, 10},
+      {"options", read_with_options},
       format_target("blkparse"),
       format_target("hbase-log"),
       format_target("oracleGeneral"),

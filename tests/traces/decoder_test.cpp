@@ -11,7 +11,8 @@ namespace {
 using namespace std::string_literals;
 
 // "key\n" in a stored block, then its CRC-32 and length.
-const std::string gzip_body = "\x01\x04\x00\xfb\xff"s + "key\n" + "\x74\x8d\x57\x9d"s + "\x04\0\0\0"s;
+const std::string gzip_body =
+    "\x01\x04\x00\xfb\xff"s + "key\n" + "\x74\x8d\x57\x9d"s + "\x04\0\0\0"s;
 const std::string plain_member = "\x1f\x8b\x08\0\0\0\0\0\0\x03"s + gzip_body;
 // With an extra field, a name and a comment.
 const std::string named_member =

@@ -2,6 +2,7 @@
 #include <filesystem>
 
 #include "common/error.hpp"
+#include "traces/formats/early_files.hpp"
 #include "traces/formats/interleave.hpp"
 #include "traces/formats/listing_order.hpp"
 #include "traces/formats/registry.hpp"
@@ -51,9 +52,10 @@ class FileSequence final : public RowSource {
   void open_next() {
     current_.reset();
     while (!current_ && opened_ < files_.size()) {
+      std::optional<Unpacked> file = early_.take(opened_);
       std::string path = files_[opened_++];
       if (path.ends_with(".csv.gz.part")) path = settle_unfinished(path);
-      current_ = open_input(Input::of_file(path), reading_);
+      current_ = open_input(file ? std::move(*file) : Unpacked(Input::of_file(path)), reading_);
     }
   }
 
@@ -73,6 +75,8 @@ class FileSequence final : public RowSource {
 
   Reading reading_;
   std::vector<std::string> files_;
+  // One helper is best spent on the file at hand.
+  EarlyFiles early_{files_, std::max(reading_.helper_threads(), 1U) - 1};
   size_t opened_ = 0;
   ListingOrder order_;
   std::unique_ptr<RowSource> current_;

@@ -16,6 +16,10 @@ struct Head {
   // With `only_plain_text`, bytes count as text only if none of them is a control character.
   Head(Input& input, const TraceOptions& trace, bool only_plain_text);
 
+  // Whether other threads can gain by reading the rest. A pipe could keep them waiting for ever.
+  bool is_worth_reading_ahead(const Input& input) const {
+    return !is_whole_file && input.progress() >= 0;
+  }
   // For a binary format that has no signature to check.
   void require_binary(const Input& input) const;
 

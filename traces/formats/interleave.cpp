@@ -64,6 +64,7 @@ class Interleaved final : public RowSource {
  public:
   Interleaved(TraceOptions options, TraceNotes& notes) : notes_(notes) {
     options.interleave = false;
+    options.threads = 1;  // or each server would have helpers and buffers of its own
     options.spooled_files.clear();
     for (const std::string& path : std::exchange(options.paths, {})) {
       if (is_pipe(path)) fail("{}: --interleave cannot read a pipe; save it as a file", path);

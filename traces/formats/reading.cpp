@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <thread>
 
 #include "common/error.hpp"
 #include "common/text.hpp"
@@ -36,9 +37,16 @@ void add_part(std::map<std::string, Value>& whole, const std::map<std::string, V
 
 }  // namespace
 
-Reading::Reading(TraceOptions options, TraceNotes& notes)
-    : options_(std::move(options)), notes_(notes) {
+Reading::Reading(TraceOptions options, TraceNotes& notes, TenantId most_tenants)
+    : options_(std::move(options)), notes_(notes), most_tenants_(most_tenants) {
   if (options_.sample_rate) notes_.sample_rate = *options_.sample_rate;
+}
+
+// With more, they would only wait for the one that decompresses.
+unsigned Reading::helper_threads() const {
+  const unsigned threads =
+      options_.threads > 0 ? options_.threads : std::thread::hardware_concurrency();
+  return std::clamp(threads, 1U, 5U) - 1;
 }
 
 void Reading::assume(std::string_view text) { note_once(notes_.assumptions, text); }
@@ -107,7 +115,7 @@ FamilyId Reading::family(std::string_view name) {
 }
 
 TenantId Reading::known_or_other_tenant(std::string_view name) {
-  for (auto id = static_cast<TenantId>(known_tenants_.size()); id <= most_tenants; ++id) {
+  for (auto id = static_cast<TenantId>(known_tenants_.size()); id <= most_tenants_; ++id) {
     known_tenants_[notes_.tenants[id]] = id;
   }
   if (const auto known = known_tenants_.find(name); known != known_tenants_.end()) {
@@ -115,7 +123,7 @@ TenantId Reading::known_or_other_tenant(std::string_view name) {
   }
   if (other_tenant_ == 0) {
     warn(fmt::format("only the first {} tenants are told apart; the rest count as '(other)'",
-                     format_count(most_tenants)));
+                     format_count(most_tenants_)));
     other_tenant_ = static_cast<TenantId>(notes_.tenants.intern("(other)"));
   }
   return other_tenant_;

@@ -13,10 +13,13 @@ namespace bcsim {
 // What the readers of all the files of one trace share.
 class Reading {
  public:
-  Reading(TraceOptions options, TraceNotes& notes);
+  // Tenants beyond `most_tenants` count as one.
+  Reading(TraceOptions options, TraceNotes& notes, TenantId most_tenants = 1000);
 
   const TraceOptions& options() const { return options_; }
   TraceNotes& notes() { return notes_; }
+  // How many threads may work beside the one that asks for rows.
+  unsigned helper_threads() const;
 
   // Each text is recorded once.
   void assume(std::string_view text);
@@ -39,7 +42,7 @@ class Reading {
   // Throws InputError if there are too many.
   FamilyId family(std::string_view name);
   TenantId tenant(std::string_view name) {
-    if (notes_.tenants.size() > most_tenants) return known_or_other_tenant(name);
+    if (notes_.tenants.size() > most_tenants_) return known_or_other_tenant(name);
     return static_cast<TenantId>(notes_.tenants.intern(name));
   }
 
@@ -51,12 +54,11 @@ class Reading {
   }
 
  private:
-  static constexpr uint32_t most_tenants = 1000;
-
   TenantId known_or_other_tenant(std::string_view name);
 
   TraceOptions options_;
   TraceNotes& notes_;
+  TenantId most_tenants_;
   std::any carried_;
   bool has_sample_rate_ = false;
   bool has_rows_ = false;

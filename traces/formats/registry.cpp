@@ -16,6 +16,7 @@
 #include "traces/formats/text/layout.hpp"
 #include "traces/io/containers.hpp"
 #include "traces/io/decompress.hpp"
+#include "traces/io/read_ahead.hpp"
 
 namespace bcsim {
 namespace {
@@ -147,9 +148,10 @@ bool holds_nothing(const Head& head) {
 
 const std::vector<Format>& trace_formats() {
   static const std::vector<Format> formats = [] {
-    std::vector<Format> all = {compact_format(), capture_format(),   oracle_general_format(), oracle_op_format(),
-                               lcs_format(),       vscsi_format(),          rocksdb_format(),
-                               hbase_log_format(), blkparse_format(),       fio_format()};
+    std::vector<Format> all = {compact_format(),   capture_format(),   oracle_general_format(),
+                               oracle_op_format(), lcs_format(),       vscsi_format(),
+                               rocksdb_format(),   hbase_log_format(), blkparse_format(),
+                               fio_format()};
     for (const Table* const table : all_tables()) all.push_back(format_of(*table));
     std::ranges::move(bare_id_formats(), std::back_inserter(all));
     return all;
@@ -157,10 +159,13 @@ const std::vector<Format>& trace_formats() {
   return formats;
 }
 
-std::unique_ptr<RowSource> open_input(Input input, Reading& reading) {
+Unpacked::Unpacked(Input file)
+    : was_compressed(is_compressed(file)), input(decompressed(std::move(file))) {}
+
+std::unique_ptr<RowSource> open_input(Unpacked file, Reading& reading) {
+  Input& input = file.input;
   const TraceOptions& options = reading.options();
   const Format* format = chosen_format(options);
-  input = decompressed(std::move(input));
   refuse_container(input);
   const Head head(input, options, format != nullptr && format->has(Format::like_text));
   if (holds_nothing(head)) return nullptr;
@@ -177,6 +182,11 @@ std::unique_ptr<RowSource> open_input(Input input, Reading& reading) {
   const std::vector<std::string> earlier = split(noted, '+');
   if (std::ranges::find(earlier, format->name) == earlier.end()) {
     noted += (noted.empty() ? "" : "+") + std::string(format->name);
+  }
+  // A table sees to this itself, as its helpers also parse.
+  if (file.was_compressed && !format->has(Format::with_columns) && reading.helper_threads() > 0 &&
+      head.is_worth_reading_ahead(input)) {
+    input = filtered<ReadAhead>(std::move(input), ReadAhead::Plan());
   }
   return format->open(std::move(input), head, reading);
 }

@@ -16,8 +16,16 @@ std::unique_ptr<RowSource> open_rows(const TraceOptions& options, TraceNotes& no
 // Every value of --format.
 const std::vector<Format>& trace_formats();
 
+// A file's content, with any compression undone.
+struct Unpacked {
+  explicit Unpacked(Input file);
+
+  bool was_compressed;
+  Input input;
+};
+
 // Opens one file, in the format that the options name or else that its content shows. Returns null
 // if there is nothing in it.
-std::unique_ptr<RowSource> open_input(Input input, Reading& reading);
+std::unique_ptr<RowSource> open_input(Unpacked file, Reading& reading);
 
 }  // namespace bcsim

@@ -17,7 +17,8 @@ struct Request {
   uint32_t blocks = 1;
   uint32_t stride = 0;  // from one block's offset to the next
   uint32_t repeats = 1;
-  bool replaces = false;  // each of the rows follows an `evict` of its block
+  Verb verb = Verb::read;  // for a parser to hand on to settle()
+  bool replaces = false;   // each of the rows follows an `evict` of its block
 
   void set_size(uint64_t bytes) {
     access.size = access.heap_size = access.disk_size = block_bytes(bytes);

@@ -60,6 +60,10 @@ class MemoryBytes final : public ByteSource {
     return count;
   }
 
+  double progress() const override {
+    return bytes_.empty() ? 1 : static_cast<double>(consumed_) / static_cast<double>(bytes_.size());
+  }
+
  private:
   std::string bytes_;
   size_t consumed_ = 0;

@@ -98,9 +98,11 @@ Input decompressed_once(Input input) {
 
 }  // namespace
 
+bool is_compressed(Input& input) { return compression_of(input) != nullptr; }
+
 Input decompressed(Input input) {
   input = decompressed_once(std::move(input));
-  if (compression_of(input) != nullptr) {
+  if (is_compressed(input)) {
     fail("{}: the file is compressed twice; unpack it once", input.name());
   }
   return input;

@@ -32,7 +32,8 @@ class GzipHeader {
   bool take(uint8_t byte) {
     constexpr std::string_view signature = "\x1f\x8b\x08";
     if (part_ == fixed) {
-      if (taken_ < signature.size() && byte != static_cast<uint8_t>(signature[taken_])) return false;
+      if (taken_ < signature.size() && byte != static_cast<uint8_t>(signature[taken_]))
+        return false;
       if (taken_ == 3) flags_ = byte;
     }
     if (part_ == extra_length) extra_bytes_ |= size_t{byte} << 8 * taken_;

@@ -7,7 +7,7 @@ namespace bcsim {
 
 std::string_view Lines::buffer_line() {
   for (size_t searched = 0;;) {
-    const std::string_view bytes = input_.peek(2 * searched + 1);
+    const std::string_view bytes = input_.peek(searched + 1);
     if (bytes.size() == searched) return input_.torn() ? std::string_view() : bytes;
     const size_t end = bytes.find('\n', searched);
     if (std::min(end, bytes.size()) > longest) {

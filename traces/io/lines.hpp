@@ -41,6 +41,16 @@ class Lines {
     number_ += lines;
   }
 
+  // Has the text go through a new filter from here on.
+  template <class SomeFilter, class... Args>
+  SomeFilter& add_filter(Args... args) {
+    std::string name = input_.name();
+    auto filter = std::make_unique<SomeFilter>(std::move(input_), args...);
+    SomeFilter& added = *filter;
+    input_ = {std::move(name), std::move(filter)};
+    return added;
+  }
+
   // Of the line last returned, from 1.
   uint64_t number() const { return number_; }
   // False for a last line that has no end.

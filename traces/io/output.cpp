@@ -160,7 +160,8 @@ void Output::commit() {
 
 std::string content_extension(const std::string& path) {
   const std::string extension = last_extension(path);
-  const bool compressed = extension == ".zst" || extension == ".gz" || extension == ".xz" || extension == ".bz2";
+  const bool compressed =
+      extension == ".zst" || extension == ".gz" || extension == ".xz" || extension == ".bz2";
   return compressed ? last_extension(std::filesystem::path(path).stem()) : extension;
 }
 

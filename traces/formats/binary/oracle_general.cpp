@@ -41,6 +41,7 @@ class OracleGeneralSource final : public RowSource {
 bool looks_like_oracle_records(const Head& head, size_t record_bytes) {
   if (head.is_text) return false;
   bool has_size = false;
+  size_t far = 0;  // as two small ids of 4 bytes would be
   std::unordered_map<int64_t, uint64_t> id_at_position;
   for (size_t start = 0; start + record_bytes <= head.bytes.size(); start += record_bytes) {
     const char* const record = head.bytes.data() + start;
@@ -49,10 +50,11 @@ bool looks_like_oracle_records(const Head& head, size_t record_bytes) {
     // Writers spell "never again" and "not worked out" in several ways.
     if ((next >= -2 && next <= 0) || next == INT64_MAX) continue;
     if (next < 0 || next > int64_t{1} << 40) return false;
+    far += static_cast<size_t>(next > UINT32_MAX);
     const auto id = load<uint64_t>(record + id_at);
     if (id_at_position.try_emplace(next, id).first->second != id) return false;
   }
-  return has_size;
+  return has_size && 2 * far <= head.bytes.size() / record_bytes;
 }
 
 Format oracle_general_format() {

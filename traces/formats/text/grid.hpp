@@ -47,8 +47,6 @@ class Grid {
   }
 
  private:
-  void split_clean_lines(std::string_view text, char delimiter, size_t at_most);
-
   size_t width_ = 0;
   size_t rows_ = 0;
   const char* text_ = nullptr;

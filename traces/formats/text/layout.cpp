@@ -185,7 +185,8 @@ std::optional<Layout> layout_from_header(std::string_view line, const Table& tab
 }
 
 std::optional<Layout> find_layout(const Head& head, const Table& table, const ColumnSpec& spec) {
-  if (spec.needs_header()) {
+  // Where a table numbers its columns, a name in an amendment is one of its positions.
+  if (spec.needs_header() && table.spec("").needs_header()) {
     auto layout = find_header(head, table, spec);
     if (layout || table.positions.empty()) return layout;
   }

@@ -1,6 +1,7 @@
 // Numbers in the cells of a trace.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string_view>
@@ -50,6 +51,20 @@ inline std::optional<uint64_t> plain_digits(std::string_view text) {
   return faults == 0;
 }
 
+// load_digits() for a column whose lengths vary around eight, where a branch would be guessed
+// wrong.
+[[gnu::always_inline]] inline bool load_uneven_digits(std::string_view text, uint64_t& value) {
+  if (text.size() - 1 >= 16) return load_digits(text, value);
+  const size_t low = std::min<size_t>(text.size(), 8);
+  const size_t high = text.size() - low;
+  uint64_t faults = 0;
+  // With no high digits, the first is read in their place, and then counts for nothing.
+  value =
+      load_few_digits(text.data(), std::max<size_t>(high, 1), faults) * (high > 0) * 100'000'000 +
+      load_few_digits(text.data() + high, low, faults);
+  return faults == 0;
+}
+
 // Also "0x1f", "4096.0", "4.096e3" and "1,048,576". Throws InputError, naming `column`.
 uint64_t whole_number(std::string_view text, std::string_view column);
 
@@ -58,7 +73,7 @@ void refuse_rounded_number(std::string_view text, std::string_view column);
 
 // load_digits(), if the cell is spelled the one way that a number prints: "007" is text.
 [[gnu::always_inline]] inline bool load_numeric_key(std::string_view text, uint64_t& number) {
-  return load_digits(text, number) && (text.size() == 1 || text[0] != '0');
+  return load_uneven_digits(text, number) && (text.size() == 1 || text[0] != '0');
 }
 
 // Exactly `digits` times ten to the power of `exponent`.

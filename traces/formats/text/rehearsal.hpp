@@ -8,7 +8,8 @@ namespace bcsim {
 // Tries rows under a layout, and forgets them.
 class Rehearsal {
  public:
-  Rehearsal(const Layout& layout, Verbs verbs) : parser_(layout, std::move(verbs), reading_) {}
+  Rehearsal(const Layout& layout, Verbs verbs)
+      : parser_(in_nanoseconds(layout), std::move(verbs), reading_) {}
 
   bool parses(const Fields& cells) {
     try {
@@ -20,6 +21,12 @@ class Rehearsal {
   }
 
  private:
+  // Times in the wrong unit should get their own message, not make the format unknown.
+  static Layout in_nanoseconds(Layout layout) {
+    layout.columns.time_unit = {0};
+    return layout;
+  }
+
   TraceNotes notes_;
   Reading reading_{{}, notes_};
   RowParser parser_;

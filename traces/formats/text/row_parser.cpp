@@ -1,5 +1,7 @@
 #include "traces/formats/text/row_parser.hpp"
 
+#include <algorithm>
+
 #include "common/error.hpp"
 #include "traces/formats/text/numbers.hpp"
 
@@ -33,17 +35,18 @@ template <class Take>
 [[gnu::always_inline]] inline void RowParser::for_each_cell(Role role, uint32_t among, Take take) {
   if (!columns_[role] || (among & present_verbs_) == 0) return;
   const Grid::Cells column = cells(role);
-  const Verb* const verbs = verbs_.data();
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {
     const std::string_view cell = column[row];
-    if (!cell.empty() && is_among(verbs[row], among)) take(requests[row], cell);
+    if (!cell.empty() && is_among(requests[row].verb, among)) take(requests[row], cell);
   }
 }
 
 [[gnu::always_inline]] inline uint64_t RowParser::bytes(Role role, std::string_view cell) const {
   uint64_t count = 0;
-  if (!load_digits(cell, count)) count = whole_number(cell, role_name(role));
+  const bool is_plain =
+      role == Role::offset ? load_uneven_digits(cell, count) : load_digits(cell, count);
+  if (!is_plain) count = whole_number(cell, role_name(role));
   return columns_[role].unit_bytes == 1 ? count : in_bytes(count, columns_[role].unit_bytes);
 }
 
@@ -70,7 +73,7 @@ std::string_view RowParser::joined(Role role, size_t row) {
   return {joined_.data(), joined_.size() - Grid::loadable};
 }
 
-Request& RowParser::parse(const Fields& fields) {
+Request RowParser::parse(const Fields& fields) {
   // These need so little that people leave the rest of the row out.
   const auto may_be_short = [&] {
     const size_t op = columns_[Role::op].index;
@@ -86,14 +89,16 @@ Request& RowParser::parse(const Fields& fields) {
     fail("the row has {} cells where {} are expected", fields.size(), fewest_cells_);
   }
   grid_.take(fields, std::min(width_, fields.size()));
-  return parse().front();
+  Request request;
+  parse({&request, 1});
+  return request;
 }
 
-std::span<Request> RowParser::parse() {
+void RowParser::parse(std::span<Request> requests) {
   Request blank;
   blank.set_size(reading_.options().block_size);
-  requests_.assign(grid_.rows(), blank);
-  verbs_.assign(grid_.rows(), Verb::read);
+  requests_ = requests;
+  std::ranges::fill(requests, blank);
   present_verbs_ = verb_bit(Verb::read);
   if (columns_[Role::op]) parse_verbs();
   if (columns_[Role::time]) parse_times();
@@ -104,18 +109,17 @@ std::span<Request> RowParser::parse() {
   parse_details();
   // Last, and past all that can throw, so that a bad row adds no tenant to the results.
   if (columns_[Role::tenant]) parse_tenants();
-  return requests_;
 }
 
 bool RowParser::has(Verb verb) const { return is_among(verb, present_verbs_); }
 
 void RowParser::parse_verbs() {
   const Grid::Cells column = cells(Role::op);
-  const std::span<Verb> verbs = verbs_;
-  for (size_t row = 0; row < verbs.size(); ++row) {
+  const std::span<Request> requests = requests_;
+  for (size_t row = 0; row < requests.size(); ++row) {
     const Verb verb = recent_verbs_.get(column[row], [&](auto text) { return words_.parse(text); });
     if (verb == Verb::read) continue;
-    verbs[row] = verb;
+    requests[row].verb = verb;
     present_verbs_ |= verb_bit(verb);
     if (verb < Verb::write) requests_[row].access.op = static_cast<Op>(verb);
     if (!concerns_block(verb)) requests_[row].set_size(0);
@@ -139,7 +143,7 @@ void RowParser::parse_keys() {
   const bool joins_key = !columns_[Role::key].more.empty();
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {
-    const Verb verb = verbs_[row];
+    const Verb verb = requests[row].verb;
     if (verb == Verb::restart || verb == Verb::skip) continue;
     const std::string_view name = joins_file ? joined(Role::file, row) : files[row];
     const uint32_t file = name.empty() ? 0 : file_id(name);
@@ -173,7 +177,7 @@ void RowParser::parse_sizes() {
   });
   for (const size_t term : columns_[Role::size].more) {
     for (size_t row = 0; row < requests_.size(); ++row) {
-      if (concerns_block(verbs_[row]) && cells(Role::size)[row].empty())
+      if (concerns_block(requests_[row].verb) && cells(Role::size)[row].empty())
         fail("the size is missing");
       // A value of size 0 is a miss in a key-value trace, so its key takes no room either.
       if (const uint64_t size = requests_[row].access.size) {
@@ -194,7 +198,7 @@ void RowParser::parse_sizes() {
 void RowParser::parse_spread() {
   const Role extent = columns_[Role::length] ? Role::length : Role::blocks;
   for (size_t row = 0; columns_[extent] && row < requests_.size(); ++row) {
-    if (!concerns_block(verbs_[row])) continue;
+    if (!concerns_block(requests_[row].verb)) continue;
     Request& request = requests_[row];
     const uint64_t amount = bytes(extent, cells(extent)[row]);
     if (extent == Role::length) {
@@ -214,7 +218,9 @@ void RowParser::parse_spread() {
   });
   const auto parse_flags = [&](Role role, uint32_t among, uint8_t if_set, uint8_t if_clear) {
     for_each_cell(role, among, [=](Request& request, std::string_view cell) {
-      request.access.flags |= parse_cell_flag(cell, role_name(role)) ? if_set : if_clear;
+      // Without a branch, as the flags of one row say little of the next.
+      request.access.flags |=
+          if_clear + (if_set - if_clear) * parse_cell_flag(cell, role_name(role));
     });
   };
   parse_flags(Role::in_memory, block_verbs | event_verbs, Access::in_memory_flag, 0);

@@ -25,13 +25,11 @@ class RowParser {
 
   // The rows to parse.
   Grid& grid() { return grid_; }
-  // Returns a request for each row of the grid, or throws InputError if any row is bad.
-  std::span<Request> parse();
+  // Makes a request of each row of the grid, or throws InputError if any row is bad. Their verbs
+  // are left for the caller to settle.
+  void parse(std::span<Request> requests);
   // The same for one row of any width.
-  Request& parse(const Fields& fields);
-  // Of a row just parsed. Verb::write and Verb::skip are left for the caller to settle.
-  Verb verb(size_t row) const { return verbs_[row]; }
-  const Verbs& verbs() const { return words_; }
+  Request parse(const Fields& fields);
   // Whether any row just parsed has the verb.
   bool has(Verb verb) const;
 
@@ -62,9 +60,8 @@ class RowParser {
   Verbs words_;
   Reading& reading_;
   Grid grid_;
-  std::vector<Request> requests_;
-  std::vector<Verb> verbs_;
-  uint32_t present_verbs_ = 0;  // a set that holds all of verbs_
+  std::span<Request> requests_;
+  uint32_t present_verbs_ = 0;  // a set that holds those of all the requests
   std::string joined_;
   CellMemo<Verb, 1, 6> recent_verbs_;
   CellMemo<BlockType, 2, 7> recent_types_;

@@ -34,7 +34,8 @@ std::unique_ptr<RowSource> open_table(const Table& table, Input input, const Hea
   if (!reading.options().ops.empty() && !layout->columns[Role::op]) {
     reading.warn("--ops has no effect, as no column holds the op; name one, as in --columns op=2");
   }
-  return std::make_unique<TableSource>(std::move(input), reading, table, std::move(spec), *layout);
+  return std::make_unique<TableSource>(std::move(input), head, reading, table, std::move(spec),
+                                       *layout);
 }
 
 }  // namespace

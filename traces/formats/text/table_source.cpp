@@ -8,43 +8,56 @@
 
 namespace bcsim {
 
-TableSource::TableSource(Input input, Reading& reading, const Table& table, ColumnSpec spec,
-                         const Layout& layout)
+TableSource::TableSource(Input input, const Head& head, Reading& reading, const Table& table,
+                         ColumnSpec spec, const Layout& layout)
     : LineSource(std::move(input), reading, table.writes),
       table_(table),
       spec_(std::move(spec)),
       header_line_(layout.has_header ? layout.lines_before_rows : 0),
       lines_before_rows_(layout.lines_before_rows) {
   if (!table.assumption.empty()) reading.assume(table.assumption);
+  if (reading.helper_threads() > 0 && head.is_worth_reading_ahead(lines().input())) {
+    // A chunk and its requests should fit in a core's cache together.
+    const size_t line_bytes = head.bytes.size() / (std::ranges::count(head.bytes, '\n') + 1);
+    const size_t chunk_bytes = std::clamp<size_t>(2048 * line_bytes, 16 * kib, 256 * kib);
+    ahead_ = &lines().add_filter<ParseAhead>(
+        ReadAhead::Plan{reading.helper_threads(), chunk_bytes, true}, &reading);
+  }
   adopt(layout);
 }
 
 std::span<Request> TableSource::next_in_bulk(size_t at_most) {
-  if (lines().number() < bulk_from_line_) return {};
-  Grid& grid = parser_->grid();
-  grid.take_clean_lines(lines().buffered(), layout_.delimiter, bulk_cells_, at_most);
-  const Grid::Cells keys = grid.column(layout_.columns[Role::key].index);
-  for (size_t row = 0; only_text_ && row < grid.rows(); ++row) {
-    const std::string_view line = grid.text(row, row + 1);
-    if (keys[row] == "*" || may_be_heading(line.substr(0, line.size() - 1), keys[row])) {
-      grid.keep(row);
-    }
+  std::span<Request> requests;
+  if (ahead_ != nullptr && lines().buffered().empty()) requests = ahead_->take(at_most);
+  if (requests.empty()) {
+    requests = parse_buffered(at_most);
+  } else {
+    lines().skip(0, requests.size());
+    order_.add(requests.back().access.op);
   }
-  if (grid.rows() == 0) return {};
+  for (Request& request : requests) {
+    if (request.verb >= Verb::write) settle(request.verb, request);
+  }
+  return requests;
+}
+
+std::span<Request> TableSource::parse_buffered(size_t at_most) {
+  if (narrowest_row_ == 0 || lines().number() < bulk_from_line_) return {};
+  const std::span<Request> room = std::span(requests_).first(std::min(at_most, requests_.size()));
+  const BulkParser::Run run = parser_->parse(lines().buffered(), bulk_cells_, room);
+  if (run.rows == 0) return {};
   try {
-    const std::span<Request> requests = parser_->parse();
-    if (version_2_ || !parser_->has(Verb::resident)) {
+    if (!run.has_fault && (version_2_ || !parser_->rows().has(Verb::resident))) {
       ListingOrder order = order_;
-      for (const Request& request : requests) order.add(request.access.op);
+      for (const Request& request : room.first(run.rows)) order.add(request.access.op);
       order_ = order;
-      for (size_t row = 0; row < requests.size(); ++row) settle(parser_->verb(row), requests[row]);
-      lines().skip(grid.text(0, grid.rows()).size(), grid.rows());
-      return requests;
+      lines().skip(run.bytes, run.rows);
+      return room.first(run.rows);
     }
   } catch (
       const InputError&) {  // NOLINT(bugprone-empty-catch): parse() will meet it, with its line
   }
-  bulk_from_line_ = lines().number() + grid.rows();
+  bulk_from_line_ = lines().number() + run.rows;
   return {};
 }
 
@@ -53,18 +66,18 @@ bool TableSource::parse(std::string_view line, Request& request) {
   if (first_row_line_ == 0) begin_rows();
   const uint64_t number = lines().number();
   try {
-    if (!fields_.split(line, layout_.delimiter)) split_over_lines(line);
+    if (!fields_.split(line, rules_->layout.delimiter)) split_over_lines(line);
     if (fields_.was_recoded()) reading().assume("text that is not UTF-8 is shown as Windows-1252");
     if (is_filler()) return false;
-    if (only_text_ && lines().number() == number &&
-        may_be_heading(line, fields_[layout_.columns[Role::key].index]) &&
+    if (rules_->only_text && lines().number() == number &&
+        rules_->may_be_heading(line, fields_[rules_->layout.columns[Role::key].index]) &&
         take_repeated_heading(line)) {
       return false;
     }
-    request = parser_->parse(fields_);
-    if (!version_2_ && parser_->has(Verb::resident)) {
+    request = parser_->rows().parse(fields_);
+    if (!version_2_ && parser_->rows().has(Verb::resident)) {
       infer_version_2();
-      request = parser_->parse(fields_);
+      request = parser_->rows().parse(fields_);
     }
   } catch (const TimeRangeError& fault) {
     refuse_time(fault);
@@ -74,16 +87,15 @@ bool TableSource::parse(std::string_view line, Request& request) {
   }
   note_width();
   as_file_fault([&] { order_.add(request.access.op); });
-  settle(parser_->verb(0), request);
+  settle(request.verb, request);
   return true;
 }
 
 void TableSource::begin_rows() {
   first_row_line_ = lines().number();
-  bulk_from_line_ = 0;
   if (!directives_.has_sample_rate()) as_file_fault([&] { reading().set_sample_rate(1); });
   reading().begin_rows();
-  if (layout_.doubtful_first_row) {
+  if (rules_->layout.doubtful_first_row) {
     reading().warn(
         fmt::format("{}:{}: this line is read as a row; if it is a heading, start it with '#'",
                     lines().input().name(), first_row_line_));
@@ -93,8 +105,8 @@ void TableSource::begin_rows() {
 // Skipping rows would not help if it is the unit that is wrong.
 void TableSource::refuse_time(const TimeRangeError& fault) {
   if (fault.likely_unit.empty() || reading().options().skip_bad_rows) throw fault;
-  const size_t index = layout_.columns[Role::time].index;
-  const std::string& name = layout_.names[index];
+  const size_t index = rules_->layout.columns[Role::time].index;
+  const std::string& name = rules_->layout.names[index];
   const bool by_name = !name.empty() && name.find_first_of(",+|") == name.npos &&
                        !plain_digits(name) && spec_.needs_header();
   const std::string column =
@@ -107,7 +119,8 @@ void TableSource::refuse_time(const TimeRangeError& fault) {
 // Where rows may differ in width, the next ones most likely have that of the row just parsed.
 void TableSource::note_width() {
   const size_t cells = fields_.size();
-  if (cells < layout_.fewest_cells || (cells > layout_.names.size() && !layout_.takes_more_cells))
+  if (cells < rules_->layout.fewest_cells ||
+      (cells > rules_->layout.names.size() && !rules_->layout.takes_more_cells))
     return;
   if (narrowest_row_ != 0 && fields_.filled_size() != bulk_cells_ && cells != bulk_cells_ &&
       !table_.ragged) {
@@ -121,6 +134,10 @@ void TableSource::note_width() {
   }
   narrowest_row_ = narrowest_row_ == 0 ? cells : std::min(narrowest_row_, cells);
   bulk_cells_ = cells;
+  if (ahead_ != nullptr && cells == rules_->layout.usual_cells &&
+      !std::exchange(is_parsed_ahead_, true)) {
+    ahead_->set_rules(*rules_, cells);
+  }
 }
 
 // A quoted cell may have line breaks in it.
@@ -129,7 +146,7 @@ void TableSource::split_over_lines(std::string_view line) {
   std::string joined(line);
   // Skipping the row would now lose the lines that it swallowed.
   as_file_fault([&] {
-    for (size_t count = 0; !fields_.split(joined, layout_.delimiter); ++count) {
+    for (size_t count = 0; !fields_.split(joined, rules_->layout.delimiter); ++count) {
       const auto more = lines().next();
       if (!more || count == most_lines || joined.size() > Lines::longest) {
         fail("a quote is never closed; close it");
@@ -151,12 +168,12 @@ bool TableSource::pass_over(std::string_view line) {
   }
   if (number > lines_before_rows_) return false;
   if (is_blank_row(line)) return true;
-  if (number < header_line_ && splits(fields_, line, layout_.delimiter) &&
-      fields_.filled_size() >= layout_.fewest_cells &&
-      (is_mostly_numbers(fields_) || is_like_row(fields_, layout_.columns, parser_->verbs()))) {
+  if (number < header_line_ && splits(fields_, line, rules_->layout.delimiter) &&
+      fields_.filled_size() >= rules_->layout.fewest_cells &&
+      (is_mostly_numbers(fields_) || is_like_row(fields_, rules_->layout.columns, rules_->verbs))) {
     fail("there is a row above the header");
   }
-  titles_.emplace_back(line);
+  rules_->titles.emplace_back(line);
   reading().assume(fmt::format("line {}, {}, is a heading, not a row", number, quoted_value(line)));
   return true;
 }
@@ -179,7 +196,7 @@ void TableSource::switch_to_version_2() {
   version_2_ = true;
   for (const std::string& warning : ignored_column_warnings()) reading().withdraw_warning(warning);
   spec_.add_version_2();
-  Layout layout = layout_;
+  Layout layout = rules_->layout;
   layout.columns = as_file_fault([&] { return spec_.bind(layout.names); }).value_or(layout.columns);
   adopt(layout);
 }
@@ -199,46 +216,42 @@ void TableSource::infer_version_2() {
 
 // A blank row, or the marker that LIRS traces have.
 bool TableSource::is_filler() {
-  if (fields_[0] != "*" || layout_.delimiter != Fields::whole_line) {
+  if (fields_[0] != "*" || rules_->layout.delimiter != Fields::whole_line) {
     return fields_.filled_size() == 0;
   }
   reading().assume("a line with only '*' is a marker, not a key");
   return true;
 }
 
-bool TableSource::may_be_heading(std::string_view line, std::string_view key) const {
-  const std::string& key_name = layout_.names[layout_.columns[Role::key].index];
-  return std::ranges::find(titles_, line) != titles_.end() ||
-         (layout_.has_header && key.size() == key_name.size() && key > "9" &&
-          plain_word(key) == key_name);
-}
-
 // Concatenated files repeat their titles and headers, perhaps with other columns.
 bool TableSource::take_repeated_heading(std::string_view line) {
-  if (std::ranges::find(titles_, line) != titles_.end()) return true;
+  if (std::ranges::find(rules_->titles, line) != rules_->titles.end()) return true;
   if (!spec_.needs_header()) return false;
   const auto layout = as_file_fault([&] { return layout_from_header(line, table_, spec_); });
   // A bad row can have one cell that says "key".
-  if (!layout || (layout->names != layout_.names && layout->columns.used().size() < 2))
+  if (!layout || (layout->names != rules_->layout.names && layout->columns.used().size() < 2))
     return false;
   adopt(*layout);
   return true;
 }
 
 void TableSource::adopt(const Layout& layout) {
-  layout_ = layout;
-  const Columns& columns = layout_.columns;
+  const Columns& columns = layout.columns;
   std::string verbs(table_.verbs);
   if (version_2_)
     verbs += ",written=written,create=create,open=open,prefetched=prefetched,close=close";
-  parser_.emplace(layout_, Verbs(verbs, reading().options().ops), reading());
-  bulk_cells_ = layout_.names.size();
-  narrowest_row_ = 0;
-  const std::vector<size_t> used = columns.used();
   const auto cells_of = [&](Role role) {
     return columns[role] ? 1 + columns[role].more.size() : 0;
   };
-  only_text_ = used.size() == cells_of(Role::key) + cells_of(Role::file) + cells_of(Role::tenant);
+  const bool only_text =
+      columns.used().size() == cells_of(Role::key) + cells_of(Role::file) + cells_of(Role::tenant);
+  parser_.reset();
+  rules_ = TableRules{layout, Verbs(verbs, reading().options().ops), only_text,
+                      rules_ ? rules_->titles : std::vector<std::string>()};
+  parser_.emplace(*rules_, reading());
+  narrowest_row_ = 0;
+  is_parsed_ahead_ = false;
+  if (ahead_ != nullptr) ahead_->drop_rules();
   if (columns[Role::length]) {
     assume_ranges();
   } else if (!columns[Role::size]) {
@@ -249,12 +262,13 @@ void TableSource::adopt(const Layout& layout) {
 
 std::vector<std::string> TableSource::ignored_column_warnings() const {
   constexpr size_t most_named = 50;
-  const std::vector<size_t> used = layout_.columns.used();
+  const std::vector<size_t> used = rules_->layout.columns.used();
   std::vector<std::string> warnings;
-  for (size_t i = 0; spec_.is_native() && i < std::min(layout_.names.size(), most_named); ++i) {
-    if (std::ranges::find(used, i) == used.end() && !layout_.names[i].empty()) {
+  for (size_t i = 0; spec_.is_native() && i < std::min(rules_->layout.names.size(), most_named);
+       ++i) {
+    if (std::ranges::find(used, i) == used.end() && !rules_->layout.names[i].empty()) {
       warnings.push_back(fmt::format("the column {} is ignored; --columns can give it a meaning",
-                                     quoted_value(layout_.names[i])));
+                                     quoted_value(rules_->layout.names[i])));
     }
   }
   return warnings;

@@ -8,7 +8,7 @@
 #include "traces/formats/text/directives.hpp"
 #include "traces/formats/text/layout.hpp"
 #include "traces/formats/text/line_source.hpp"
-#include "traces/formats/text/row_parser.hpp"
+#include "traces/formats/text/parse_ahead.hpp"
 
 namespace bcsim {
 
@@ -16,11 +16,12 @@ namespace bcsim {
 // in it, goes through parse(), which sorts rows from comments and headings, and places errors.
 class TableSource final : public LineSource {
  public:
-  TableSource(Input input, Reading& reading, const Table& table, ColumnSpec spec,
+  TableSource(Input input, const Head& head, Reading& reading, const Table& table, ColumnSpec spec,
               const Layout& layout);
 
  private:
   std::span<Request> next_in_bulk(size_t at_most) override;
+  std::span<Request> parse_buffered(size_t at_most);
   bool parse(std::string_view line, Request& request) override;
   void begin_rows();
   [[noreturn]] void refuse_time(const TimeRangeError& fault);
@@ -30,7 +31,6 @@ class TableSource final : public LineSource {
   bool pass_over(std::string_view line);
   void take_comment(std::string_view text);
   bool is_filler();
-  bool may_be_heading(std::string_view line, std::string_view key) const;
   bool take_repeated_heading(std::string_view line);
   void adopt(const Layout& layout);
   std::vector<std::string> ignored_column_warnings() const;
@@ -39,16 +39,17 @@ class TableSource final : public LineSource {
 
   const Table& table_;
   ColumnSpec spec_;
-  Layout layout_;
   uint64_t header_line_;  // 0 if there is none
   uint64_t lines_before_rows_;
-  bool only_text_ = false;  // so that a heading would parse as a row
-  std::optional<RowParser> parser_;
+  std::optional<TableRules> rules_;
+  std::optional<BulkParser> parser_;
+  std::vector<Request> requests_ = std::vector<Request>(Grid::most_rows);
   Fields fields_;
-  std::vector<std::string> titles_;
-  uint64_t bulk_from_line_ = UINT64_MAX;  // until the first row
+  ParseAhead* ahead_ = nullptr;  // owned by lines(); null where one thread does it all
+  bool is_parsed_ahead_ = false;
+  uint64_t bulk_from_line_ = 0;
   size_t bulk_cells_ = 0;
-  size_t narrowest_row_ = 0;  // 0 until the first
+  size_t narrowest_row_ = 0;  // since the last header; 0 until parse() has taken a row
   Directives directives_{reading()};
   ListingOrder order_;
   uint64_t first_row_line_ = 0;
