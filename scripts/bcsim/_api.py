@@ -39,7 +39,7 @@ class Result:
         ]
 
     def __repr__(self) -> str:
-        return f"<bcsim.Result of {len(self.json['runs'])} runs>"
+        return f"<bcsim.Result of {len(self.json.get('runs', []))} runs>"
 
 
 def load(path: FilePath) -> Result:

@@ -59,6 +59,11 @@ class Node:
         return self.value
 
 
+def is_decision(document: Node) -> bool:
+    """Whether it is of `plan`, `tune` or `advise`, which may have no runs."""
+    return bool(document["changes"] or (document["trace"] and list(document["policies"])))
+
+
 def parse_result(content: bytes, source: str) -> Node:
     if not content.strip():
         raise BcsimError(f"{source} is empty; {REMEDY}")
@@ -73,7 +78,7 @@ def parse_result(content: bytes, source: str) -> Node:
         raise BcsimError(
             f"{source} has schema {schema}, and this bcsim reads up to {SCHEMA}; upgrade bcsim"
         )
-    if not list(root["runs"]):
+    if not list(root["runs"]) and not is_decision(root):
         raise root["runs"].refusal("is missing or empty")
     for run in root["runs"]:
         run["policy"].text()

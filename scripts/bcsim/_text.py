@@ -1,5 +1,6 @@
 """Figures and users' text, as people read them."""
 
+import math
 import sys
 import unicodedata
 from collections.abc import Sequence
@@ -33,6 +34,13 @@ def rounded(value: float) -> str:
 def format_bytes(size: float) -> str:
     power = max((p for p in range(len(BYTE_UNITS)) if abs(size) >= 1024**p), default=0)
     return f"{rounded(size / 1024**power)} {BYTE_UNITS[power]}"
+
+
+def bytes_rounded_up(size: float) -> str:
+    """For a size that is just enough, which must still be so as it is printed."""
+    unit = 1024 ** max(p for p in range(len(BYTE_UNITS)) if max(size, 1) >= 1024**p)
+    steps = 100 if size < 10 * unit else 10 if size < 100 * unit else 1
+    return format_bytes(math.ceil(size * steps / unit) * unit / steps)
 
 
 def format_seconds(seconds: float) -> str:

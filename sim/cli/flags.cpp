@@ -5,6 +5,7 @@
 #include "common/output_file.hpp"
 #include "common/text.hpp"
 #include "sim/cli/output_guard.hpp"
+#include "sim/cli/python_part.hpp"
 #include "sim/experiment/config.hpp"
 #include "sim/experiment/options.hpp"
 #include "sim/output/csv.hpp"
@@ -70,7 +71,7 @@ void print_starting_point(const StartingPoint& start) {
 std::vector<Flag> output_flags() {
   return {{"json", "", "Write JSON instead of tables"},
           {"quiet", "", "Print no notes or warnings on standard error"},
-          {"output", "FILE", "Write to this file, which appears whole or not at all",
+          {"output", "FILE", "Write to this file, which appears whole or not at all. A result's .html is its report",
            Flag::Kind::single, 'o'}};
 }
 
@@ -82,7 +83,14 @@ bool wants_output(const Arguments& arguments, const std::string& format) {
 
 void write_output(const Arguments& arguments, const std::function<Json()>& json,
                   const std::function<std::string()>& text) {
-  write_file(arguments.text("output"), wants_output(arguments, "json") ? json_text(json())
+  const std::string path = arguments.text("output");
+  if (lower_case(path).ends_with(".html") && !arguments.flag("json") && !arguments.flag("csv")) {
+    if (const Json result = json(); result.contains("runs") || result.contains("changes")) {
+      write_file("-", text());
+      return write_page(json_text(result), path);
+    }
+  }
+  write_file(path, wants_output(arguments, "json") ? json_text(json())
                                        : wants_output(arguments, "csv")
                                            ? csv_text(json(), arguments.text("rows", "runs"))
                                            : text());

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include <spawn.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -31,12 +32,15 @@ std::vector<char*> argv_of(std::vector<std::string>& words) {
   return argv;
 }
 
-bool exits_with_zero(std::vector<std::string> words) {
+bool exits_with_zero(std::vector<std::string> words, int input = STDIN_FILENO) {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  if (input != STDIN_FILENO) posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
   pid_t child = 0;
   int status = 0;
-  return posix_spawnp(&child, words[0].c_str(), nullptr, nullptr, argv_of(words).data(), environ) ==
-             0 &&
-         waitpid(child, &status, 0) == child && status == 0;
+  const int error = posix_spawnp(&child, words[0].c_str(), &actions, nullptr, argv_of(words).data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  return error == 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
 // For a program in a build folder of a checkout, the checkout's own package comes first.
@@ -48,9 +52,7 @@ std::string checkout_scripts(const std::filesystem::path& folder) {
              : "";
 }
 
-}  // namespace
-
-void hand_to_python(const std::vector<std::string>& words) {
+std::vector<std::string> python_call(const std::vector<std::string>& words) {
   std::error_code no_proc;
   const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", no_proc);
   const std::filesystem::path folder = program.parent_path();
@@ -71,8 +73,7 @@ void hand_to_python(const std::vector<std::string>& words) {
     std::vector<std::string> call{python, "-c", std::string(python_prelude) + python_entry,
                                   scripts};
     call.insert(call.end(), words.begin(), words.end());
-    execvp(python.c_str(), argv_of(call).data());
-    fail("cannot start {}: {}", python, std::strerror(errno));
+    return call;
   }
   fail(
       "`{}` needs bcsim's Python part, and {}. With Python 3.11 or later, run "
@@ -81,6 +82,22 @@ void hand_to_python(const std::vector<std::string>& words) {
       words.front(),
       is_named ? fmt::format("BCSIM_PYTHON={} is not a Python that has it", named)
                : "no Python beside this program or on PATH has it");
+}
+
+}  // namespace
+
+void hand_to_python(const std::vector<std::string>& words) {
+  std::vector<std::string> call = python_call(words);
+  execvp(call.front().c_str(), argv_of(call).data());
+  fail("cannot start {}: {}", call.front(), std::strerror(errno));
+}
+
+void write_page(const std::string& json, const std::string& path) {
+  const std::vector<std::string> call = python_call({"report", "-", "--output=" + path});
+  const int input = memfd_create("result.json", MFD_CLOEXEC);
+  const bool written = input >= 0 && pwrite(input, json.data(), json.size(), 0) == std::ssize(json) && exits_with_zero(call, input);
+  if (input >= 0) close(input);
+  if (!written) fail("{} was not written; -o result.json needs no Python", path);
 }
 
 }  // namespace bcsim

@@ -21,4 +21,7 @@ inline constexpr std::array<PythonCommand, 3> python_commands{{
 // Replaces this process by Python. `words` are the command's name and its arguments.
 [[noreturn]] void hand_to_python(const std::vector<std::string>& words);
 
+// Has `report` turn a result into an HTML page. Throws InputError.
+void write_page(const std::string& json, const std::string& path);
+
 }  // namespace bcsim

@@ -51,9 +51,9 @@ def test_a_curve_that_flattens_and_dips(say):
     assert "a loses 2.0 points from 1 MiB to 2 MiB" in text
 
 
-def test_growth_ends_at_the_ceiling(say):
+def test_growth_ends_where_only_first_reads_miss(say):
     counts = {"reads": 100, "cold_misses": 10}
-    assert "would gain less than one point" in say(("a", 1, 0.5, counts), ("a", 2, 0.895, counts))
+    assert "cannot show what more would gain" in say(("a", 1, 0.5, counts), ("a", 2, 0.895, counts))
     assert "still gains 30.0 points" in say(("a", 1, 0.5, counts), ("a", 2, 0.8, counts))
 
 
@@ -68,15 +68,30 @@ def test_a_bound_is_never_the_winner(say):
     counts = {"reads": 200, "cold_misses": 10}
     text = say(("lru", 1, 0.5, counts), ("pfoo-l", 1, 0.9, {"bound": True}))
     assert text.startswith("At 1 MiB, lru answers 50.0%")
-    assert "No policy could exceed 90.0% at 1 MiB" in text
-    assert "no cache of any size gets above 95.0%" in text
+    assert "no policy could exceed 90.0% at 1 MiB" in text
+    assert "5.0% of reads are a block's first in this trace" in text
 
 
 def test_belady_is_not_called_a_limit(say):
     text = say(("lru", 1, 0.5), ("belady", 1, 0.9, {"bound": False}))
     assert text.startswith("At 1 MiB, lru answers 50.0%")
     assert "optimal only for blocks of one size" in text
-    assert "No policy could" not in text
+    assert "no policy could" not in text
+
+
+def test_the_warm_range_is_given_only_when_it_is_wide(say):
+    def with_range(high):
+        return say(("a", 1, 0.5, {"warm_hit_ratio": {"low": 0.5, "high": high}}))
+
+    assert "would have answered 50.0% to 62.0% of these reads" in with_range(0.62)
+    assert "would have" not in with_range(0.504)
+
+
+def test_hits_that_a_prefetch_bought_are_not_called_a_saving(say):
+    text = say(
+        ("a", 1, 0.9, {"storage": {"reads": 700}}), ("b", 1, 0.6, {"storage": {"reads": 400}})
+    )
+    assert "But b reads least from storage: 400 times, against 700 for a" in text
 
 
 def test_waste_counts_only_in_a_cache_that_was_full(say):

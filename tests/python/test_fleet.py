@@ -75,6 +75,14 @@ def test_a_what_if_reaches_the_servers_that_have_its_table(fleet, write):
         fleet(one, two, *CACHE, "--set=table.log.BLOCKCACHE=false")
 
 
+def test_the_warm_range_is_weighted_by_reads(bcsim, fleet, traces):
+    alone = [bcsim.run(trace, "lru", "2blocks")["warm_hit_ratio"] for trace in traces]
+    merged = fleet(*traces, *CACHE)[0]["runs"][0]["warm_hit_ratio"]
+    assert merged["low"] < merged["high"]
+    for end, value in merged.items():
+        assert value == pytest.approx((2 * alone[0][end] + alone[1][end] + alone[2][end]) / 4)
+
+
 def test_an_empty_folder_fails_alone(fleet, traces):
     Path("empty").mkdir()
     result, _ = fleet("empty", *traces, *CACHE, code=1)
@@ -83,7 +91,9 @@ def test_an_empty_folder_fails_alone(fleet, traces):
 
 def test_prints_a_table(bcsim, traces):
     rows = [line.split() for line in bcsim("fleet", *traces, *CACHE).stdout.splitlines()]
-    assert "lru 128 KiB 43.75% rs3 0.00%, rs2 25.00%, rs1 75.00%" in map(" ".join, rows)
+    (row,) = (" ".join(row) for row in rows if row[:1] == ["lru"])
+    assert row.startswith("lru 128 KiB 43.75% ")
+    assert row.endswith(" 9 rs3 0.00%, rs2 25.00%, rs1 75.00%")
 
 
 def test_timed_runs_add_their_load(bcsim, fleet, traces):

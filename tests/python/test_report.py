@@ -33,12 +33,12 @@ def test_a_plot_has_the_format_of_its_name_and_is_repeatable(result_file, kind):
     assert Path(f"a.{kind}").read_bytes() == Path(f"b.{kind}").read_bytes()
 
 
-def test_the_ceiling_stands_in_for_a_bound(result_file):
+def test_the_limit_of_first_reads_stands_in_for_a_bound(result_file):
     runs = [("lru", mib, 0.5, {"reads": 10, "cold_misses": 1}) for mib in (1, 2)]
-    assert "ceiling: only first uses miss" in texts_of(result_file(*runs))
+    assert "the replay, if only first reads missed" in texts_of(result_file(*runs))
     texts = texts_of(result_file(*runs, ("pfoo-l", 1, 0.7, {"bound": True})))
     assert "pfoo-l: upper bound" in texts
-    assert "ceiling: only first uses miss" not in texts
+    assert "the replay, if only first reads missed" not in texts
 
 
 def test_many_policies_each_get_a_panel(result_file):

@@ -5,15 +5,19 @@ from pathlib import Path
 
 import matplotlib.style
 
-from bcsim._document import read_result
+from bcsim._document import Node, is_decision, read_result
 from bcsim._errors import BcsimError
 from bcsim._output import write_whole
 from bcsim._parser import Parser
 from bcsim._program import dry_run
+from bcsim._report.decision import read_decision
+from bcsim._report.decision.parts import Decision
 from bcsim._report.figures import FIGURES
+from bcsim._report.figures.chart import Chart
 from bcsim._report.fonts import add_fonts_for
+from bcsim._report.model import name_of
 from bcsim._report.page import render_page
-from bcsim._report.study import Study, make_studies
+from bcsim._report.study import make_studies, title_of
 from bcsim._report.style import SETTINGS, Palette, saved
 from bcsim._text import listed, printable, shortened, tell
 
@@ -31,8 +35,10 @@ def report(words: list[str]) -> int:
         "-o", "--output", metavar="FILE", default="report.html", help="by default, report.html"
     )
     options = parser.parse_intermixed_args(words)
-    studies, palette = _prepare(options)
-    write_whole(options.output, render_page(studies, palette, options.title).encode())
+    decisions, documents = _read(options)
+    studies = make_studies([d for d in documents if not is_decision(d)], options.size)
+    page = render_page(decisions, studies, _palette(documents), options.title)
+    write_whole(options.output, page.encode())
     if options.output != "-":
         tell(f"Wrote {options.output}")
     return 0
@@ -61,24 +67,38 @@ def plot(words: list[str]) -> int:
         raise BcsimError(
             f"cannot tell the format of {options.output}; end it in .png, .svg or .pdf"
         )
-    studies, palette = _prepare(options)
-    if len(studies) > 1:
-        traces = listed([study.title for study in studies])
-        raise BcsimError(f"the results are of different traces ({traces}); plot one at a time")
-    draw, needs = FIGURES[options.figure]
-    if not (chart := draw(studies[0], palette)):
-        raise BcsimError(f"nothing to draw {studies[0].at_focus}: '{options.figure}' needs {needs}")
-    title = options.title or f"{chart.title}, on {shortened(studies[0].title, 44)}"
+    decisions, documents = _read(options)
+    if len(documents) == len(decisions) == 1 and options.figure in decisions[0].figures:
+        chart = decisions[0].figures[options.figure](_palette(documents))
+    else:
+        chart = _chart_of_runs(documents, options)
+    title = options.title or f"{chart.title}, on {shortened(title_of(documents[0]), 44)}"
     chart.figure.set_figheight(chart.figure.get_figheight() + 0.3)
     chart.figure.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=11)
     write_whole(options.output, saved(chart.figure, kind))
     return 0
 
 
+def _chart_of_runs(documents: list[Node], options: Namespace) -> Chart:
+    studies = make_studies([one for one in documents if list(one["runs"])], options.size)
+    if not studies:
+        raise BcsimError("nothing to draw: the result has no runs; `bcsim report` shows it")
+    if len(studies) > 1:
+        traces = listed([study.title for study in studies])
+        raise BcsimError(f"the results are of different traces ({traces}); plot one at a time")
+    draw, needs = FIGURES[options.figure]
+    if not (chart := draw(studies[0], _palette(documents))):
+        raise BcsimError(f"nothing to draw {studies[0].at_focus}: '{options.figure}' needs {needs}")
+    return chart
+
+
 def _parser(command: str, description: str, *examples: str) -> Parser:
     parser = Parser(command, description, *examples)
     parser.add_argument(
-        "results", metavar="RESULT", nargs="+", help="JSON from run, curve or fleet; - is stdin"
+        "results",
+        metavar="RESULT",
+        nargs="+",
+        help="JSON from run, curve, fleet, plan, tune or advise; - is stdin",
     )
     parser.add_argument(
         "--size",
@@ -96,10 +116,14 @@ def _size(text: str) -> float:
     raise BcsimError(f"--size: '{text}' is not one size in bytes, such as 64MiB")
 
 
-def _prepare(options: Namespace) -> tuple[list[Study], Palette]:
+def _read(options: Namespace) -> tuple[list[Decision], list[Node]]:
     dry_run([f"--output={options.output}"], options.results)
     documents = [read_result(path) for path in options.results]
-    studies = make_studies(documents, options.size)
     matplotlib.style.use(["default", SETTINGS])  # whatever the user's matplotlibrc says
     add_fonts_for(str([options.title, *(document.value for document in documents)]))
-    return studies, Palette(series.policy for study in studies for series in study.series)
+    return [read_decision(one) for one in documents if is_decision(one)], documents
+
+
+def _palette(documents: list[Node]) -> Palette:
+    caches = [cache for one in documents for key in ("policies", "runs") for cache in one[key]]
+    return Palette(name_of(cache["policy"]) for cache in caches)

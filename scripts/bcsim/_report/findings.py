@@ -23,6 +23,8 @@ WASTE_CAUSES = {
 def findings(study: Study) -> list[str]:
     topics = (
         _ranking,
+        _warm_start,
+        _storage,
         _other_sizes,
         _growth,
         _headroom,
@@ -67,6 +69,27 @@ def _ranking(study: Study) -> Iterator[str]:
         )
 
 
+def _warm_start(study: Study) -> Iterator[str]:
+    best = study.ranked()[0]
+    if warm := best.run.warm:
+        yield (
+            f"Had it been running before the trace began, {best.label} would have answered "
+            f"{percent(warm[0])} to {percent(warm[1])} of these reads."
+        )
+
+
+def _storage(study: Study) -> Iterator[str]:
+    """A prefetch buys its hits with reads of its own, and a table left out takes its reads away."""
+    loads = {c.label: c.run.storage_reads for c in study.caches if c.run.storage_reads is not None}
+    best = study.ranked()[0].label
+    fewest = min(loads, key=loads.__getitem__, default=best)
+    if best in loads and loads[fewest] < (1 - NOTABLE) * loads[best]:
+        yield (
+            f"But {fewest} reads least from storage: {counted(loads[fewest], 'time')}, against "
+            f"{loads[best]:,.0f} for {best}."
+        )
+
+
 def _other_sizes(study: Study) -> Iterator[str]:
     best = study.ranked()[0].series
     wins: dict[str, list[str]] = {}
@@ -97,9 +120,10 @@ def _growth(study: Study) -> Iterator[str]:
         top = max(run.hit_ratio for run in best.runs)
         enough = next(run for run in best.runs if top - run.hit_ratio < NOTABLE)
         if enough is not last:
-            outlook = f"It is within one point of its best at {format_bytes(enough.capacity)}."
-        elif study.ceiling is not None and study.ceiling - top < NOTABLE:
-            outlook = "More memory than that would gain less than one point."
+            size = format_bytes(enough.capacity)
+            outlook = f"On this trace it is within one point of its best at {size}."
+        elif study.cold_limit is not None and study.cold_limit - top < NOTABLE:
+            outlook = "This trace cannot show what more would gain: the rest are first reads."
         else:
             before = best.runs[-2]
             gain = points(last.hit_ratio - before.hit_ratio)
@@ -137,7 +161,7 @@ def _headroom(study: Study) -> Iterator[str]:
     }
     if "pfoo-l" in limits:
         yield (
-            f"No policy could exceed {percent(limits['pfoo-l'])} "
+            f"From the same start, no policy could exceed {percent(limits['pfoo-l'])} "
             f"at {format_bytes(best.run.total_bytes)}, even knowing the future (the PFOO-L bound)."
         )
     elif "belady" in limits:
@@ -145,10 +169,11 @@ def _headroom(study: Study) -> Iterator[str]:
             f"Belady's policy, which knows the future, gets {percent(limits['belady'])} at "
             f"{format_bytes(best.run.total_bytes)}. It is optimal only for blocks of one size."
         )
-    if study.ceiling is not None:
+    if study.cold_limit is not None:
         yield (
-            f"{percent(1 - study.ceiling)} of reads are the first use of a block, so no cache of "
-            f"any size gets above {percent(study.ceiling)}."
+            f"{percent(1 - study.cold_limit)} of reads are a block's first in this trace. "
+            "They miss in a replay, but a server that was already running may have held "
+            "those blocks."
         )
 
 

@@ -11,6 +11,7 @@ from bcsim._text import printable
 SPACE_PARTS = ("payload", "overhead", "internal", "stranded", "tail", "free")
 WASTE_PARTS = SPACE_PARTS[1:-1]
 MOST_WINDOWS = 256
+NARROWEST_SHOWN_RANGE = 0.005
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,13 @@ class Run:
     warmup_reads: int
     hit_ratio: float
     error: float | None
+    warm: tuple[float, float] | None
     byte_hit_ratio: float | None
     l1_hit_ratio: float | None
     observed_hit_ratio: float | None
-    ceiling: float | None
+    cold_limit: float | None  # the hit ratio if only first reads missed
+    storage_reads: float | None
+    storage_bytes: float | None
     evicted_blocks: float | None
     too_big_blocks: int
     failed_inserts: int
@@ -83,6 +87,14 @@ def name_of(node: Node) -> str:
     return printable(node.text())
 
 
+def warm_range(run: Node) -> tuple[float, float] | None:
+    """What a cache that was already running would have got, if that is wide enough to matter."""
+    if not (warm := run["warm_hit_ratio"]):
+        return None
+    low, high = warm["low"].number(high=1), warm["high"].number(high=1)
+    return (low, high) if high - low >= NARROWEST_SHOWN_RANGE else None
+
+
 def read_run(node: Node) -> Run:
     reads, cold_misses = node["reads"].count(), node["cold_misses"].optional()
     sample_rate = node["sample_rate"].optional(high=1) or 1
@@ -100,10 +112,13 @@ def read_run(node: Node) -> Run:
         warmup_reads=node["warmup_reads"].count(),
         hit_ratio=node["hit_ratio"].number(),
         error=node["hit_ratio_error"].optional(),
+        warm=warm_range(node),
         byte_hit_ratio=node["byte_hit_ratio"].optional(),
         l1_hit_ratio=node["l1"]["hit_ratio"].optional(),
         observed_hit_ratio=node["observed"]["hit_ratio"].optional(),
-        ceiling=1 - cold_misses / reads if reads and cold_misses is not None else None,
+        storage_reads=node["storage"]["reads"].optional(),
+        storage_bytes=node["storage"]["bytes"].optional(),
+        cold_limit=1 - cold_misses / reads if reads and cold_misses is not None else None,
         evicted_blocks=node["evicted_blocks"].optional(),
         too_big_blocks=node["too_big_blocks"].count(),
         failed_inserts=node["failed_inserts"].count(),

@@ -1,78 +1,98 @@
-"""The HTML page. Text enters it only through `_text`, which escapes it, or inside a figure."""
+"""The HTML page: each decision, and then each study."""
 
-import re
-from html import escape
+from dataclasses import replace
 from importlib.resources import files
 
 from bcsim._report import tables
+from bcsim._report.decision.parts import Decision, Section, sentences
 from bcsim._report.figures import FIGURES
 from bcsim._report.findings import findings
-from bcsim._report.study import Study
-from bcsim._report.style import MUTED, Palette, saved
+from bcsim._report.markup import bullets, cells, figure, table, text
+from bcsim._report.study import Study, title_of
+from bcsim._report.style import MUTED, Palette
 from bcsim._text import counted
 
 MOST_OPEN_ROWS = 40
+FAIRNESS = "Fairness is Jain's index of idle age at eviction: 1 when all groups are treated alike."
 NOTHING_EXTERNAL = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
-def render_page(studies: list[Study], palette: Palette, title: str | None) -> str:
-    several = len(studies) > 1
-    subject = counted(len(studies), "trace") if several else studies[0].title
-    title = title or f"Block caches on {subject}"
-    sections = []
-    for study in studies:
-        heading = _text("h2", study.title) if several else ""
-        body = _study(study, palette, level=3 if several else 2)
-        sections.append(f"<section>{heading}{body}</section>")
+def render_page(
+    decisions: list[Decision], studies: list[Study], palette: Palette, title: str | None
+) -> str:
+    subjects = [title_of(one.document) for one in decisions] + [one.title for one in studies]
+    several = len(subjects) > 1
+    subject = counted(len(subjects), "result" if decisions else "trace") if several else subjects[0]
+    title = title or f"{'Block cache advice for' if decisions else 'Block caches on'} {subject}"
+    heading = "h3" if several else "h2"
+    bodies = [_decision(decision, palette, heading) for decision in decisions]
+    bodies += [_study(study, palette, heading) for study in studies]
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f'<meta http-equiv="Content-Security-Policy" content="{NOTHING_EXTERNAL}">',
             '<link rel="icon" href="data:,">',
-            _text("title", title),
+            text("title", title),
             f"<style>\n{files('bcsim._report').joinpath('page.css').read_text()}</style>",
             "</head>\n<body>\n<main>",
-            _text("h1", title),
-            *sections,
+            text("h1", title),
+            *(
+                f"<section>{text('h2', name) if several else ''}{body}</section>"
+                for name, body in zip(subjects, bodies, strict=True)
+            ),
             "<footer>Simulated by bcsim, which replays a trace through models of Apache HBase's "
             "block caches.</footer>\n</main>\n</body>\n</html>\n",
         ]
     )
 
 
-def _text(tag: str, text: str, css_class: str = "") -> str:
-    attribute = f' class="{css_class}"' if css_class else ""
-    return f"<{tag}{attribute}>{escape(text)}</{tag}>"
+def _decision(decision: Decision, palette: Palette, heading: str) -> str:
+    trace = decision.document["trace"]
+    warnings = {"Warnings": sentences(decision.document["warnings"])}
+    summary = replace(decision.summary, answers=decision.summary.answers | warnings)
+    charts = {name: draw(palette) for name, draw in decision.figures.items()}
+    return "\n".join(
+        [
+            text("p", tables.describe_trace(trace), "trace"),
+            f'<div class="decision">{_section(summary, heading)}</div>',
+            *(figure(name, chart, heading) for name, chart in charts.items()),
+            *(_section(section, heading) for section in decision.sections),
+            text(heading, "What was replayed"),
+            bullets(tables.trace_notes(trace), "notes"),
+        ]
+    )
 
 
-def _list(items: list[str], css_class: str) -> str:
-    return f'<ul class="{css_class}">{"".join(_text("li", item) for item in items)}</ul>'
-
-
-def _study(study: Study, palette: Palette, level: int) -> str:
-    heading = f"h{level}"
-    parts = [
-        _text("p", tables.describe_trace(study), "trace"),
-        _text(heading, "Findings"),
-        _list(findings(study), "findings"),
-    ]
-    for name, (draw, _) in FIGURES.items():
-        if chart := draw(study, palette):
-            svg = _inline(saved(chart.figure, "svg").decode(), chart.title)
-            parts.append(
-                f'<figure data-figure="{name}">{_text(heading, chart.title)}'
-                f'<div class="wide">{svg}</div>{_text("figcaption", chart.caption)}</figure>'
-            )
-    parts += [_text(heading, "Every run"), _run_table(study, palette)]
-    parts += [_text(heading, "What was replayed"), _list(tables.notes(study), "notes")]
+def _section(section: Section, heading: str) -> str:
+    parts = [text(heading, section.title)]
+    if answers := {question: lines for question, lines in section.answers.items() if lines}:
+        items = (f"{text('dt', q)}<dd>{cells('p', lines)}</dd>" for q, lines in answers.items())
+        parts.append(f"<dl>{''.join(items)}</dl>")
+    if section.table:
+        header, *rows = zip(
+            *(c for c in zip(*section.table, strict=True) if any(c[1:])), strict=True
+        )
+        parts.append(table(header, [cells("td", row) for row in rows]))
+    for place, block in section.to_paste.items():
+        parts.append(text("p", f"{place}:", "key") + text("pre", block))
     return "\n".join(parts)
 
 
-def _inline(svg: str, title: str) -> str:
-    """Drops the XML prologue, and the names of groups, which would repeat between figures."""
-    svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") + len("<svg") :])
-    return f'<svg role="img" aria-label="{escape(title)}"{svg}'
+def _study(study: Study, palette: Palette, heading: str) -> str:
+    charts = {name: draw(study, palette) for name, (draw, _) in FIGURES.items()}
+    return "\n".join(
+        [
+            text("p", tables.describe_trace(study.trace), "trace"),
+            text(heading, "Findings"),
+            bullets(findings(study), "findings"),
+            *(figure(name, chart, heading) for name, chart in charts.items() if chart),
+            text(heading, "Every run"),
+            _run_table(study, palette),
+            text(heading, "What was replayed"),
+            bullets(tables.notes(study), "notes"),
+        ]
+    )
 
 
 def _run_table(study: Study, palette: Palette) -> str:
@@ -80,19 +100,14 @@ def _run_table(study: Study, palette: Palette) -> str:
     rows = []
     for series in study.series + study.bounds:
         colour = MUTED if series.runs[0].bound else palette.colour(series)
-        name = f'<td><i style="background:{colour}"></i>{_text("span", series.label)}</td>'
-        for run in series.runs:
-            rows.append(f"<tr>{name}{''.join(_text('td', c(run)) for c in columns.values())}</tr>")
-    header = "".join(_text("th", name) for name in ["Cache", *columns])
-    key = "Fairness is Jain's index of idle age at eviction: 1 when all groups are treated alike."
+        name = f'<td><i style="background:{colour}"></i>{text("span", series.label)}</td>'
+        rows += [name + cells("td", (c(run) for c in columns.values())) for run in series.runs]
     return "\n".join(
         [
             "<details open>" if len(rows) <= MOST_OPEN_ROWS else "<details>",
-            _text("summary", counted(len(rows), "run")),
-            f'<div class="wide"><table><thead><tr>{header}</tr></thead><tbody>',
-            *rows,
-            "</tbody></table></div>",
-            _text("p", key, "key") if any("Fairness" in name for name in columns) else "",
+            text("summary", counted(len(rows), "run")),
+            table(["Cache", *columns], rows),
+            text("p", FAIRNESS, "key") if any("Fairness" in name for name in columns) else "",
             "</details>",
         ]
     )

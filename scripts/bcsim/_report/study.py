@@ -29,7 +29,7 @@ class Study:
     bounds: list[Series]
     focus: float
     caches: list[Cache]
-    ceiling: float | None
+    cold_limit: float | None
     warnings: list[str]
     failed_servers: list[str]
 
@@ -70,17 +70,17 @@ def _make_study(documents: list[Node], wanted: float | None) -> Study:
     series = sort_into_series(replayed or runs)
     focus = _choose_focus(series, wanted)
     fullest_sample = max(run.sample_rate for run in runs)
-    ceilings = [
-        r.ceiling for r in runs if r.ceiling is not None and r.sample_rate == fullest_sample
+    cold_limits = [
+        r.cold_limit for r in runs if r.cold_limit is not None and r.sample_rate == fullest_sample
     ]
     return Study(
-        title=_title(documents[0]),
+        title=title_of(documents[0]),
         trace=documents[0]["trace"],
         series=series,
         bounds=sort_into_series([run for run in runs if run.bound and replayed]),
         focus=focus,
         caches=[_cache_at(one, focus) for one in series],
-        ceiling=max(ceilings, default=None),
+        cold_limit=max(cold_limits, default=None),
         warnings=list(dict.fromkeys(name_of(w) for d in documents for w in d["warnings"])),
         failed_servers=[
             f"{name_of(failure['name'])} ({name_of(failure['error'])})"
@@ -89,7 +89,7 @@ def _make_study(documents: list[Node], wanted: float | None) -> Study:
     )
 
 
-def _title(document: Node) -> str:
+def title_of(document: Node) -> str:
     if servers := list(document["fleet"]["servers"]):
         return f"a fleet of {counted(len(servers), 'RegionServer')}"
     names = [PurePath(name_of(path)).name or "." for path in document["trace"]["paths"]]

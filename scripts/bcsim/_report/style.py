@@ -71,7 +71,10 @@ class Palette:
         self._places = {policy: place for place, policy in enumerate(present)}
 
     def colour(self, series: Series) -> str:
-        return self._colours[series.policy]
+        return self.colour_of(series.policy)
+
+    def colour_of(self, policy: str) -> str:
+        return self._colours[policy]
 
     def dots(self, series: Series) -> dict[str, Any]:
         marker = MARKERS[(self._places[series.policy] + series.variant) % len(MARKERS)]
@@ -145,6 +148,11 @@ def log_x(axes: Axes) -> None:
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,)))
     axes.xaxis.set_major_formatter(short_number)
     axes.minorticks_off()
+
+
+def percent_limits(axes: Axes) -> None:
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(max(bottom, -1), min(top, 101))
 
 
 def short_number(value: float, _position: float) -> str:

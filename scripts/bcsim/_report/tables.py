@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from bcsim._document import Node
 from bcsim._report.model import Run, name_of
 from bcsim._report.study import Study
 from bcsim._text import counted, format_bytes, format_seconds, listed, percent, rounded
@@ -19,8 +20,11 @@ def _jain(run: Run, by: str) -> str:
 COLUMNS: dict[str, Callable[[Run], str]] = {
     "Size": lambda run: format_bytes(run.capacity),
     "Hit ratio": lambda run: _share(run.hit_ratio),
+    "If already running": lambda run: " to ".join(map(percent, run.warm or ())),
     "Error (points)": lambda run: f"±{100 * run.error:.2f}" if run.error else "",
     "Byte hit ratio": lambda run: _share(run.byte_hit_ratio),
+    "Storage reads": lambda run: "" if run.storage_reads is None else f"{run.storage_reads:,}",
+    "Storage bytes": lambda run: format_bytes(run.storage_bytes) if run.storage_bytes else "",
     "Payload": lambda run: percent(run.space["payload"], 0) if run.space else "",
     "Evicted blocks": lambda run: "" if run.evicted_blocks is None else f"{run.evicted_blocks:,}",
     "Fairness by priority": lambda run: _jain(run, "priority"),
@@ -35,8 +39,7 @@ def columns_for(study: Study) -> dict[str, Callable[[Run], str]]:
     return {name: cell for name, cell in COLUMNS.items() if any(map(cell, study.runs))}
 
 
-def describe_trace(study: Study) -> str:
-    trace = study.trace
+def describe_trace(trace: Node) -> str:
     facts = [
         counted(trace["reads"].count(), "read") if trace["reads"] else "",
         counted(trace["blocks"].count(), "distinct block") if trace["blocks"] else "",
@@ -46,21 +49,25 @@ def describe_trace(study: Study) -> str:
     return " · ".join(filter(None, facts))
 
 
-def notes(study: Study) -> list[str]:
-    """What a reader needs in order to trust the figures, or to make them again."""
-    trace = study.trace
-    lines = [f"Warning: {warning}" for warning in study.warnings]
-    lines += [f"Left out: {server}" for server in study.failed_servers]
-    if paths := [name_of(path) for path in trace["paths"]]:
-        lines.append(f"Trace: {listed(paths, most=8)}")
+def trace_notes(trace: Node) -> list[str]:
+    paths = [name_of(path) for path in trace["paths"]]
+    lines = [f"Trace: {listed(paths, most=8)}"] if paths else []
     lines += [f"Assumed: {name_of(assumption)}" for assumption in trace["assumptions"]]
     if skipped := trace["skipped_rows"].count():
         lines.append(f"Skipped as unreadable: {counted(skipped, 'row')}")
+    return lines
+
+
+def notes(study: Study) -> list[str]:
+    """What a reader needs in order to trust the figures, or to make them again."""
+    lines = [f"Warning: {warning}" for warning in study.warnings]
+    lines += [f"Left out: {server}" for server in study.failed_servers]
+    lines += trace_notes(study.trace)
     if len(warmups := {run.warmup_reads for run in study.runs}) == 1:
         lines.append(
             f"The first {counted(max(warmups), 'read')} warm the caches and are not counted"
             if any(warmups)
-            else "Caches start empty, and every read counts"
+            else "There is no warm-up: every read counts"
         )
     for release in dict.fromkeys(run.release for run in study.runs if run.release):
         policies = dict.fromkeys(run.policy for run in study.runs if run.release == release)

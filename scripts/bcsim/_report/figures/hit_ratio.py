@@ -15,7 +15,11 @@ from bcsim._text import format_bytes, percent, shortened
 
 MOST_LINES = 8
 MOST_SHOWN = 28
-CEILING = "ceiling: only first uses miss"
+COLD_LIMIT = "the replay, if only first reads missed"
+WARM_CAPTION = (
+    " Shading shows what a cache that was already running would have got on these reads, as far as "
+    "the trace can tell."
+)
 BOUND_NOTES = {"pfoo-l": "upper bound", "belady": "optimal for equal sizes"}
 
 
@@ -32,7 +36,9 @@ def against_size(study: Study, palette: Palette) -> Chart:
             caption += " Each panel shows one cache against the others, in grey."
         if any(run.l1_bytes for run in study.runs):
             caption += " A cache with two tiers stands at the sum of both."
-    if any(run.error for run in study.runs):
+    if any(run.warm for run in study.runs):
+        caption += WARM_CAPTION
+    elif any(run.error for run in study.runs):
         caption += " Bands and whiskers show the estimated error of sampling."
     return Chart(title, caption + shown_of(len(series), len(study.series)), figure)
 
@@ -54,15 +60,21 @@ def _bars(study: Study, series: list[Series], palette: Palette) -> Figure:
     figure = style.new_figure(0.9 + 0.32 * len(rows))
     axes = figure.subplots()
     for place, (_, run, colour) in enumerate(rows):
-        error = 100 * run.error if run.error else None
+        error = 100 * run.error if run.error and not run.warm else None
         bar = axes.barh(place, 100 * run.hit_ratio, 0.66, color=colour, xerr=error)
         backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
-        axes.bar_label(bar, [percent(run.hit_ratio)], padding=4, bbox=backing)
+        label = percent(run.hit_ratio)
+        if run.warm:
+            low, high = run.warm
+            bar = axes.barh(place, 100 * (high - low), 0.66, 100 * low, color=colour, alpha=0.3)
+            label += f" ({percent(low)} to {percent(high)})"
+        axes.bar_label(bar, [label], padding=4, bbox=backing)
     style.label_rows(axes, [label for label, _, _ in rows])
-    axes.set(xlim=(0, 108), xlabel="Hit ratio (% of reads)")
-    if study.ceiling is not None:
-        line = axes.axvline(100 * study.ceiling, color=style.MUTED, linestyle=":", linewidth=1.2)
-        style.legend(figure, [line], [CEILING])
+    end = 130 if any(run.warm for _, run, _ in rows) else 108
+    axes.set(xlim=(0, end), xticks=range(0, 101, 20), xlabel="Hit ratio (% of reads)")
+    if study.cold_limit is not None:
+        line = axes.axvline(100 * study.cold_limit, color=style.MUTED, linestyle=":", linewidth=1.2)
+        style.legend(figure, [line], [COLD_LIMIT])
     return figure
 
 
@@ -101,9 +113,12 @@ def _points(series: Series) -> tuple[list[float], list[float]]:
 
 def _draw_series(axes: Axes, series: Series, palette: Palette) -> Line2D:
     sizes, ratios = _points(series)
-    if any(run.error for run in series.runs):
-        low = [100 * (run.hit_ratio - (run.error or 0)) for run in series.runs]
-        high = [100 * (run.hit_ratio + (run.error or 0)) for run in series.runs]
+    if any(run.error or run.warm for run in series.runs):
+        spans = [
+            run.warm or (run.hit_ratio - (run.error or 0), run.hit_ratio + (run.error or 0))
+            for run in series.runs
+        ]
+        low, high = ([100 * span[end] for span in spans] for end in (0, 1))
         axes.fill_between(sizes, low, high, color=palette.colour(series), alpha=0.15, linewidth=0)
     return axes.plot(sizes, ratios, zorder=3, **palette.line(series, len(sizes)))[0]
 
@@ -118,15 +133,22 @@ def _draw_limits(axes: Axes, study: Study) -> dict[str, Line2D]:
             linewidth=1.2,
             marker="_" if len(bound.runs) == 1 else "",
         )
-    if study.ceiling is not None and not study.bounds:
-        lines[CEILING] = axes.axhline(100 * study.ceiling, color=style.MUTED, linestyle=":", lw=1.2)
+    if study.cold_limit is not None and not study.bounds:
+        lines[COLD_LIMIT] = axes.axhline(
+            100 * study.cold_limit, color=style.MUTED, linestyle=":", lw=1.2
+        )
     return lines
 
 
 def _size_axis(axes: Axes, study: Study, most_ticks: int) -> None:
+    largest = max(run.total_bytes for run in study.runs)
+    size_axis(axes, sorted({run.capacity for run in study.runs}), most_ticks, largest)
+    style.percent_limits(axes)
+
+
+def size_axis(axes: Axes, sizes: list[float], most_ticks: int, end: float = 0) -> None:
     """Ticks at the sizes that were run, as many as have room; or at powers of two."""
-    sizes = sorted({run.capacity for run in study.runs})
-    low, high = math.log2(sizes[0]), math.log2(max(run.total_bytes for run in study.runs))
+    low, high = math.log2(sizes[0]), math.log2(max(end, sizes[-1]))
     if len(sizes) > most_ticks and high - low > 2:
         sizes = [2**power for power in range(math.ceil(low), math.floor(high) + 1)]
     ticks = sizes[:1]
@@ -136,5 +158,3 @@ def _size_axis(axes: Axes, study: Study, most_ticks: int) -> None:
     axes.set_xscale("log", base=2)
     axes.set_xticks(ticks, [format_bytes(size) for size in ticks])
     axes.minorticks_off()
-    bottom, top = axes.get_ylim()
-    axes.set_ylim(max(bottom, -1), min(top, 101))
