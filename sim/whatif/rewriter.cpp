@@ -159,7 +159,8 @@ void Rewriter::prefetch(Access open, Nanos time) {
   std::vector<Access> blocks = std::exchange(files_[open.file()].blocks, {});
   const auto offset = [&](const Access& row) { return catalog_[row.block].offset; };
   std::ranges::stable_sort(blocks, {}, offset);
-  blocks.erase(std::ranges::unique(blocks, {}, offset).begin(), blocks.end());
+  const auto same = [](const Access& one, const Access& other) { return one.block == other.block; };
+  blocks.erase(std::unique(blocks.begin(), blocks.end(), same), blocks.end());
 
   const bool is_old = open.cause() == Cause::existing;
   uint32_t data_blocks = 0;
