@@ -158,7 +158,7 @@ def test_advice_keeps_free_changes_apart_and_says_who_loses(page_of):
         "Stop caching a<b, for 30% fewer reads from storage",
         "With no more memory 1. Stop caching a<b",
         "With more memory 2. Double the cache",
-        "Both: 40% fewer",
+        "no more memory give 40% fewer",
         "answered 61.0% of these reads, and its simulation 60.0%",
         *("What each change saves", "and 2% more bytes", "(from 10 to 1,200)", alter),
         *("64 MiB more memory on each server. A restart", "<x/>"),

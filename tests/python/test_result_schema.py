@@ -23,6 +23,7 @@ COMMANDS = {
     "curve": f"curve {TRACE} --policy=lru,lru-block --size=8m,16m --sample=0.5",
     "fleet": f"fleet {TRACE} {TRACE.with_name('server.csv.gz')} --policy=lru --size=6m --timed",
     "plan": f"plan {TRACE} {SITE} --policy=lru,bucket --target=0.7",
+    "advise": f"advise {ROOT}/traces/samples/warm-server.bcap.zst --limit=60000",
     "tune": f"tune {TRACE} --policy=bucket --size=30m --replays=12",
 }
 

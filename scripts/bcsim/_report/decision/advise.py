@@ -1,5 +1,6 @@
 """The decision of `bcsim advise`: the few changes worth making."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -17,7 +18,7 @@ def read_advice(document: Node) -> Decision:
         for number, change in enumerate(changes, 1)
     ]
     if together:
-        sections.append(_section(name_of(together["title"]), together))
+        sections.append(_section("Together: the changes that need no more memory", together))
     charts = {"savings": partial(figures.savings, document)} if len(changes) > 1 else {}
     return Decision(document, _summary(document, changes), dict(charts), sections)
 
@@ -32,6 +33,10 @@ def _summary(document: Node, changes: list[Node]) -> Section:
             f"The server itself answered {percent(observed.number())} of these reads, and its "
             f"simulation {percent(today['hit_ratio'].number())}.",
         )
+    if document["agrees_with_observed"].value is False:
+        certainty.insert(1, "They disagree, so take the savings as rough.")
+    if enough := document["enough_bytes"].count():
+        answers["Today"].append(f"On these reads, {bytes_rounded_up(enough)} would do as well.")
     if not changes:
         too_short = document["verdict"].text() == "capture_longer"
         title = (
@@ -44,7 +49,9 @@ def _summary(document: Node, changes: list[Node]) -> Section:
             if too_short
             else "Nothing that was tried saves enough reads from storage."
         )
-        return Section(title, answers | {CHANGE: [why], CERTAINTY: certainty})
+        return Section(
+            title, answers | {CHANGE: [why, *parts.longer_capture(document)], CERTAINTY: certainty}
+        )
 
     numbered = list(enumerate(changes, 1))
     for question, paid in (("With no more memory", False), ("With more memory", True)):
@@ -54,7 +61,9 @@ def _summary(document: Node, changes: list[Node]) -> Section:
             if bool(change["needs_memory"].value) == paid
         ]
     if together := document["together"]:
-        answers["Together"] = [f"{name_of(together['title'])}: {_saving(together)}."]
+        answers["Together"] = [f"Those that need no more memory give {_saving(together)}."]
+    elif len(answers["With no more memory"]) > 1:
+        answers["Together"] = ["They save no more than the first alone, so choose one."]
     certainty.insert(0, "Each saving was checked on a part of the trace that did not choose it.")
     best = changes[0]
     title = f"{name_of(best['title'])}, for {_saving(best)}"
@@ -65,7 +74,8 @@ def _summary(document: Node, changes: list[Node]) -> Section:
 
 def _share(node: Node) -> str:
     share = node.number(low=-(2.0**64))
-    return f"{percent(abs(share), 0)} {'fewer' if share >= 0 else 'more'}"
+    # Rounded down, as in the terminal, so that it promises no more than was measured.
+    return f"{math.floor(100 * abs(share))}% {'fewer' if share >= 0 else 'more'}"
 
 
 def _saving(change: Node) -> str:

@@ -1,5 +1,6 @@
 """What a decision's page is made of, and the parts that several kinds share. All plain text."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -7,7 +8,7 @@ from bcsim._document import Node
 from bcsim._report.figures.chart import Chart
 from bcsim._report.model import name_of, warm_range
 from bcsim._report.style import Palette
-from bcsim._text import bytes_rounded_up, format_bytes, listed, percent, printable, rounded
+from bcsim._text import bytes_rounded_up, counted, format_bytes, listed, percent, printable, rounded
 
 CHANGE, GAIN, CERTAINTY, COST = "What to change", "What it gains", "How sure", "What it costs"
 NOTABLE_LOSS = 0.005
@@ -90,6 +91,21 @@ def range_sentence(cache: Node) -> Iterator[str]:
             f"A server that was already running would have answered {percent(warm[0])} to "
             f"{percent(warm[1])} of these reads; the trace cannot tell more exactly."
         )
+
+
+def longer_capture(plan: Node) -> Iterator[str]:
+    if not (longer := plan["longer_capture"]):
+        return
+    if low := plan["size_range"]["low_bytes"].count():
+        high = plan["size_range"]["high_bytes"].count()
+        span = f"to {bytes_rounded_up(high)}" if high else "or more"
+        yield f"The size that it really needs is {format_bytes(low)} {span}."
+    seconds = longer["seconds"].optional()
+    length = counted(longer["reads"].number(), "read")
+    if seconds:
+        unit, name = (3600, "hour") if seconds > 7200 else (60, "minute")
+        length = counted(math.ceil(seconds / unit), name)
+    yield f"To know more, capture for at least {length}."
 
 
 def memory_cost(today: Node, new: Node) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """The decision of `bcsim plan`: the smallest cache that meets a target."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,8 +9,6 @@ from bcsim._report.decision.parts import CERTAINTY, CHANGE, COST, GAIN, Decision
 from bcsim._report.model import name_of, warm_range
 from bcsim._text import (
     bytes_rounded_up,
-    counted,
-    format_bytes,
     listed,
     percent,
     printable,
@@ -59,7 +56,7 @@ def _reached(document: Node) -> Section:
         change.append("Of the caches compared, it meets the target with the least memory.")
     if new["no_properties_because"]:
         change.append("HBase cannot be configured with this cache.")
-    certainty = [*parts.range_sentence(new), *_longer_capture(document)]
+    certainty = [*parts.range_sentence(new), *parts.longer_capture(document)]
     if new["warm_hit_ratio"] and not warm_range(new):
         certainty.insert(0, "The trace is long enough that its start does not matter.")
     certainty.append("The figures hold while the load is like that of the trace.")
@@ -89,27 +86,12 @@ def _not_reached(document: Node) -> Section:
     else:
         title = f"This trace cannot tell which size reaches {target}"
         change = "Nothing yet. Capture for longer, and plan again."
-        certainty = [why, "A running server may do better.", *_longer_capture(document)]
+        certainty = [why, "A running server may do better.", *parts.longer_capture(document)]
     today = [f"{parts.cache_name(t)} {parts.how_it_does(t)}." for t in [document["today"]] if t]
     return Section(
         title,
         {CHANGE: [change], "Today": today, CERTAINTY: certainty},
     )
-
-
-def _longer_capture(plan: Node) -> Iterator[str]:
-    if not (longer := plan["longer_capture"]):
-        return
-    if low := plan["size_range"]["low_bytes"].count():
-        high = plan["size_range"]["high_bytes"].count()
-        span = f"to {bytes_rounded_up(high)}" if high else "or more"
-        yield f"The size that it really needs is {format_bytes(low)} {span}."
-    seconds = longer["seconds"].optional()
-    length = counted(longer["reads"].number(), "read")
-    if seconds:
-        unit, name = (3600, "hour") if seconds > 7200 else (60, "minute")
-        length = counted(math.ceil(seconds / unit), name)
-    yield f"To narrow that, capture for at least {length}."
 
 
 def _rivals(document: Node) -> Iterator[Section]:
