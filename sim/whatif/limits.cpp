@@ -16,8 +16,8 @@ void require_files(std::string_view key, const Recorded& recorded) {
   if (recorded.follows_files) return;
   fail(
       "{} cannot be varied on this trace. Like any of version 1, it has the blocks that were "
-      "cached, but not the files that were written, opened and closed. Capture with `bcsim "
-      "capture`, or use --workload or `bcsim generate --file-events`",
+      "cached, but not the files that were written, opened and closed. Capture with `java -jar "
+      "bcsim-agent.jar`, or use --workload or `bcsim generate --file-events`",
       key);
 }
 

@@ -41,6 +41,16 @@ def test_the_limit_of_first_reads_stands_in_for_a_bound(result_file):
     assert "the replay, if only first reads missed" not in texts
 
 
+@pytest.mark.parametrize("sizes", [(1,), (1, 2)])
+def test_the_warm_range_is_drawn_and_listed_only_when_it_is_wide(result_file, sizes):
+    for high, is_shown in ((0.6, True), (0.504, False)):
+        warm = {"warm_hit_ratio": {"low": 0.5, "high": high}}
+        result = result_file(*[("lru", mib, 0.5, warm) for mib in sizes])
+        assert ("if already running" in texts_of(result)) == is_shown
+        figures_of(result)
+        assert ("<td>50.0% to " in Path("page.html").read_text()) == is_shown
+
+
 def test_many_policies_each_get_a_panel(result_file):
     names = [f"p{number}" for number in range(9)]
     runs = [(name, mib, mib / 10) for name in names for mib in (1, 2, 4)]

@@ -345,6 +345,7 @@ def test_plan_and_check_take_what_ifs(bcsim, tmp_path):
     flags = workload(), "--policy=lru-block"
     advice = bcsim.json("plan", *flags, "--target=0.5", *uncached)["recommended"]
     assert not [key for key in advice["properties"] if key.startswith("table.")]
+    assert "table.logs.BLOCKCACHE=false" in advice["command"]
     size = f"--size={advice['capacity_bytes']}B"
     assert hits(bcsim, *flags, size, *uncached) == [(advice["reads"], advice["hits"])]
 

@@ -105,9 +105,11 @@ def _costs(change: Node) -> Iterator[str]:
     )
     if change["hbase_site"].text("") or list(change["remove"]) or change["jvm_options"].text(""):
         yield "A restart of the RegionServers."
+    if list(change["alter"]):
+        yield "The table's regions close and reopen when it is altered."
     losers = [
         f"“{name_of(table['name'])}” (from {table['storage_reads_before'].count():,} to "
         f"{table['storage_reads_after'].count():,})"
         for table in change["losers"]
     ]
-    yield f"More reads from storage for {listed(losers)}." if losers else "No table loses."
+    yield f"More reads from storage for {listed(losers)}." if losers else "No table loses much."

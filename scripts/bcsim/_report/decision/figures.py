@@ -7,7 +7,7 @@ from bcsim._document import Node
 from bcsim._report import style
 from bcsim._report.decision import parts
 from bcsim._report.figures.chart import Chart, shown_of
-from bcsim._report.figures.hit_ratio import WARM_CAPTION, size_axis
+from bcsim._report.figures.hit_ratio import WARM_CAPTION, size_axis, warm_key
 from bcsim._report.model import name_of, warm_range
 from bcsim._report.style import Palette
 from bcsim._text import percent
@@ -56,7 +56,9 @@ def curve(plan: Node, palette: Palette) -> Chart:
     else:
         style.percent_limits(axes)
         axes.set_ylabel("Hit ratio (% of reads)")
-    style.legend(figure, *axes.get_legend_handles_labels())
+    handles, labels = axes.get_legend_handles_labels()
+    band = warm_key(has_band)
+    style.legend(figure, [*handles, *band.values()], [*labels, *band])
     title = f"{'Reads from storage' if by_rate else 'Hit ratio'} against size"
     return Chart(title, "Each line is a replay of the trace." + WARM_CAPTION * has_band, figure)
 

@@ -2,9 +2,11 @@
 
 import math
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from bcsim._report import style
 from bcsim._report.figures.chart import Chart, shown_of
@@ -43,6 +45,11 @@ def against_size(study: Study, palette: Palette) -> Chart:
     return Chart(title, caption + shown_of(len(series), len(study.series)), figure)
 
 
+def warm_key(is_drawn: bool) -> dict[str, Artist]:
+    """For the legend, since a plot has no caption."""
+    return {"if already running": Patch(color=style.MUTED, alpha=0.25, lw=0)} if is_drawn else {}
+
+
 def _bound_label(bound: Series) -> str:
     note = BOUND_NOTES.get(bound.policy, "bound")
     return f"{bound.label}: {note}"
@@ -72,16 +79,18 @@ def _bars(study: Study, series: list[Series], palette: Palette) -> Figure:
     style.label_rows(axes, [label for label, _, _ in rows])
     end = 130 if any(run.warm for _, run, _ in rows) else 108
     axes.set(xlim=(0, end), xticks=range(0, 101, 20), xlabel="Hit ratio (% of reads)")
+    keys = warm_key(any(run.warm for _, run, _ in rows))
     if study.cold_limit is not None:
-        line = axes.axvline(100 * study.cold_limit, color=style.MUTED, linestyle=":", linewidth=1.2)
-        style.legend(figure, [line], [COLD_LIMIT])
+        keys[COLD_LIMIT] = axes.axvline(100 * study.cold_limit, color=style.MUTED, ls=":", lw=1.2)
+    if keys:
+        style.legend(figure, list(keys.values()), list(keys))
     return figure
 
 
 def _lines(study: Study, series: list[Series], palette: Palette) -> Figure:
     figure = style.new_figure(4.6)
     axes = figure.subplots()
-    lines = {one.label: _draw_series(axes, one, palette) for one in series}
+    lines: dict[str, Artist] = {one.label: _draw_series(axes, one, palette) for one in series}
     lines |= _draw_limits(axes, study)
     _size_axis(axes, study, most_ticks=10)
     axes.set(xlabel="Cache size (log scale)", ylabel="Hit ratio (% of reads)")
@@ -123,8 +132,8 @@ def _draw_series(axes: Axes, series: Series, palette: Palette) -> Line2D:
     return axes.plot(sizes, ratios, zorder=3, **palette.line(series, len(sizes)))[0]
 
 
-def _draw_limits(axes: Axes, study: Study) -> dict[str, Line2D]:
-    lines = {}
+def _draw_limits(axes: Axes, study: Study) -> dict[str, Artist]:
+    lines = warm_key(any(run.warm for run in study.runs))
     for bound in study.bounds:
         (lines[_bound_label(bound)],) = axes.plot(
             *_points(bound),
