@@ -1,5 +1,7 @@
 """Fonts for names in scripts that matplotlib's own font lacks, such as Chinese."""
 
+import logging
+
 from matplotlib import font_manager, rcParams
 from matplotlib.ft2font import FT2Font
 
@@ -11,6 +13,8 @@ MISSING_GLYPHS = (
 
 def add_fonts_for(text: str) -> None:
     """Adds installed fonts as fallbacks, until each letter of the text has one or none is left."""
+    # It would warn of each fallback that has no bold.
+    logging.getLogger(font_manager.__name__).setLevel(logging.ERROR)
     usual = FT2Font(font_manager.findfont(font_manager.FontProperties()))
     missing = {c for c in map(ord, set(text)) if chr(c).isprintable()} - set(usual.get_charmap())
     # Not matplotlib's own list, which is cached and so lacks a font that was just installed.
