@@ -23,27 +23,32 @@ final class Advices {
 
   static final class BeginReadBlock {
     @OnMethodEnter(suppress = Throwable.class)
-    static Probe enter(@FieldValue("path") Path path, @Argument(5) boolean updateCacheMetrics) {
-      return Agent.isRecording() ? Probe.current().beginRead(path, updateCacheMetrics) : null;
+    static Probe enter(
+        @FieldValue("path") Path path,
+        @Argument(5) boolean updateCacheMetrics,
+        @Argument(6) BlockType expectedType) {
+      if (!Agent.isRecording()) {
+        return null;
+      }
+      return updateCacheMetrics
+          ? Probe.current().beginRead(expectedType == null)
+          : Probe.current().beginPrefetch(path);
     }
   }
 
   static final class BeginReadMetaBlock {
     @OnMethodEnter(suppress = Throwable.class)
-    static Probe enter(@FieldValue("path") Path path) {
-      return Agent.isRecording() ? Probe.current().beginRead(path, true) : null;
+    static Probe enter() {
+      return Agent.isRecording() ? Probe.current().beginRead(false) : null;
     }
   }
 
   static final class Lookup {
     @OnMethodExit(suppress = Throwable.class)
     static void exit(
-        @Argument(0) BlockCacheKey key,
-        @Argument(1) boolean caching,
-        @Argument(4) BlockType expectedType,
-        @Return HFileBlock block) {
+        @Argument(0) BlockCacheKey key, @Argument(1) boolean caching, @Return HFileBlock block) {
       if (Agent.isRecording()) {
-        Probe.current().lookedUp(key, caching, expectedType == null, block != null);
+        Probe.current().lookedUp(key.getOffset(), caching, block != null);
       }
     }
   }
@@ -53,10 +58,12 @@ final class Advices {
     static void exit(
         @Enter Probe probe,
         @Return HFileBlock block,
+        @FieldValue("name") String name,
+        @FieldValue("path") Path path,
         @FieldValue("cacheConf") CacheConfig config,
         @FieldValue("hfileContext") HFileContext context) {
       if (probe != null) {
-        probe.endRead(block, config, context);
+        probe.endRead(block, name, path, config, context);
       }
     }
   }

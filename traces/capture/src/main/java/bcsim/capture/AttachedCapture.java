@@ -28,7 +28,7 @@ final class AttachedCapture implements Sink {
 
   private Closeable hooks = () -> {};
   private CaptureFile file;
-  private long start;
+  private long start = System.nanoTime();
   private long lastReport;
 
   AttachedCapture(
@@ -49,23 +49,26 @@ final class AttachedCapture implements Sink {
     status.set(Figure.CACHE_BYTES, server.cache.getMaxSize());
     Causes.configure(server);
     hooks = Hooks.attach(instrumentation);
-    start = System.nanoTime();
-    lastReport = start;
     if (recorder.fault() == null) {
       String name = TraceDirectory.traceName(directory.lastNumber() + 1, ".bcap");
       status.set(Text.FILE, name);
       Frame setup = Setup.describe(server, request.options.sampleRate);
       file = new CaptureFile(directory.path.resolve(name), setup);
     }
+    start = System.nanoTime();
+    lastReport = start;
   }
 
   @Override
   public void resume() throws IOException, ReflectiveOperationException {
     report(Phase.LISTING);
     totals.beginListing();
-    records.beginListing(System.nanoTime());
+    long listingStart = System.nanoTime();
+    records.beginListing(listingStart);
     new CacheListing(server, recorder, records::addWarning, this::addListed).run();
     flush();
+    // Listing a large cache must not use up the duration.
+    start += System.nanoTime() - listingStart;
     report(Phase.RECORDING);
   }
 

@@ -17,22 +17,21 @@ import org.apache.hadoop.hbase.util.Bytes;
  */
 public final class Probe {
   private static final ThreadLocal<Probe> CURRENT = ThreadLocal.withInitial(Probe::new);
+  private static final long NOT_ASKED = -1;
 
   public final FileProbe files = new FileProbe();
   public final TimeProbe times = new TimeProbe();
 
-  /** The file being read; null outside a read. */
-  private Path path;
+  /** The file of a read that HBase does not count, which is a prefetch and thus an insert. */
+  private Path prefetching;
 
-  /** Whether HBase counts this read. It does not count a prefetch, which is thus an insert. */
+  // Of a read that HBase counts. None is a reference: storing one would cost the collector's barrier.
   private boolean counted;
-
-  /** What the read last asked the cache for; null if it has not asked. */
-  private BlockCacheKey key;
-
+  private long offset = NOT_ASKED;
   private boolean caching;
   private boolean hit;
   private boolean untyped;
+
   private boolean changing;
   private long fetchStart;
 
@@ -42,25 +41,28 @@ public final class Probe {
     return CURRENT.get();
   }
 
-  public Probe beginRead(Path path, boolean counted) {
-    this.path = path;
-    this.counted = counted;
-    key = null;
+  public Probe beginRead(boolean untyped) {
+    this.untyped = untyped;
+    counted = true;
     return this;
   }
 
-  public void lookedUp(BlockCacheKey key, boolean caching, boolean untyped, boolean hit) {
+  public Probe beginPrefetch(Path file) {
+    prefetching = file;
+    return this;
+  }
+
+  public void lookedUp(long offset, boolean caching, boolean hit) {
     if (counted) {
-      this.key = key;
+      this.offset = offset;
       this.caching = caching;
-      this.untyped = untyped;
       this.hit = hit;
     }
   }
 
   /** Returns null unless a miss is being served, as opposed to a compaction or a prefetch. */
   public Probe beginFetch(boolean forClient) {
-    if (key == null || !forClient) {
+    if (offset == NOT_ASKED || !forClient) {
       return null;
     }
     fetchStart = System.nanoTime();
@@ -71,11 +73,19 @@ public final class Probe {
     Agent.recorder().timings.storage.add(System.nanoTime() - fetchStart, 1);
   }
 
-  /** {@code block} is null if the read failed. */
-  public void endRead(HFileBlock block, CacheConfig config, HFileContext context) {
+  /**
+   * {@code block} is null if the read failed. {@code file} is the reader's own string, whose hash is
+   * cached; some releases make a new one for each key.
+   */
+  public void endRead(
+      HFileBlock block, String file, Path path, CacheConfig config, HFileContext context) {
+    long asked = offset;
+    offset = NOT_ASKED;
+    counted = false;
+    prefetching = null;
     // Some readers, such as those of the master's own region, have no cache to miss.
-    if (key != null && block != null && (hit || config.getBlockCache().isPresent())) {
-      Row row = sampledRow(Row.Op.READ, key);
+    if (asked != NOT_ASKED && block != null && (hit || config.getBlockCache().isPresent())) {
+      Row row = sampledRow(Row.Op.READ, file, asked);
       if (row != null) {
         describe(row, block, config.isInMemory(), path);
         row.heapSize = BlockSizes.heapAsRead(block, context, hit);
@@ -85,7 +95,6 @@ public final class Probe {
         Agent.recorder().offer(row);
       }
     }
-    beginRead(null, false);
   }
 
   /** Like the other changes, returns null if the call is within another and needs no end. */
@@ -93,20 +102,22 @@ public final class Probe {
     if (changing || counted || !(cacheable instanceof HFileBlock)) {
       return null;
     }
-    Row row = sampledRow(Row.Op.INSERT, key);
+    Row row = sampledRow(Row.Op.INSERT, key.getHfileName(), key.getOffset());
     if (row != null) {
       HFileBlock block = (HFileBlock) cacheable;
-      HFileContext context = block.getHFileContext();
-      describe(row, block, inMemory, path != null ? path : Bytes.toString(context.getTableName()));
+      byte[] table = block.getHFileContext().getTableName();
+      describe(row, block, inMemory, prefetching != null ? prefetching : Bytes.toString(table));
       row.heapSize = BlockSizes.heapAsInserted(block);
-      row.cause = path != null ? Row.Cause.PREFETCH : Row.Cause.UNKNOWN;
+      row.cause = prefetching != null ? Row.Cause.PREFETCH : Row.Cause.UNKNOWN;
       files.attribute(row);
     }
     return beginChange(row);
   }
 
   public Probe beginEvict(BlockCacheKey key) {
-    return changing ? null : beginChange(sampledRow(Row.Op.EVICT, key));
+    return changing
+        ? null
+        : beginChange(sampledRow(Row.Op.EVICT, key.getHfileName(), key.getOffset()));
   }
 
   public Probe beginEvictFile(String file) {
@@ -138,9 +149,7 @@ public final class Probe {
     return this;
   }
 
-  private static Row sampledRow(Row.Op op, BlockCacheKey key) {
-    String file = key.getHfileName();
-    long offset = key.getOffset();
+  private static Row sampledRow(Row.Op op, String file, long offset) {
     return Agent.recorder().isSampled(file, offset)
         ? new Row(System.nanoTime(), op, file, offset)
         : null;

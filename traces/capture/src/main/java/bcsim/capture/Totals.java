@@ -14,6 +14,7 @@ final class Totals {
   /** Sizes by hash, of the distinct blocks whose hash has no bit of {@link #skipMask}. */
   private final Map<Long, Integer> kept = new HashMap<>();
 
+  private long keptBytes;
   private long skipMask;
   private long residents;
   private long residentBytes;
@@ -53,7 +54,6 @@ final class Totals {
   }
 
   void copyTo(Status status) {
-    long keptBytes = kept.values().stream().mapToLong(Integer::longValue).sum();
     status.set(Figure.FOOTPRINT_BYTES, scaled(keptBytes * (skipMask + 1)));
     status.set(Figure.RESIDENTS, scaled(residents));
     status.set(Figure.RESIDENT_BYTES, scaled(residentBytes));
@@ -70,10 +70,12 @@ final class Totals {
   private void see(Row row) {
     // The recorder samples by the high bits, and the lowest bits are poorly mixed.
     long hash = Long.rotateRight(Row.hash(row.file, row.offset), 16);
-    if ((hash & skipMask) == 0 && kept.put(hash, row.size) == null) {
+    if ((hash & skipMask) == 0 && kept.putIfAbsent(hash, row.size) == null) {
+      keptBytes += row.size;
       while (kept.size() > MAX_KEPT_BLOCKS) {
         skipMask = 2 * skipMask + 1;
         kept.keySet().removeIf(other -> (other & skipMask) != 0);
+        keptBytes = kept.values().stream().mapToLong(Integer::longValue).sum();
       }
     }
   }

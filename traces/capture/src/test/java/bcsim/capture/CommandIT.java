@@ -160,7 +160,23 @@ class CommandIT {
             "resident 4 multi",
             "open existing"));
     assertEquals(expected, steps(Traces.converted(capture)));
+
+    // What is read during a pause shows only in the listing after it.
+    Path paused = directory.resolve("paused");
+    command = startRecording(paused);
+    Path pause = Files.createFile(paused.resolve(".pause"));
+    awaitPhase(paused, Status.Phase.PAUSED);
+    order("get 0");
+    Files.delete(pause);
+    awaitPhase(paused, Status.Phase.RECORDING);
+    assertTrue(interrupt(command).output().contains("no reads"), command.output());
+    List<String> steps = steps(Traces.converted(paused));
+    assertEquals(asList("restart", "resident 0 single"), asList(steps.get(5), steps.get(10)));
     assertDetached();
+  }
+
+  private static void awaitPhase(Path capture, Status.Phase phase) throws Exception {
+    Traces.await(() -> Status.load(new TraceDirectory(capture)).phase() == phase);
   }
 
   private void assertSetUpIsRecorded(List<String> lines) throws IOException {

@@ -105,7 +105,7 @@ final class Report {
   }
 
   private String nextCommand() {
-    return "bcsim run " + TraceDirectory.shellWord(directory);
+    return "bcsim advise " + TraceDirectory.shellWord(directory);
   }
 
   /** Which cache sizes the capture can speak for. */
