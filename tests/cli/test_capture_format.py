@@ -52,16 +52,26 @@ def test_the_stored_capture_stays_readable(bcsim, finished):
     )
 
 
-def test_the_warm_sample_replays_as_its_server_counted(bcsim):
+@pytest.mark.parametrize(
+    ("flags", "storage_reads"),
+    [
+        ((), 39_998),
+        (("--set", "table.users.IN_MEMORY=true"), 44_125),
+        (("--set", "table.media.BLOCKCACHE=false"), 37_784),
+        (("--set", "hbase.rs.cacheblocksonwrite=true"), 34_342),
+        (("--set", "hbase.rs.prefetchblocksonopen=true"), 45_511),
+    ],
+)
+def test_the_warm_sample_predicts_what_real_servers_counted(bcsim, flags, storage_reads):
+    """The counts are HBase's, from the live experiment that made the sample."""
     sample = bcsim.root / "traces/samples/warm-server.bcap.zst"
-    run = bcsim.run(sample, "lru-block", "64MiB", "--hbase", "2.6.4")
-    assert run["misses"] == pytest.approx(39_998, rel=0.005)
+    (run,) = bcsim.json("run", sample, *flags)["runs"]
+    assert run["storage"]["reads"] == pytest.approx(storage_reads, rel=0.01)
 
 
 def test_a_killed_capture_is_read_to_its_last_whole_frame(bcsim, killed, write):
     rows = bcsim.rows(killed)
-    (warning,) = bcsim.json("run", killed, *RUN)["warnings"]
-    assert "is unfinished" in warning
+    assert "is unfinished" in bcsim("run", killed, *RUN).stderr
     torn = bcsim.rows(write(killed.read_bytes()[:-1]))
     assert 0 < len(torn) < len(rows)
     assert torn == rows[: len(torn)]

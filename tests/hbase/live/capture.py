@@ -31,22 +31,13 @@ class Capture:
                 raise ExperimentError(f"the command failed: see {self.directory}.log")
             time.sleep(POLL_SECONDS)
 
-    def set_paused(self, paused: bool) -> None:
-        """Return once the agent has written out its rows, or has listed the cache again."""
-        if paused:
-            (self.directory / ".pause").touch()
-        else:
-            (self.directory / ".pause").unlink(missing_ok=True)
-        self.wait_for("PAUSED" if paused else "RECORDING")
-
 
 @contextmanager
 def capturing(server: Program, directory: Path, *flags: str) -> Iterator[Capture]:
-    """Record within the block. Ctrl-C then ends the capture, unless it has a --duration."""
+    """Record within the block. Ctrl-C then ends the capture."""
     pid = str(server.process.pid)
-    command = ["java", "-jar", str(AGENT_JAR), "--pid", pid, "-o", str(directory), *flags]
-    if "--duration" not in flags:
-        command += ["--duration", "1d"]
+    command = ["java", "-jar", str(AGENT_JAR), "--pid", pid, "-o", str(directory)]
+    command += ["--duration", "1d", *flags]
     with (
         Path(f"{directory}.log").open("w") as log,
         subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=_hear_ctrl_c) as process,
@@ -56,8 +47,7 @@ def capturing(server: Program, directory: Path, *flags: str) -> Iterator[Capture
             capture.wait_for("RECORDING")
             yield capture
         finally:
-            if "--duration" not in flags:
-                process.send_signal(signal.SIGINT)
+            process.send_signal(signal.SIGINT)
     if process.returncode != 0:
         raise ExperimentError(f"the command failed: see {directory}.log")
     if capture.status()["DROPPED_ROWS"] != "0":

@@ -1,96 +1,126 @@
 """Measures what recording adds to the server's CPU time for fully cached gets.
 
-One server alternates between rounds with the command's capture paused and recording. Both rounds
-of a pair share a JVM, its compiled code and nearly a moment, so most noise cancels.
+Under a steady load, the hooks of one capture are turned on and off every 25 ms. Both states share a
+JVM, its compiled code and nearly a moment, so most noise cancels.
 """
 
 import math
 import statistics
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
-from capture import Capture, capturing
+from capture import capturing
 from outcomes import print_header, print_row
 from server import Clients, ExperimentError, HBase, Load, Program
 
 Z_95 = 1.96
-WARM_UP_PAIRS = 20
+SLICES_PER_ROUND = 40
+# A get reads a bloom block, an index block and a data block.
+LOOKUPS_PER_GET = 3
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of request, how many make a round, and the most that recording may add."""
+    """A kind of request, how many the JIT compiler needs, and the most that recording may add."""
 
     load: Load
-    requests: int
+    warm_up_requests: int
     limit_percent: float
 
 
-KINDS = (Kind(Load(("USERS",)), 3000, 3), Kind(Load(("USERS",), gets_per_request=100), 250, 10))
+KINDS = (
+    Kind(Load(("USERS",), gets_per_request=100), 12_000, 10),
+    Kind(Load(("USERS",)), 100_000, 3),
+)
 
 
 @dataclass(frozen=True)
 class Round:
-    """CPU time in nanoseconds, and block lookups."""
+    """Nanoseconds of CPU time for each lookup."""
 
-    server: int
-    agent: int
-    lookups: int
+    off: float
+    on: float
+    agent: float
 
-
-def run_round(server: Program, clients: Clients, capture: Capture, kind: Kind, on: bool) -> Round:
-    """Send one round, and leave the capture paused."""
-    capture.set_paused(not on)
-    before = server.ask("counters")
-    server.ask("cpu")
-    clients.send(kind.load, kind.requests)
-    # Pausing makes the agent write out its rows, within the time that is measured.
-    capture.set_paused(True)
-    cpu = server.ask("cpu")
-    after = server.ask("counters")
-    if after["misses"] != before["misses"]:
-        raise ExperimentError("some gets were not cached")
-    return Round(cpu["all"] - cpu["agent"], cpu["agent"], after["hits"] - before["hits"])
+    @property
+    def added_percent(self) -> float:
+        """In the server's threads and the agent's together."""
+        return 100 * ((self.on + self.agent) / self.off - 1)
 
 
-def report(kind: Kind, pairs: list[dict[bool, Round]]) -> bool:
+def run_round(server: Program) -> Round:
+    """Alternate for about a second."""
+    sums = server.ask("alternate", SLICES_PER_ROUND)
+    off, on = (sums[state]["nanos"] / sums[state]["lookups"] for state in ("off", "on"))
+    return Round(off, on, sums["agent_nanos"] / sums["on"]["lookups"])
+
+
+def collector_share(server: Program, earlier: dict[str, int]) -> float:
+    """Return the collector's share of the CPU time since `earlier`, which is from thread_nanos."""
+    spent = {name: nanos - earlier.get(name, 0) for name, nanos in thread_nanos(server).items()}
+    collecting = sum(n for name, n in spent.items() if name.startswith(("GC ", "G1 ")))
+    return collecting / sum(n for name, n in spent.items() if "Compiler" not in name)
+
+
+def thread_nanos(server: Program) -> dict[str, int]:
+    """Return the CPU time so far of each thread of the process, by its name and id."""
+    times = {}
+    for task in Path(f"/proc/{server.process.pid}/task").iterdir():
+        with suppress(FileNotFoundError, ProcessLookupError):
+            name = (task / "comm").read_text() + task.name
+            times[name] = int((task / "schedstat").read_text().split()[0])
+    return times
+
+
+def warm_up(server: Program, clients: Clients, kind: Kind) -> None:
+    """Have the JIT compiler see both states."""
+    warm = clients.position + kind.warm_up_requests
+    clients.start(kind.load)
+    while clients.position < warm:
+        server.ask("alternate", SLICES_PER_ROUND)
+    clients.finish()
+
+
+def measure(server: Program, clients: Clients, kind: Kind, count: int) -> bool:
     """Print a row, and return whether the mean is within the limit."""
-    # The paused agent's thread is no part of the baseline.
-    base = statistics.mean(pair[False].server for pair in pairs)
-    added = [100 * (p[True].server + p[True].agent - p[False].server) / base for p in pairs]
+    clients.start(kind.load)
+    misses, times = server.ask("counters")["misses"], thread_nanos(server)
+    rounds = [run_round(server) for _ in range(count)]
+    collector = collector_share(server, times)
+    clients.finish()
+    if server.ask("counters")["misses"] != misses:
+        raise ExperimentError("some gets were not cached")
+
+    added = [each.added_percent for each in rounds]
     mean = statistics.mean(added)
-    margin = Z_95 * statistics.stdev(added) / math.sqrt(len(added))
-    micros_per_point = base / 100 / pairs[0][True].lookups / 1000
+    base = statistics.mean(each.off for each in rounds)
     print_row(
         kind.load.gets_per_request,
-        f"{base / kind.requests / kind.load.gets_per_request / 1000:.0f} µs",
-        f"{mean:+.1f}% ± {margin:.1f}",
-        f"{mean * micros_per_point:.2f} ± {margin * micros_per_point:.2f} µs",
-        f"{100 * statistics.mean(pair[True].agent for pair in pairs) / base:+.1f}%",
+        f"{base * LOOKUPS_PER_GET / 1000:.0f} µs",
+        f"{mean:+.1f}% ± {Z_95 * statistics.stdev(added) / math.sqrt(count):.1f}",
+        f"{statistics.mean(100 * each.agent / each.off for each in rounds):+.1f}%",
+        f"{collector:.1%}",
     )
     return mean <= kind.limit_percent
 
 
-def run(hbase: HBase, pairs: int, sample: str) -> bool:
+def run(hbase: HBase, rounds: int, sample: str) -> bool:
     """Print the table, and return whether the cost is within the limits."""
-    rounds: dict[Kind, list[dict[bool, Round]]] = {kind: [] for kind in KINDS}
     with hbase.server("cost-server", ["hbase.rs.cacheblocksonwrite=true"], jvm=()) as server:
         server.ask("load", "USERS")
         with (
-            hbase.clients(server, jvm=()) as clients,
-            capturing(server, hbase.output / "cost", "--sample", sample) as capture,
+            hbase.clients(server) as clients,
+            capturing(server, hbase.output / "cost", "--sample", sample),
         ):
-            clients.send(KINDS[-1].load, KINDS[-1].requests)
-            for pair in range(WARM_UP_PAIRS + pairs):
-                order = (True, False) if pair % 2 else (False, True)
-                for kind in KINDS:
-                    both = {on: run_round(server, clients, capture, kind, on) for on in order}
-                    rounds[kind].append(both)
-    print_header(
-        "Gets per request",
-        "Server CPU per get",
-        "Added, with 95% interval",
-        "The same per lookup",
-        "The agent's thread alone",
-    )
-    results = [report(kind, rounds[kind][WARM_UP_PAIRS:]) for kind in KINDS]
+            for kind in KINDS:
+                warm_up(server, clients, kind)
+            print_header(
+                "Gets per request",
+                "Server CPU per get",
+                "Added, with 95% interval",
+                "The agent's thread alone",
+                "All garbage collection",
+            )
+            results = [measure(server, clients, kind, rounds) for kind in KINDS]
     return all(results)

@@ -5,7 +5,8 @@ from outcomes import Setup, simulate
 from server import ExperimentError, HBase, Load
 
 CYCLES = 10
-LOAD = Load(("USERS",), rate=1000)
+LOAD = Load(("USERS",), rate=500)
+REQUESTS_PER_CYCLE = 500
 # The JVM starts this thread for the first tool that attaches, be it jstack, and never ends it.
 JVMS_OWN = "system/Attach Listener"
 
@@ -20,16 +21,17 @@ def run(hbase: HBase) -> bool:
     with hbase.server("cycles", Setup(48).hbase_settings()) as server:
         server.ask("load", "USERS")
         with hbase.clients(server) as clients:
-            clients.send(LOAD, 2000)
+            clients.send(LOAD, REQUESTS_PER_CYCLE)
             before = set(server.ask("threads"))
             clients.start(LOAD)
             for cycle in range(CYCLES):
                 trace = hbase.output / f"cycle-{cycle}"
-                with capturing(server, trace, "--duration", "1s"):
+                with capturing(server, trace):
+                    clients.wait_for(clients.position + REQUESTS_PER_CYCLE)
                     if not any(map(is_suspect, set(server.ask("threads")) - before)):
                         raise ExperimentError("the agent's thread was not seen while it ran")
-                # Fails unless the capture is whole and has reads.
-                simulate(trace, "--policy", "lru", "--size", "1MiB")
+                if simulate(trace, "--policy", "lru", "--size", "1MiB")["reads"] == 0:
+                    raise ExperimentError(f"{trace} has no reads")
             sent = clients.program.ask("finish", 0)
             left = sorted(filter(is_suspect, set(server.ask("threads")) - before))
     print(

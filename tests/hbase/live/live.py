@@ -18,7 +18,7 @@ import warm
 import what_ifs
 from server import ROOT, ExperimentError, HBase
 
-EXPERIMENTS = ("warm", "timed", "cycles", "cost", "what-ifs", "advice", "cold")
+EXPERIMENTS = ("warm", "timed", "what-ifs", "advice", "cycles", "cost", "cold")
 
 
 def main() -> int:
@@ -26,11 +26,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="tests/hbase/live/run", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
     parser.add_argument("--hbase", default="2.6.4-hadoop3", help="Maven version of hbase-server")
-    parser.add_argument("--pairs", type=int, default=100, help="pairs of rounds, for cost")
+    parser.add_argument("--rounds", type=int, default=40, help="of about a second each, for cost")
     parser.add_argument("--sample", default="1", help="the agent's sample rate, for cost")
     options = parser.parse_args()
-    if options.pairs < 2:
-        parser.error("--pairs must be at least 2")
+    if options.rounds < 2:
+        parser.error("--rounds must be at least 2")
 
     (ROOT / "results").mkdir(exist_ok=True)
     output = Path(tempfile.mkdtemp(prefix="live-", dir=ROOT / "results"))
@@ -40,7 +40,7 @@ def main() -> int:
         "warm": lambda: warm.run(hbase),
         "timed": lambda: timed.run(hbase),
         "cycles": lambda: cycles.run(hbase),
-        "cost": lambda: cost.run(hbase, options.pairs, options.sample),
+        "cost": lambda: cost.run(hbase, options.rounds, options.sample),
         "what-ifs": lambda: what_ifs.run(hbase),
         "advice": lambda: what_ifs.run_advice(hbase),
         "cold": lambda: cold.run(hbase),

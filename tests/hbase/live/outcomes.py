@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from server import HEAP_MIB, ROOT
+from server import HEAP_MIB, ROOT, ExperimentError
 
 
 @dataclass(frozen=True)
@@ -17,10 +17,13 @@ class Setup:
     lru_mib: int
     bucket_mib: int = 0
     engine: str = "offheap"
+    # If not 0, BucketCache has a single writer, whose queue holds this many blocks.
+    writer_queue: int = 0
 
     def __str__(self) -> str:
         bucket = f" + BucketCache {self.bucket_mib} MiB" if self.bucket_mib else ""
-        return f"LRU {self.lru_mib} MiB{bucket}"
+        queue = f", one queue of {self.writer_queue}" if self.writer_queue else ""
+        return f"LRU {self.lru_mib} MiB{bucket}{queue}"
 
     @property
     def name(self) -> str:
@@ -38,6 +41,11 @@ class Setup:
             f"hbase.bucketcache.ioengine={self.engine}",
             f"hbase.bucketcache.size={self.bucket_mib}",
         ]
+        if self.writer_queue:
+            bucket += [
+                "hbase.bucketcache.writer.threads=1",
+                f"hbase.bucketcache.writer.queuelength={self.writer_queue}",
+            ]
         lru = f"hfile.block.cache.size={self.lru_mib / HEAP_MIB}"
         return [lru, *(bucket if self.bucket_mib else [])]
 
@@ -74,7 +82,10 @@ def ask_bcsim(command: str, trace: Path, *options: str) -> Any:
     """Return that command's JSON."""
     bcsim = os.environ.get("BCSIM", ROOT / "build" / "bcsim")
     words = [bcsim, command, trace, "--json", *options]
-    return json.loads(subprocess.run(words, stdout=subprocess.PIPE, check=True).stdout)
+    done = subprocess.run(words, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise ExperimentError(done.stderr)
+    return json.loads(done.stdout)
 
 
 def simulate(trace: Path, *options: str) -> Any:

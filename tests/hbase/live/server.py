@@ -15,7 +15,7 @@ ROOT = HERE.parents[2]
 AGENT = ROOT / "traces" / "capture"
 AGENT_JAR = AGENT / "target" / "bcsim-agent.jar"
 HEAP_MIB = 1024
-POLL_SECONDS = 0.01
+POLL_SECONDS = 0.02
 
 # The optimizing compiler would use more CPU than it saves in a short run.
 QUICK_JIT = ("-XX:TieredStopAtLevel=1",)
@@ -130,9 +130,9 @@ class HBase:
             raise ExperimentError(f"the agent failed: see {server.log}")
 
     @contextmanager
-    def clients(self, server: Program, jvm: tuple[str, ...] = QUICK_JIT) -> Iterator[Clients]:
+    def clients(self, server: Program) -> Iterator[Clients]:
         """Run the clients of a server."""
-        main = [*jvm, "bcsim.live.Clients", str(server.ask("port"))]
+        main = [*QUICK_JIT, "bcsim.live.Clients", str(server.ask("port"))]
         with self._program(f"{server.log.stem}-clients", main) as program:
             yield Clients(program)
 

@@ -10,30 +10,31 @@ from server import HBase, Load
 TOLERANCE_POINTS = 2.0
 RUNS = 3
 
-# The table has 70 MB. The first cache must evict, and the second loses blocks only in its queues.
-SETUPS = (Setup(48), Setup(8, 256, "file:{data}/bucket.cache"))
+# The tables have 80 MB. The first cache must evict, and the second loses blocks in its short queue.
+SETUPS = (Setup(48), Setup(8, 256, "file:{data}/bucket.cache", writer_queue=4))
 EAGER = [
     "hbase.rs.prefetchblocksonopen=true",
     "hbase.rs.cacheblocksonwrite=true",
     "hbase.rs.cachecompactedblocksonwrite=true",
 ]
-STEADY = Load(("USERS",), gets_per_request=4, rate=300)
+STEADY = Load(("USERS", "SESSIONS"), gets_per_request=4, rate=200)
 # What the server is told to do, and after how many requests.
 EVENTS = (
-    (300, "update USERS 2"),
-    (900, "compact USERS"),
-    (2400, "update USERS 3"),
-    (3000, "compact USERS"),
+    (200, "rewrite SESSIONS 2"),
+    (1200, "compact SESSIONS"),
+    (2200, "rewrite SESSIONS 3"),
+    (3200, "compact SESSIONS"),
 )
-REQUESTS = 4800
+REQUESTS = 4400
 
 
 def measure(hbase: HBase, setup: Setup, trace: Path) -> tuple[Outcome, int]:
     """Capture one run. Return HBase's own counts, and how many inserts it gave up."""
     with hbase.server(f"{trace.name}-server", [*setup.hbase_settings(), *EAGER]) as server:
-        server.ask("load", "USERS")
+        for table in STEADY.tables:
+            server.ask("load", table)
         with hbase.clients(server) as clients:
-            clients.send(Load(STEADY.tables, gets_per_request=20), 1000)
+            clients.send(Load(STEADY.tables, gets_per_request=20), 500)
             with capturing(server, trace):
                 before = server.ask("counters")
                 first = clients.position

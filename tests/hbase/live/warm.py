@@ -63,7 +63,7 @@ def compare(hbase: HBase, own: Setup, half: Setup, double: Setup) -> bool:
     first, captured = capture(hbase, own, trace)
     runs = {own: simulate(trace)}
     runs |= {setup: simulate(trace, "--size", f"{setup.main_mib}MiB") for setup in (half, double)}
-    filled = (runs[own]["bytes_read"] - runs[own]["bytes_hit"]) / (own.main_mib << 20)
+    filled = runs[own]["read_bytes"] * (1 - runs[own]["byte_hit_ratio"]) / (own.main_mib << 20)
     if filled >= 0.5:
         raise ExperimentError(f"the window is too long: its misses fill {filled:.0%} of {own}")
 

@@ -121,7 +121,7 @@ def as_printed(advice: Any) -> Change:
     return Change(
         advice["properties"],
         tuple(advice["remove"]),
-        tuple(advice["jvm_options"]),
+        tuple((advice["jvm_options"] or "").split()),
         tuple(advice["alter"]),
     )
 

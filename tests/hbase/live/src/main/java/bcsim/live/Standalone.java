@@ -6,15 +6,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Scanner;
 import org.apache.hadoop.hbase.TableName;
-import org.apache.hadoop.hbase.io.MetricsIO;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
 import org.apache.hadoop.hbase.io.hfile.CacheStats;
 import org.apache.hadoop.hbase.metrics.BaseSourceImpl;
+import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 
 /** {@code Standalone DIRECTORY [KEY=VALUE]...} is the server, and tells what HBase itself counts. */
 public final class Standalone implements Program {
   private final LocalServer server;
-  private CpuTimes lastCpu = CpuTimes.now();
 
   private Standalone(String[] args) throws IOException, InterruptedException {
     server = new LocalServer(Path.of(args[0]), List.of(args).subList(1, args.length));
@@ -25,12 +24,12 @@ public final class Standalone implements Program {
   }
 
   @Override
-  public Object obey(String order, Scanner arguments) throws IOException, InterruptedException {
+  public Object obey(String order, Scanner arguments) throws Exception {
     switch (order) {
       case "port":
         return server.zooKeeperPort;
-      case "cpu":
-        return cpuSinceLastTime();
+      case "alternate":
+        return new Alternation(server.blockCache().getStats()::getHitCount).run(arguments.nextInt());
       case "threads":
         return Thread.getAllStackTraces().keySet().stream().map(Standalone::describe).toList();
       case "load":
@@ -75,17 +74,9 @@ public final class Standalone implements Program {
 
   /** HBase times every block that it reads from a file, except for a compaction. */
   private static long timesCounted(String histogram) {
-    BaseSourceImpl source = (BaseSourceImpl) MetricsIO.getInstance().getMetricsSource();
+    BaseSourceImpl source =
+        (BaseSourceImpl) DefaultMetricsSystem.instance().getSource("RegionServer,sub=IO");
     return source.getMetricsRegistry().newTimeHistogram(histogram).getCount();
-  }
-
-  /** The JIT compiler is left out: its bursts dwarf the effect, and end on a long-lived server. */
-  private Map<String, Long> cpuSinceLastTime() throws IOException {
-    CpuTimes before = lastCpu;
-    lastCpu = CpuTimes.now();
-    return Map.of(
-        "all", lastCpu.nanosSince(before, thread -> !thread.matches("C[12] Compiler.*|Sweeper.*")),
-        "agent", lastCpu.nanosSince(before, "bcsim-capture"::equals));
   }
 
   private static String describe(Thread thread) {
