@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include "common/prefetched.hpp"
 #include "policies/cache_state.hpp"
 #include "policies/observer.hpp"
 #include "policies/scheduler.hpp"
@@ -24,6 +25,7 @@ struct CacheContext {
   Scheduler& scheduler;
   Observer observer;
   const Foresight* foresight = nullptr;  // only for a whole cache whose policy foresees
+  uint8_t tier = 0;                      // 1 or 2 for a tier of a composition
 
   bool release_has(Releases releases) const { return settings.release().in(releases); }
 };
@@ -46,6 +48,8 @@ class Cache {
   // Has the effect of a hit on a resident block, without being a read.
   virtual void refresh(const Access& access) = 0;
   virtual void insert(const Access& access) = 0;
+  // Takes the place of insert() for a block that admission has turned away.
+  virtual void bypass(const Access& access) = 0;
   // Takes in a `resident` row at once, and counts nothing that this does.
   virtual void load(const Access& row) = 0;
   virtual bool remove(BlockId block) = 0;
@@ -59,7 +63,7 @@ class Cache {
   virtual CacheState state() const = 0;
 
   // Carries out any row but a read. A `written` row changes nothing.
-  void change(const Access& row) {
+  [[gnu::noinline]] void change(const Access& row) {
     if (row.op == Op::insert) insert(row);
     if (row.op == Op::evict && row.block != no_block) remove(row.block);
     if (row.op == Op::evict_file) remove_file(row.block);
@@ -68,5 +72,20 @@ class Cache {
     if (row.is_file_event()) file_event(row);
   }
 };
+
+// Cache::replay(), for a final class, whose calls the compiler can then inline.
+template <class FinalCache>
+void replay_rows(FinalCache& cache, const Observer& observer, std::span<const Access> rows) {
+  for_each_prefetched(
+      rows, [&](const Access& row) BCSIM_PREFETCHER { cache.prefetch(row.block); },
+      [&](const Access& row) {
+        if (row.op != Op::read) [[unlikely]] {
+          cache.change(row);
+        } else if (!cache.lookup(row)) {
+          observer.miss(row);
+          if (row.caching()) cache.insert(row);
+        }
+      });
+}
 
 }  // namespace bcsim

@@ -18,14 +18,14 @@
 //   void load(const Access&);         // a listed block; by default an insert, and a hit if multi
 //   void remove_file(BlockId newest); // if the order of removal matters
 //   bool restart();                   // true if the policy need not be built anew
-//   refresh(), file_event() and stopped_prefetch(), as in Cache
+//   refresh(), bypass(), file_event() and stopped_prefetch(), as in Cache
 #pragma once
 
 #include <concepts>
 #include <memory>
 #include <optional>
 
-#include "common/prefetched.hpp"
+#include "policies/admission/admission.hpp"
 #include "policies/cache.hpp"
 #include "policies/registry.hpp"
 
@@ -54,19 +54,10 @@ class PolicyCache final : public Cache {
   void grow(uint32_t blocks) override { policy_->grow(blocks_ = blocks); }
 
   [[gnu::flatten]] void replay(std::span<const Access> rows) override {
-    for_each_prefetched(
-        rows, [&](const Access& row) BCSIM_PREFETCHER { policy_->prefetch(row.block); },
-        [&](const Access& row) {
-          if (row.op != Op::read) [[unlikely]] {
-            change_out_of_line(row);
-          } else if (!lookup(row)) {
-            context_.observer.miss(row);
-            if (row.caching()) insert(row);
-          }
-        });
+    replay_rows(*this, context_.observer, rows);
   }
 
-  void prefetch(BlockId block) const override { policy_->prefetch(block); }
+  [[gnu::always_inline]] void prefetch(BlockId block) const override { policy_->prefetch(block); }
   bool contains(BlockId block) const override { return policy_->contains(block); }
 
   bool lookup(const Access& access) override {
@@ -91,6 +82,10 @@ class PolicyCache final : public Cache {
     if (access.size == 0 || access.heap_size == 0) return;
     context_.observer.making_room_for(access);
     policy_->insert(access);
+  }
+
+  void bypass(const Access& access) override {
+    if constexpr (requires { policy_->bypass(access); }) policy_->bypass(access);
   }
 
   [[gnu::noinline]] void load(const Access& row) override {
@@ -141,8 +136,6 @@ class PolicyCache final : public Cache {
   // The tiers report their own hits.
   static constexpr bool tiered = Policy::about.tiers > 1;
 
-  [[gnu::noinline]] void change_out_of_line(const Access& row) { change(row); }
-
   // The listed priority decides whether the block is in-memory, whatever its family says.
   static Access as_insert(Access row) {
     row.op = Op::insert;
@@ -170,7 +163,7 @@ PolicyInfo describe() {
   // The branch keeps the errors of PolicyCache from burying that one.
   if constexpr (CachePolicy<Policy>) {
     return {Policy::about, [](const CacheContext& context) -> std::unique_ptr<Cache> {
-              return std::make_unique<PolicyCache<Policy>>(context);
+              return with_admission(context, std::make_unique<PolicyCache<Policy>>(context));
             }};
   } else {
     return {};

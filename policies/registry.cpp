@@ -33,6 +33,12 @@ constexpr std::array built_in_policies = {
     &describe<class Lirs>,
     &describe<class Gdsf>,
     &describe<class Lhd>,
+    &describe<class LruK>,
+    &describe<class Mq>,
+    &describe<class ClockPro>,
+    &describe<class Lecar>,
+    &describe<class Hyperbolic>,
+    &describe<class Lfuda>,
     &describe<class Belady>,
 };
 // clang-format on

@@ -55,7 +55,9 @@ auto Settings::read(const Setting& setting, std::string type, Parse&& parse) {
 
   auto value =
       at_place(setting.key, [&] { return parse(is_given ? given->second : setting.fallback); });
-  if (in_release && (timed_ || !setting.timed_only) && !declares(setting.key)) {
+  const bool applies =
+      in_release && (timed_ || !setting.timed_only) && (is_given || !setting.dormant);
+  if (applies && !declares(setting.key)) {
     const Value stored = as_setting_value(value);
     std::string text = std::visit([](const auto& held) { return fmt::to_string(held); }, stored);
     resolved_.push_back({setting, std::move(type), stored, std::move(text)});

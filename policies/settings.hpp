@@ -24,6 +24,7 @@ struct Setting {
   Releases releases;
   std::string_view old_key;  // accepted when `key` is not given
   bool timed_only = false;
+  bool dormant = false;  // is among a run's settings only if it is given
 };
 
 // Key to value, as typed.

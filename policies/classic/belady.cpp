@@ -45,8 +45,13 @@ class Belady : public ClassicPolicy<Belady, ForeseenBlock> {
   }
 
   void insert(const Access& access) {
-    if (access.op == Op::insert) pass_use(access.block);
+    bypass(access);
     ClassicPolicy::insert(access);
+  }
+
+  // A read's use was passed by its look-up.
+  void bypass(const Access& access) {
+    if (access.op == Op::insert) pass_use(access.block);
   }
 
   // The past means nothing to this policy.

@@ -50,9 +50,21 @@ void LruBlockCache::decline(const Access& access) {
     observer.refreshed(access.block);
     if (prefetch_replaces_ && access.cause() == Cause::prefetch &&
         entries_[access.block].copy == Copy::written) {
-      insert_leaking(access);
+      replace(access);
     }
   }
+}
+
+// The new copy may differ in size, and the old one's charge is never given back.
+void LruBlockCache::replace(const Access& access) {
+  if (size_ < limits_.hard_limit) {
+    const int64_t charged = size_;
+    remove(access.block);
+    size_ = charged;
+    return insert(access);
+  }
+  observer.refused(access, Refusal::hard_limit);
+  request_run();
 }
 
 // A server may be listed just before an eviction run, so the acceptable size applies only once the
@@ -72,7 +84,6 @@ void LruBlockCache::insert_leaking(const Access& access) {
   }
   groups_.erase(access.block);
   groups_.add(access.block, first_priority(access));
-  entries_[access.block].copy = copy_made_by(access);
   size_ += entries_[access.block].charge();
   observer.refreshed(access.block);
   if (size_ > limits_.acceptable) request_run();

@@ -84,6 +84,7 @@ class LruBlockCache {
   }
 
   [[gnu::noinline]] void decline(const Access& access);
+  void replace(const Access& access);
   // For a block that has left its priority group.
   void release(BlockId block);
 

@@ -34,11 +34,12 @@ PolicyInfo first_level(const CacheContext& context, const std::optional<PolicyIn
   return policy.about.name == first_levels.front().policy ? own_lru.value_or(policy) : policy;
 }
 
-CacheContext tier_context(const CacheContext& whole, uint64_t capacity, const Observer& observer) {
+CacheContext tier_context(const CacheContext& whole, uint8_t tier, VictimSink* victims) {
   CacheContext context = whole;
-  context.capacity = capacity;
+  context.tier = tier;
+  context.capacity = tier == 1 ? whole.l1_capacity : whole.capacity;
   context.l1_capacity = 0;
-  context.observer = observer;
+  context.observer = whole.observer.for_tier(tier - 1, victims);
   return context;
 }
 
@@ -69,12 +70,10 @@ Access Tier::copy_of(BlockId block) const {
 
 TwoTiers::TwoTiers(const CacheContext& context, std::string_view usual_l2, bool demotes,
                    const std::optional<PolicyInfo>& own_lru)
-    : l1(first_level(context, own_lru),
-         tier_context(context, context.l1_capacity,
-                      context.observer.for_tier(0, demotes ? this : nullptr))),
+    : l1(first_level(context, own_lru), tier_context(context, 1, demotes ? this : nullptr)),
       l2(tier_policy(context,
                      {"bcsim.l2.policy", std::string(usual_l2), "Any policy as the second tier"}),
-         tier_context(context, context.capacity, context.observer.for_tier(1, nullptr))),
+         tier_context(context, 2, nullptr)),
       l1_observer_(context.observer) {
   if (!l1->state().tiers.front().classes.empty())
     fail("bcsim.l1.policy: a cache with slots can only be the second tier");
