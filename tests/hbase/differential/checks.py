@@ -12,6 +12,10 @@ from jars import ROOT, WORK, Recording, execute, record
 NEWEST = "2.6.6"
 GOLDEN = ROOT / "tests" / "golden"
 GOLDEN_RELEASES = ("2.6.6", "0.98.6")
+# The writer of 3.0 does not link with the borrowed libraries, and in older releases a prefetch
+# that starts without delay races the opening of its file.
+FILE_RELEASES = ("2.6.6", "2.6.4")
+FILE_READS = 1500
 TINYLFU_MEAN_GAP_POINTS = 1.0
 
 
@@ -31,13 +35,18 @@ def exact(release: str, extent: Extent, first_seed: int) -> bool:
         seeds = range(seeds.stop, seeds.stop + missing // extent.reads_each + 1)
         recordings += _random(release, seeds, extent.reads_each)
 
-    failures = 0
-    for recording in recordings:
-        if found := compare.differences(recording):
-            failures += 1
-            print(f"  {'; '.join(found)}\n    {shlex.join(compare.command(recording))}")
+    failures = _count_differing(recordings)
     cut = sum(recording.case["cut_short"] for recording in recordings)
     extent_run = f"{len(recordings)} configurations ({cut} cut short), {_reads(recordings):,} reads"
+    return _report(failures == 0, f"{release}: {extent_run}, {failures} differ")
+
+
+def files(release: str, extent: Extent, first_seed: int) -> bool:
+    """The same through HBase's own writer, reader and prefetch, on real files."""
+    seeds = range(first_seed, first_seed + extent.configurations // 3)
+    recordings = record(release, {f"files-{n}": f"files {n} {FILE_READS}" for n in seeds})
+    failures = _count_differing(recordings)
+    extent_run = f"{len(recordings)} configurations on real files, {_reads(recordings):,} reads"
     return _report(failures == 0, f"{release}: {extent_run}, {failures} differ")
 
 
@@ -87,6 +96,15 @@ def planted_faults() -> bool:
     ]
     passed = caught == list(faults) and not compare.differences(truth)
     return _report(passed, f"{NEWEST}: planted faults caught: {', '.join(caught) or 'none'}")
+
+
+def _count_differing(recordings: list[Recording]) -> int:
+    failures = 0
+    for recording in recordings:
+        if found := compare.differences(recording):
+            failures += 1
+            print(f"  {'; '.join(found)}\n    {shlex.join(compare.command(recording))}")
+    return failures
 
 
 def _random(release: str, seeds: range, reads: int, policy: str = "") -> list[Recording]:

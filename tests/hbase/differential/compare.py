@@ -15,6 +15,7 @@ FIGURES = (
     "eviction_runs",
     "failed_inserts",
     "too_big_blocks",
+    "hbase_hit_ratio",
 )
 
 

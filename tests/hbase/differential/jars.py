@@ -15,6 +15,7 @@ WORK = ROOT / "build" / "differential"
 
 # The usual releases, with their Maven versions.
 RELEASES = {
+    "3.0.0": "3.0.0",
     "2.6.6": "2.6.6",
     "2.6.4": "2.6.4-hadoop3",
     "2.5.15": "2.5.15",
@@ -38,8 +39,8 @@ RELEASES = {
     "0.96.2": "0.96.2-hadoop2",
     "0.94.27": "0.94.27",
 }
-# Of these only hbase-server, which holds all the cache classes, could be had.
-BORROWS_LIBRARIES = {"2.6.6": "2.6.4", "2.6.5": "2.6.4", "2.5.15": "2.5.11"}
+# These run their own hbase-server, which holds all the cache classes, on another's libraries.
+BORROWS_LIBRARIES = {"3.0.0": "2.6.4", "2.6.6": "2.6.4", "2.6.5": "2.6.4", "2.5.15": "2.5.11"}
 
 # Small enough for compressed pointers, which ClassSize charges for.
 SMALL_JVM = ["-Xmx1g", "-Xmn128m", "-XX:+UseSerialGC"]
@@ -78,7 +79,7 @@ def run_java(release: str, program: str, options: list[str], stdin: str = "") ->
     harness = _compile()
     folder = harness / release
     folder.mkdir(exist_ok=True)
-    path = os.pathsep.join([str(HERE / "logging"), *_jars(release), str(harness / "classes")])
+    path = os.pathsep.join([str(HERE / "conf"), *_jars(release), str(harness / "classes")])
     command = ["java", *options, *OPEN_MODULES, "-cp", path, f"differential.{program}", release]
     return execute(command, stdin, cwd=folder)
 

@@ -15,20 +15,18 @@ import java.util.Map;
 final class Blocks {
   record Entry(Object key, Object cacheable) {}
 
+  private final Release release;
   private final Class<?> cacheableType;
   private final Constructor<?> newKey;
-  private final Map<String, Object> blockTypes = new HashMap<>();
   private final Object deserializer;
   private final Map<Access.Block, Entry> entries = new HashMap<>();
   private final List<Object> bySerial = new ArrayList<>();
   private int deserializerId;
 
   Blocks(Release release) {
+    this.release = release;
     cacheableType = release.type("Cacheable");
     newKey = Mirror.findConstructor(release.type("BlockCacheKey"), "", 0L).orElseThrow();
-    for (Object type : release.type("BlockType").getEnumConstants()) {
-      blockTypes.put(type.toString(), type);
-    }
     deserializer =
         Mirror.implement(
             release.type("CacheableDeserializer"),
@@ -59,7 +57,7 @@ final class Blocks {
 
   private Entry create(Access.Block block) {
     int serial = bySerial.size();
-    Object type = blockTypes.get(block.type());
+    Object type = release.blockType(block.type());
     Integer size = block.size();
     Long heapSize = (long) block.heapSize();
     Object cacheable =

@@ -13,9 +13,15 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 
-/** BucketCache with its writer's work done at once, over an engine that stores no payload. */
+/**
+ * BucketCache with its writer's work done at once. Unless the settings name an engine, it runs over
+ * one that stores no payload.
+ */
 final class BucketTier implements Tier {
   static final String SIZES_KEY = "hbase.bucketcache.bucket.sizes";
+  static final String ENGINE_KEY = "hbase.bucketcache.ioengine";
+  static final String PERSISTENT_KEY = "hbase.bucketcache.persistent.path";
+  static final String WAIT_KEY = "hbase.bucketcache.queue.addition.waittime";
 
   /** The writer would retry one block for ever: freeSpace finds nothing that it may evict. */
   static final class WriterStuck extends Error {
@@ -31,8 +37,10 @@ final class BucketTier implements Tier {
   BucketTier(Release release, Blocks blocks, long capacity, Map<String, String> settings) {
     cache = create(release, capacity, settings);
     backingMap = (Map<?, ?>) Mirror.get(cache, "backingMap");
-    Mirror.call(Mirror.get(cache, "ioEngine"), "shutdown");
-    Mirror.set(cache, "ioEngine", engine(release, blocks));
+    if (!settings.containsKey(ENGINE_KEY)) {
+      Mirror.call(Mirror.get(cache, "ioEngine"), "shutdown");
+      Mirror.set(cache, "ioEngine", engine(release, blocks));
+    }
     Mirror.set(cache, "freeSpaceLock", new ProgressCheck());
     // The writer thread keeps the old queue, and so sleeps until shutdown.
     List<Object> queues = new ArrayList<>(List.of(new InstantQueue(drain())));
@@ -60,6 +68,7 @@ final class BucketTier implements Tier {
 
   @Override
   public void close() {
+    Mirror.set(cache, "persistencePath", null);
     Mirror.call(cache, "shutdown");
   }
 
@@ -74,16 +83,24 @@ final class BucketTier implements Tier {
     String list = settings.get(SIZES_KEY);
     int[] sizes =
         list == null ? null : Arrays.stream(list.split(",")).mapToInt(Integer::parseInt).toArray();
-    String engine = sparseEngine();
+    String engine = settings.getOrDefault(ENGINE_KEY, sparseEngine());
+    String index = settings.get(PERSISTENT_KEY);
     Class<?> type = release.type("bucket.BucketCache");
     if (release.is(0, 96)) {
       return Mirror.create(type, engine, capacity, 1, 1, null, 60_000);
     }
     int blockSize = release.blockSize(settings);
     Object configuration = release.configuration(settings);
-    Object[] all = {engine, capacity, blockSize, sizes, 1, 1, null, 60_000, configuration};
+    // No index is ever saved, so that each trace starts empty. See also close().
+    Mirror.call(configuration, "set", "hbase.bucketcache.persist.intervalinmillis", "86400000");
+    Object[] all = {engine, capacity, blockSize, sizes, 1, 1, index, 60_000, configuration};
     boolean configurable = Mirror.findConstructor(type, all).isPresent();
-    return Mirror.create(type, configurable ? all : Arrays.copyOf(all, all.length - 1));
+    Object cache = Mirror.create(type, configurable ? all : Arrays.copyOf(all, all.length - 1));
+    // A persistent cache starts on a thread of its own.
+    while (index != null && !(Boolean) Mirror.call(cache, "isCacheEnabled")) {
+      Thread.yield();
+    }
+    return cache;
   }
 
   /** HBase's own doDrain, which moved from the writer to the cache and gained a buffer. */

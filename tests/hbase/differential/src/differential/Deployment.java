@@ -2,6 +2,7 @@ package differential;
 
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 
 /** The BlockCache that a RegionServer would call for a setup, and the tiers behind it. */
 record Deployment(Object front, List<Tier> tiers) implements AutoCloseable {
@@ -30,6 +31,15 @@ record Deployment(Object front, List<Tier> tiers) implements AutoCloseable {
               release, setup, "InclusiveCombinedBlockCache", new ExternalTier(release, capacity));
       default -> alone(new OnHeapTier(release, ON_HEAP.get(setup.policy()), capacity, settings));
     };
+  }
+
+  List<Map<String, Long>> figures() {
+    return tiers.stream().map(Tier::figures).toList();
+  }
+
+  /** As HBase's own statistics give it. */
+  OptionalDouble hitRatio() {
+    return OptionalDouble.of((Double) Mirror.call(Mirror.call(front, "getStats"), "getHitRatio"));
   }
 
   @Override

@@ -62,9 +62,9 @@ final class IndexMemory {
     String name = hexName();
     Object path =
         Mirror.create(
-            Mirror.findClass("org.apache.hadoop.fs.Path").orElseThrow(),
+            Release.hadoop("fs.Path"),
             "hdfs://namenode/hbase/data/default/table/" + hexName() + "/family/" + name);
-    Object data = release.type("BlockType").getEnumConstants()[0];
+    Object data = release.blockType("DATA");
     Optional<Constructor<?>> fromPath = Mirror.findConstructor(keyType, path, 0L, true, data);
     return offset ->
         fromPath.isPresent()

@@ -48,6 +48,10 @@ final class Mirror {
     return invoke(method(target.getClass(), name, arguments.length), target, arguments);
   }
 
+  static Object callStatic(Class<?> type, String name, Object... arguments) {
+    return invoke(method(type, name, arguments.length), null, arguments);
+  }
+
   static long count(Object target, String getter) {
     return ((Number) call(target, getter)).longValue();
   }

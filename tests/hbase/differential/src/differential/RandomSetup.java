@@ -104,6 +104,9 @@ final class RandomSetup {
     }
     offer(0.5, prefix + "extrafreefactor", dice.chance(0.2) ? 0f : dice.between(1, 60) / 100f);
     shares(prefix, ".factor");
+    if (!release.before(3, 0)) { // until then, waiting changes only timed runs
+      offer(0.5, BucketTier.WAIT_KEY, 1);
+    }
     if (typicalBlock == DEFAULT_BLOCK) {
       return (long) (14 * 4 * 513 * 1024 * dice.scale(1, 6));
     }

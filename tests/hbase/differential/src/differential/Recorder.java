@@ -15,6 +15,7 @@ import java.util.stream.Collectors;
  *
  * <pre>
  * NAME random SEED READS [POLICY]
+ * NAME files SEED READS
  * NAME replay TRACE POLICY CAPACITY L1 [KEY=VALUE]...
  * </pre>
  */
@@ -34,10 +35,11 @@ final class Recorder {
     Recorder recorder = new Recorder(arguments[0]);
     for (String job : Program.inputLines().toList()) {
       List<String> words = List.of(job.split(" "));
-      if (words.get(1).equals("random")) {
-        recorder.random(words.get(0), words.subList(2, words.size()));
-      } else {
-        recorder.replay(words.get(0), words.subList(2, words.size()));
+      List<String> rest = words.subList(2, words.size());
+      switch (words.get(1)) {
+        case "random" -> recorder.random(words.get(0), rest);
+        case "files" -> recorder.files(words.get(0), rest);
+        default -> recorder.replay(words.get(0), rest);
       }
     }
     System.exit(0);
@@ -47,13 +49,30 @@ final class Recorder {
     int seed = Integer.parseInt(words.get(0));
     List<String> policies = RandomSetup.policies(release);
     String policy = words.size() > 2 ? words.get(2) : policies.get(seed % policies.size());
-    Dice dice = new Dice(((long) releaseName.hashCode() << 32) + seed);
+    Dice dice = dice(seed);
     RandomSetup setups = new RandomSetup(release, dice);
     Setup setup = setups.draw(policy);
     // A cache that refuses data blocks needs more files to fill it.
     long bytes = (setup.capacity() + setup.l1()) * (policy.equals("index-only-lru") ? 4 : 1);
     RandomTrace traces = new RandomTrace(dice, setups.typicalBlock(), bytes);
-    record(name, setup, traces.draw(Integer.parseInt(words.get(1))));
+    List<Access> trace = traces.draw(Integer.parseInt(words.get(1)));
+    if (!release.before(3, 0)) {
+      trace.replaceAll(
+          row -> row.op() == Access.Op.READ && dice.chance(0.3) ? row.with(Access.Details.UNTYPED) : row);
+    }
+    record(name, setup, trace);
+  }
+
+  private void files(String name, List<String> words) throws IOException {
+    int seed = Integer.parseInt(words.get(0));
+    Dice dice = dice(seed);
+    Setup setup = FileLives.drawSetup(dice, seed);
+    int reads = Integer.parseInt(words.get(1));
+    write(name, setup, FileLives.play(release, blocks, setup, dice, reads), false);
+  }
+
+  private Dice dice(int seed) {
+    return new Dice(((long) releaseName.hashCode() << 32) + seed);
   }
 
   private void replay(String name, List<String> words) throws IOException {
@@ -66,9 +85,13 @@ final class Recorder {
     record(name, setup, TraceFile.read(Path.of(words.get(0))));
   }
 
-  /** The JSON has the shape of a golden case. It is written last, and marks the job as done. */
   private void record(String name, Setup setup, List<Access> trace) throws IOException {
     Replay replay = Replay.of(release, blocks, setup, trace);
+    write(name, setup, replay, replay.trace().size() < trace.size());
+  }
+
+  /** The JSON has the shape of a golden case. It is written last, and marks the job as done. */
+  private void write(String name, Setup setup, Replay replay, boolean cutShort) throws IOException {
     TraceFile.write(Path.of(name + ".csv.gz"), replay.trace(), replay.hits());
 
     List<Map<String, Long>> tiers = replay.tiers();
@@ -83,7 +106,10 @@ final class Recorder {
     result.put("settings", setup.settings());
     result.put("reads", replay.trace().stream().filter(a -> a.op() == Access.Op.READ).count());
     result.put("hits", replay.hits().cardinality());
-    result.put("cut_short", replay.trace().size() < trace.size());
+    result.put("cut_short", cutShort);
+    if (replay.hitRatio().isPresent()) {
+      result.put("hbase_hit_ratio", replay.hitRatio().getAsDouble());
+    }
     Path partial = Files.writeString(Path.of(name + ".partial"), Program.json(result));
     Files.move(partial, Path.of(name + ".json"), StandardCopyOption.ATOMIC_MOVE);
   }

@@ -3,6 +3,7 @@ package differential;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -17,12 +18,16 @@ final class Release {
 
   private final int[] version;
   private final Set<String> constants = new HashSet<>();
+  private final Map<String, Object> blockTypes = new HashMap<>();
 
   Release(String name) {
     version = Arrays.stream(name.split("\\.")).mapToInt(Integer::parseInt).toArray();
     if (before(2, 0)) {
       // Older ClassSize throws on a version string that does not start with "1.".
       System.setProperty("java.version", "1.7.0_80");
+    }
+    for (Object type : type("BlockType").getEnumConstants()) {
+      blockTypes.put(type.toString(), type);
     }
     for (String holder :
         List.of("LruBlockCache", "bucket.BucketCache", "CacheConfig", "BlockCacheFactory")) {
@@ -48,6 +53,19 @@ final class Release {
     return Mirror.findClass(PACKAGE + className).orElseThrow();
   }
 
+  /** A class by its name under org.apache.hadoop. */
+  static Class<?> hadoop(String name) {
+    return Mirror.findClass("org.apache.hadoop." + name).orElseThrow();
+  }
+
+  static Class<?> hbase(String name) {
+    return hadoop("hbase." + name);
+  }
+
+  Object blockType(String name) {
+    return blockTypes.get(name);
+  }
+
   /** Whether one of the cache classes names this configuration key. */
   boolean knows(String key) {
     return constants.contains(key);
@@ -65,8 +83,7 @@ final class Release {
 
   /** A Hadoop Configuration that holds these settings and nothing else. */
   Object configuration(Map<String, String> settings) {
-    Class<?> type = Mirror.findClass("org.apache.hadoop.conf.Configuration").orElseThrow();
-    Object configuration = Mirror.create(type, false);
+    Object configuration = Mirror.create(hadoop("conf.Configuration"), false);
     settings.forEach((key, value) -> Mirror.call(configuration, "set", key, value));
     return configuration;
   }

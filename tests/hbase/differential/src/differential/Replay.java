@@ -5,10 +5,15 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 
-/** A trace played through the real classes, by the rules of the golden results. */
-record Replay(List<Access> trace, BitSet hits, List<Map<String, Long>> tiers) {
-  /** If BucketCache's writer gets stuck, the trace is cut just before that row. */
+/** A trace as the real classes answered it. HBase's own hit ratio needs its reader's calls. */
+record Replay(
+    List<Access> trace, BitSet hits, List<Map<String, Long>> tiers, OptionalDouble hitRatio) {
+  /**
+   * Plays it by the rules of the golden results. If BucketCache's writer gets stuck, the trace is
+   * cut just before that row.
+   */
   static Replay of(Release release, Blocks blocks, Setup setup, List<Access> trace) {
     blocks.forget();
     int row = 0;
@@ -19,7 +24,7 @@ record Replay(List<Access> trace, BitSet hits, List<Map<String, Long>> tiers) {
         Access access = trace.get(row);
         hits.set(row, caller.apply(access, blocks.entry(access.block())));
       }
-      return new Replay(trace, hits, deployment.tiers().stream().map(Tier::figures).toList());
+      return new Replay(trace, hits, deployment.figures(), OptionalDouble.empty());
     } catch (BucketTier.WriterStuck stuck) {
       return of(release, blocks, setup, trace.subList(0, row));
     }
@@ -28,8 +33,11 @@ record Replay(List<Access> trace, BitSet hits, List<Map<String, Long>> tiers) {
   /**
    * Calls the longest overloads, as HFileReader does. Its fourth argument to cacheBlock, which is
    * cacheDataInL1 in 1.x and waitWhenCache in later 2.x, is false for an ordinary read.
+   * From 3.0 a read may name its block's type, and waiting changes what an insert does.
    */
   private static final class Caller {
+    private final Release release;
+    private final boolean isThree;
     private final Object cache;
     private final Method getBlock;
     private final Method cacheBlock;
@@ -38,8 +46,10 @@ record Replay(List<Access> trace, BitSet hits, List<Map<String, Long>> tiers) {
 
     Caller(Release release, Object cache) {
       Class<?> contract = release.type("BlockCache");
+      this.release = release;
+      isThree = !release.before(3, 0);
       this.cache = cache;
-      getBlock = longest(contract, "getBlock");
+      getBlock = isThree ? Mirror.method(contract, "getBlock", 5) : longest(contract, "getBlock");
       cacheBlock = longest(contract, "cacheBlock");
       evictBlock = Mirror.method(contract, "evictBlock", 1);
       evictFile = Mirror.method(contract, "evictBlocksByHfileName", 1);
@@ -49,23 +59,25 @@ record Replay(List<Access> trace, BitSet hits, List<Map<String, Long>> tiers) {
     boolean apply(Access access, Blocks.Entry entry) {
       switch (access.op()) {
         case READ -> {
-          if (call(getBlock, entry.key(), access.caching(), false, true) != null) {
+          Object type = access.details().untyped() ? null : release.blockType(access.block().type());
+          if (call(getBlock, entry.key(), access.caching(), false, true, type) != null) {
             return true;
           }
           if (access.caching()) {
-            insert(entry, access.inMemory());
+            insert(entry, access.inMemory(), false);
           }
         }
-        case INSERT -> insert(entry, access.inMemory());
+        case INSERT -> insert(entry, access.inMemory(), isThree);
         case EVICT -> call(evictBlock, entry.key());
         case EVICT_FILE -> call(evictFile, access.block().file());
+        default -> throw new IllegalArgumentException(access.op() + " needs a real file");
       }
       return false;
     }
 
-    private void insert(Blocks.Entry entry, boolean inMemory) {
+    private void insert(Blocks.Entry entry, boolean inMemory, boolean waits) {
       try {
-        call(cacheBlock, entry.key(), entry.cacheable(), inMemory, false);
+        call(cacheBlock, entry.key(), entry.cacheable(), inMemory, waits);
       } catch (RuntimeException thrown) {
         if (!SlabTier.isDuplicate(thrown)) {
           throw thrown;

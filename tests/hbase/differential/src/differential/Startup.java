@@ -12,7 +12,6 @@ import java.util.TreeMap;
  * Each line of standard input names an hbase-site.xml, and gets a line of JSON.
  */
 final class Startup {
-  private static final String ENGINE_KEY = "hbase.bucketcache.ioengine";
   private static final String KNOWN_ENGINES = "(?s)(offheap|files?:|mmap:|pmem:).*";
 
   private Startup() {}
@@ -26,14 +25,16 @@ final class Startup {
   private static Map<String, Object> start(String site) {
     Map<String, Object> result = new TreeMap<>();
     result.put("heap_bytes", ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getMax());
-    Object configuration = callStatic("HBaseConfiguration", "create");
+    Object configuration = Mirror.callStatic(Release.hbase("HBaseConfiguration"), "create");
     Object cache = null;
     try {
       load(configuration, site);
-      callStatic("io.util.MemorySizeUtil", "validateRegionServerHeapMemoryAllocation", configuration);
+      Class<?> sizes = Release.hbase("io.util.MemorySizeUtil");
+      Mirror.callStatic(sizes, "validateRegionServerHeapMemoryAllocation", configuration);
       result.put("engine", swapEngine(configuration));
-      cache = callStatic("io.hfile.BlockCacheFactory", "createBlockCache", configuration);
-      Object accounting = Mirror.create(type("regionserver.RegionServerAccounting"), configuration);
+      Class<?> factory = Release.hbase("io.hfile.BlockCacheFactory");
+      cache = Mirror.callStatic(factory, "createBlockCache", configuration);
+      Object accounting = Mirror.create(Release.hbase("regionserver.RegionServerAccounting"), configuration);
       result.put("memstore_heap_bytes", Mirror.count(accounting, "getGlobalOnHeapMemStoreLimit"));
       result.put("memstore_direct_bytes", Mirror.count(accounting, "getGlobalOffHeapMemStoreLimit"));
       if (cache != null) {
@@ -55,7 +56,7 @@ final class Startup {
   private static void load(Object configuration, String site) {
     Mirror.unchecked(
         () -> {
-          Class<?> pathType = Class.forName("org.apache.hadoop.fs.Path");
+          Class<?> pathType = Release.hadoop("fs.Path");
           Object path = Mirror.create(pathType, new File(site).toURI());
           return configuration.getClass().getMethod("addResource", pathType).invoke(configuration, path);
         });
@@ -66,18 +67,18 @@ final class Startup {
    * of the site's paths is touched. Any other name stays, for HBase to refuse. Returns the site's.
    */
   private static String swapEngine(Object configuration) {
-    String engine = (String) Mirror.call(configuration, "get", ENGINE_KEY, "");
+    String engine = (String) Mirror.call(configuration, "get", BucketTier.ENGINE_KEY, "");
     if (engine.matches(KNOWN_ENGINES)) {
-      Mirror.call(configuration, "set", ENGINE_KEY, BucketTier.sparseEngine());
+      Mirror.call(configuration, "set", BucketTier.ENGINE_KEY, BucketTier.sparseEngine());
     }
-    Mirror.call(configuration, "unset", "hbase.bucketcache.persistent.path");
+    Mirror.call(configuration, "unset", BucketTier.PERSISTENT_KEY);
     return engine;
   }
 
   /** HeapMemoryManager's constructor refuses ranges that could break the 80% rule. */
   private static void checkTunerRanges(Object cache, Object configuration, Object accounting) {
-    Object server = Mirror.implement(type("Server"), (self, method, arguments) -> configuration);
-    Constructor<?> constructor = type("regionserver.HeapMemoryManager").getDeclaredConstructors()[0];
+    Object server = Mirror.implement(Release.hbase("Server"), (self, method, arguments) -> configuration);
+    Constructor<?> constructor = Release.hbase("regionserver.HeapMemoryManager").getDeclaredConstructors()[0];
     constructor.setAccessible(true);
     Mirror.unchecked(() -> constructor.newInstance(cache, null, server, accounting));
   }
@@ -94,13 +95,5 @@ final class Startup {
     }
     result.put("l1_class", l1.getClass().getSimpleName());
     result.put("l1_bytes", Mirror.count(l1, "getMaxSize"));
-  }
-
-  private static Object callStatic(String className, String method, Object... arguments) {
-    return Mirror.invoke(Mirror.method(type(className), method, arguments.length), null, arguments);
-  }
-
-  private static Class<?> type(String name) {
-    return Mirror.findClass("org.apache.hadoop.hbase." + name).orElseThrow();
   }
 }

@@ -18,7 +18,8 @@ import java.util.zip.GZIPOutputStream;
 /** Native CSV traces, as far as the harness needs them. */
 final class TraceFile {
   private static final String HEADER =
-      "op,file,offset,size,heap_size,type,in_memory,caching,observed\n";
+      "op,file,offset,size,heap_size,disk_size,type,in_memory,caching,"
+          + "cause,untyped,data_blocks,observed\n";
 
   private TraceFile() {}
 
@@ -49,8 +50,12 @@ final class TraceFile {
       Access.Block block = access.block();
       text.append(access.op().column).append(',').append(block.file()).append(',');
       text.append(block.offset()).append(',').append(block.size()).append(',');
-      text.append(block.heapSize()).append(',').append(block.type());
+      text.append(block.heapSize()).append(',').append(block.diskSize()).append(',');
+      text.append(block.type());
       text.append(access.inMemory() ? ",1" : ",0").append(access.caching() ? ",1," : ",0,");
+      Access.Details details = access.details();
+      text.append(details.cause()).append(details.untyped() ? ",1," : ",,");
+      text.append(details.dataBlocks() > 0 ? details.dataBlocks() + "," : ",");
       if (access.op() == Access.Op.READ) {
         text.append(hits.get(row) ? '1' : '0');
       }
