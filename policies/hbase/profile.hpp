@@ -156,8 +156,8 @@ inline constexpr std::array<IndexBytes, 6> bucket_index_by_release = {{
     {{0, 98, 0}, 170, 230},
     {{2, 3, 0},  250, 320},
     {{2, 4, 0},  270, 360},
-    {{2, 6, 1},  320, 400},  // each key has its own copy of the file's name
-    {{2, 6, 5},  270, 330},
+    {{2, 6, 1},  330, 410},  // each key has its own copy of the file's name
+    {{2, 6, 5},  250, 330},
 }};
 
 // clang-format on
