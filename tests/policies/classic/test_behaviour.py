@@ -41,7 +41,10 @@ def test_arc_moves_its_target_both_ways(bcsim, trace_of):
     assert hits_in_last(90, phase=5) > 45
 
 
-@pytest.mark.parametrize("policy", ["arc", "s3fifo", "sieve", "lfu", "slru", "lirs", "tinylfu"])
+@pytest.mark.parametrize(
+    "policy",
+    ["arc", "s3fifo", "sieve", "lfu", "slru", "lirs", "tinylfu", "lru-k", "mq", "clock-pro"],
+)
 def test_a_loop_survives_a_scan(bcsim, trace_of, policy):
     before = loop("hot", 50, 10) + loop("scan", 500, 1)
     trace = trace_of(before + loop("hot", 50, 1))
@@ -77,7 +80,7 @@ def test_random_agrees_with_theory_on_a_loop(bcsim, trace_of):
     assert run["hit_ratio"] == pytest.approx(expected, abs=0.005)
 
 
-@pytest.mark.parametrize("policy", ["random", "lhd", "tinylfu"])
+@pytest.mark.parametrize("policy", ["random", "lhd", "tinylfu", "lecar", "hyperbolic"])
 def test_the_seed_decides_the_result(bcsim, trace_of, policy):
     draws = random.Random(1)
     trace = trace_of(draws.randrange(300) for _ in range(20_000))

@@ -40,6 +40,38 @@ CASES = {
     "lirs: a short reuse distance displaces the oldest hot block": (3, "ABCDCEbcA", {}),
     "lirs: a loop longer than the cache keeps its hot blocks": (3, "ABCDabCDabCD", {}),
     "lhd: is lru until it has learnt": (3, "ABCaDacB", {}),
+    "lfuda: the rising floor overtakes an idle block": (2, "AaaBCDEA", {}),
+    # A's last hit ranks it 4, three uses above the floor of 1. C goes at 2, and D at 3.
+    "lfuda: a hit builds on the floor": (2, "AaBCaDEa", {}),
+    # C's history outlives it, so it returns with two uses. D then evicts A, whose two are oldest.
+    "lru-k: the oldest second-latest use goes": (3, "AaBbCDCDbcA", {}),
+    "lru-k: a block used once goes first": (3, "ABbaCDbaC", {}),
+    # B's two uses are now one burst, and C is too new to be evicted.
+    "lru-k: correlated uses count once": (3, "ABbaCDcaB", {"bcsim.lru-k.correlated.period": 1}),
+    "mq: a ghost keeps its count": (3, "ABCDAEFGa", {}),
+    "mq: a block in a higher queue outlasts a scan": (3, "AaBCDEFa", {}),
+    # After C, A has been idle for too long and joins the lowest queue behind it.
+    "mq: but sinks when idle": (3, "AaBCDEFA", {"bcsim.mq.lifetime": 2}),
+    # C returns in its test period. It turns hot, and the cold share grows so that A and B cool.
+    "clock-pro: a passed test enlarges the cold share": (3, "ABCDCEFcB", {}),
+    "clock-pro: the hot hand spares a referenced block": (3, "ABaCDCEaB", {}),
+    # The seed's first draws are 0.57 and 0.75. So LFU evicts B, and regrets it at once.
+    "lecar: a regret hands over to the other rule": (
+        2,
+        "AaBCBcA",
+        {"bcsim.lecar.learning.rate": 100},
+    ),
+    "lecar: but not without learning": (2, "AaBCBaC", {"bcsim.lecar.learning.rate": 0}),
+    # When C comes, A has 3 uses in 4 steps and B has 1 in 1. In the next case, 6 in 7 and 1 in 2.
+    "hyperbolic: a new block starts at the top": (2, "AaaBCbA", {}),
+    "hyperbolic: and falls fast": (2, "AaaaaBaCaB", {}),
+    "lru: admitted on the second read": (2, "AAaBCDaBb", {"bcsim.admission": "second-read"}),
+    # Counts are halved after every fourth read: B's two fall to one, so it needs two more.
+    "lru: admitted by frequency": (
+        2,
+        "AAAaCDBBBBb",
+        {"bcsim.admission": "frequency", "bcsim.admission.frequency.window": 2},
+    ),
     "random: with one block there is no choice": (1, "AaBbA", {}),
 }
 

@@ -92,3 +92,24 @@ def test_what_a_release_lacks_is_refused_naming_those_that_have_it(
     message = bcsim.error("run", TRACE, *flags)
     assert release in message
     assert having_it in message
+
+
+@pytest.mark.parametrize(
+    ("policy", "release", "untyped", "l1_hits", "hbase_says"),
+    [
+        # A miss and two hits. HBase counts the miss twice, unless 3.0's reader names the type.
+        ("combined", "2.6.6", 0, 0, 2 / 4),
+        ("combined", "3.0", 0, 0, 2 / 3),
+        ("combined", "3.0", 1, 0, 2 / 4),
+        # The first hit is memcached's, and also a miss of L1, unless the read goes straight there.
+        ("inclusive", "2.6.6", 0, 1, 2 / 5),
+        ("inclusive", "3.0", 0, 0, 2 / 4),
+        ("inclusive", "3.0", 1, 1, 2 / 5),
+    ],
+)
+def test_a_typed_read_asks_one_tier_in_hbase_3(
+    bcsim, write, policy, release, untyped, l1_hits, hbase_says
+):
+    trace = write("key,untyped\n" + f"A,{untyped}\n" * 3)
+    run = bcsim.run(trace, policy, "64MiB", "--l1-size", "1MiB", "--hbase", release)
+    assert (run["hits"], run["l1"]["hits"], run["hbase_hit_ratio"]) == (2, l1_hits, hbase_says)
