@@ -20,7 +20,7 @@ class BlockTable {
   BlockTable& operator=(const BlockTable&) = delete;
   ~BlockTable() { rows_->give_back(); }
 
-  // Takes the count that the cache was given: a smaller one would not keep up with the observer.
+  // Pass the count that the cache's grow() was given, as the observer shares these rows.
   void grow(size_t blocks) {
     rows_->grow(blocks);
     first_ = static_cast<Row*>(rows_->start());

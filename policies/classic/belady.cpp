@@ -54,7 +54,7 @@ class Belady : public ClassicPolicy<Belady, ForeseenBlock> {
     if (access.op == Op::insert) pass_use(access.block);
   }
 
-  // The past means nothing to this policy.
+  // This policy ignores past uses.
   void refresh(const Access& /*access*/) {}
   void on_hit(const Access& /*access*/) {}
   void on_remove(BlockId /*block*/) {}

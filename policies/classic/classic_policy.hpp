@@ -83,7 +83,7 @@ class ClassicPolicy {
     observer.evicted(block);
   }
 
-  // Frees the block's bytes and tells nobody.
+  // Frees the block's bytes without reporting to the observer.
   void release(BlockId block) {
     used_ -= blocks[block].size;
     if constexpr (!has_ghosts) blocks[block].size = 0;

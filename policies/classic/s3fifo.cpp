@@ -27,7 +27,7 @@ class S3Fifo : public ClassicPolicy<S3Fifo, BlockOrGhost<1>> {
 
   void on_hit(const Access& access) {
     Entry& entry = blocks[access.block];
-    // Each queue's highest count ends in two set bits.
+    // The count stops at each queue's highest tag, 3 or 7.
     entry.set_tag(entry.tag() + static_cast<uint32_t>((entry.tag() & 3) != 3));
   }
 

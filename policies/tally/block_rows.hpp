@@ -9,15 +9,15 @@
 namespace bcsim {
 
 // What a Ledger remembers of a block. The block is resident while `bytes` is above 0. An evicted
-// block keeps its `account` until its next read, which is then booked there as a regret.
+// block keeps its `account`, so that its next read can be counted there as a regretted eviction.
 struct BlockNote {
   uint64_t last_use;
   uint32_t bytes;
   uint32_t account;
 };
 
-// A row for each block id: its note, and then room that is lent to the policy for its own entry.
-// Every access needs both, and side by side they cost one miss in the CPU's caches, not two.
+// One row for each block id, holding the ledger's note followed by the policy's entry. Every access
+// needs both, and side by side they cost one miss in the CPU's caches instead of two.
 class BlockRows {
  public:
   void grow(size_t blocks) {
@@ -33,7 +33,8 @@ class BlockRows {
     return *reinterpret_cast<BlockNote*>(static_cast<char*>(start()) + block * row_bytes_);
   }
 
-  // Lends the room, zeroed, unless it is taken or the rows already have another length.
+  // Gives one BlockTable the zeroed space after each note. Fails if another table has that space,
+  // or if rows of another length already exist.
   bool lend(size_t row_bytes) {
     if (lent_ || (size_ > 0 && row_bytes != row_bytes_)) return false;
     row_bytes_ = row_bytes;

@@ -58,7 +58,8 @@ void Ledger::end_loading(const Checkpoint& before) {
     counts.at_start += held - counts.resident();
     return;
   }
-  // Where no listed block is left to take back, the victims had outlived a restart.
+  // Loading evicted more than it added. Victims beyond `at_start` are blocks that a persistent cache
+  // kept through a restart, and count as lost.
   const uint64_t gone = counts.resident() - held;
   const uint64_t listed = std::min(gone, counts.at_start);
   counts.at_start -= listed;
@@ -73,7 +74,7 @@ void Ledger::start_measuring(uint64_t now) {
   for (size_t block = 0; block < notes_.size(); ++block) {
     BlockNote& note = notes_[block];
     if (note.bytes == 0) note = {};
-    // The block's next use will book its whole idle span, of which this part was warm-up.
+    // The block's next use will add its whole idle time, so subtract the warm-up's part now.
     accounts_[note.account].byte_reads -= __uint128_t{note.bytes} * (now - note.last_use);
   }
 }

@@ -54,7 +54,7 @@ class Ledger {
 
   void hit(BlockId block, uint64_t now) {
     BlockNote& note = notes_[block];
-    // Only a block that is still in ramCache is hit without being resident.
+    // A block in BucketCache's ramCache can be hit before it is resident.
     if (note.bytes == 0) [[unlikely]]
       return settle_regret(note);
     ++book_use(note, now).hits;
@@ -116,11 +116,11 @@ class Ledger {
   std::vector<std::vector<Amount>> displaced;
 
  private:
-  // Each cohort has an account for each priority, after a dummy. So account 0 is no real one, and
-  // an all-zero note means that the block is absent and its next read is no regret.
+  // Each cohort has a dummy account, and then one for each priority. An all-zero note points at a
+  // dummy, so the read of a block that was never evicted can be counted without a branch.
   static constexpr uint32_t states = 1 + priority_names.size();
 
-  // Between two uses a block stays in one account, so that span is booked in one step.
+  // Adds the time since the block's last use to its account, which cannot have changed meanwhile.
   Account& book_use(BlockNote& note, uint64_t now) {
     Account& account = accounts_[note.account];
     account.byte_reads += __uint128_t{note.bytes} * (now - std::exchange(note.last_use, now));

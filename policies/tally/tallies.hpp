@@ -90,7 +90,7 @@ struct Tallies {
   [[gnu::noinline]] void watch(const Access& access, Outcome outcome);
   void choose_watched();
 
-  // Most reads need no more than counting. By outcome, the flags of those that need watch() too.
+  // For each outcome, the flags that send a read to watch(). Most reads are only counted.
   static constexpr uint32_t every_read = 256;
   std::array<uint16_t, outcome_count> watched_{};
   ReadListener listener_;

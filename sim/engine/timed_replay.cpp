@@ -32,6 +32,7 @@ TimedReplay::TimedReplay(Cache& cache, EventQueue& events, Settings& settings,
     advance_to(row.time);
     if (row.op == Op::read) [[likely]]
       return read(row);
+    if (row.op == Op::resident) return load(row);
     if (row.op == Op::restart) restart();
     if (row.op == Op::insert) meter_allocation(row);
     cache_.change(row);
@@ -94,6 +95,13 @@ void TimedReplay::end_fetch() {
   if (fetch.awaited) cache_.refresh(fetch.block);
   fetches_.pop_front();
   ++first_fetch_;
+}
+
+// A listed block was allocated before the trace began.
+void TimedReplay::load(const Access& row) {
+  const int64_t before = bytes_on_heap();
+  cache_.load(row);
+  heap_at_start_ += bytes_on_heap() - before;
 }
 
 void TimedReplay::restart() {

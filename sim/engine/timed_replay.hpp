@@ -35,6 +35,7 @@ class TimedReplay {
   void read(const Access& row);
   Nanos start_fetch(const Access& row);
   void end_fetch();
+  [[gnu::noinline]] void load(const Access& row);
   void restart();
   void meter_allocation(const Access& block);
   int64_t bytes_on_heap() const;

@@ -26,7 +26,7 @@ class BucketCache {
         config_(context),
         engine_(context),
         store_(context, config_),
-        prefetches_(context, store_, engine_.uses_files()),
+        prefetches_(context, store_, config_.min_factor, engine_.uses_files()),
         writers_(*this, context, config_),
         acceptable_size_(
             java::float_product(store_.allocator.total_size(), config_.accept_factor)) {}
@@ -68,11 +68,11 @@ class BucketCache {
     std::optional<BucketAllocator::Slot> slot;
     while (!(slot = store_.allocator.allocate(size_class, block.block, stored_size(block)))) {
       listing_overflowed_ = true;
-      if (free_space(store_, config_, context_.observer) == 0) return;
+      if (evict() == 0) return;
     }
     store_.entries[block.block].category = block.category();
     add(block, *slot, block.priority());
-    if (listing_overflowed_ && room() < 0) free_space(store_, config_, context_.observer);
+    if (listing_overflowed_ && room() < 0) evict();
   }
 
   void file_event(const Access& row) { prefetches_.file_event(row); }
@@ -199,7 +199,7 @@ class BucketCache {
     Nanos time = 0;
     while (!(write.slot = store_.allocator.allocate(size_class, block.block, size))) {
       time += scan_time();
-      if (free_space(store_, config_, context_.observer) == 0 || config_.strands_failed_writes) {
+      if (evict() == 0 || config_.strands_failed_writes) {
         drop(write, Refusal::no_space);
         return time;
       }
@@ -237,8 +237,14 @@ class BucketCache {
     if (std::ranges::none_of(batch, [&](const PendingWrite& write) { return may_evict(write); }))
       return 0;
     const Nanos time = scan_time();
-    free_space(store_, config_, context_.observer);
+    evict();
     return time;
+  }
+
+  // Returns how many blocks went.
+  size_t evict() {
+    prefetches_.space_freed();
+    return free_space(store_, config_, context_.observer);
   }
 
   Nanos scan_time() const { return static_cast<Nanos>(store_.groups.blocks()) * config_.scan_time; }

@@ -34,7 +34,7 @@ class BucketStore {
 
   void grow(uint32_t blocks);
 
-  // These two fetch what a block's entry leads to.
+  // These prefetch what add() and release() will touch.
   [[gnu::always_inline]] void prepare_to_add(BlockId block) const {
     map_.prefetch(entries[block].hash);
   }

@@ -5,9 +5,10 @@
 namespace bcsim {
 
 FilePrefetches::FilePrefetches(const CacheContext& context, const BucketStore& store,
-                               bool engine_uses_files)
+                               float min_factor, bool engine_uses_files)
     : catalog_(context.catalog),
       store_(store),
+      filled_size_(java::float_product(store.allocator.total_size(), min_factor)),
       stops_(context.release_has(profile::prefetch_asks_bucket_cache)),
       marks_(context.release_has(profile::bucket_refuses_fully_cached) && !engine_uses_files),
       evicting_file_unmarks_(context.release_has(profile::bucket_file_eviction_unmarks)) {}
@@ -23,8 +24,11 @@ bool FilePrefetches::stopped(const Access& access) const {
 
 bool FilePrefetches::refuses(const Access& access) const {
   const bool was_read = access.op == Op::read || access.cause() == Cause::prefetch;
-  return was_read && access.category() == Category::data &&
-         state_of(catalog_[access.block].file) == State::fully_cached;
+  if (!was_read || access.category() != Category::data) return false;
+  const State state = state_of(catalog_[access.block].file);
+  if (state == State::fully_cached_before)
+    return has_freed_space_ || store_.allocator.used_size() >= filled_size_;
+  return state == State::fully_cached;
 }
 
 void FilePrefetches::stop_if_full(const Access& access, int64_t room) {
@@ -39,7 +43,11 @@ void FilePrefetches::file_event(const Access& row) {
     set_state(row.file(), State::none);
   } else if (marks_ && row.op == Op::prefetched) {
     const bool all_held = row.data_blocks() > 0 && data_blocks_held(row.block) == row.data_blocks();
-    if (all_held || row.cause() == Cause::existing) set_state(row.file(), State::fully_cached);
+    if (all_held) {
+      set_state(row.file(), State::fully_cached);
+    } else if (row.cause() == Cause::existing) {
+      set_state(row.file(), State::fully_cached_before);
+    }
   }
 }
 
@@ -52,8 +60,8 @@ void FilePrefetches::file_evicted(BlockId newest) {
 void FilePrefetches::set_state(uint32_t file, State state) {
   if (state_of(file) == state) return;
   if (file >= states_.size()) states_.resize(size_t{file} + 1);
-  if (states_[file] == State::fully_cached) --fully_cached_files_;
-  if (state == State::fully_cached) ++fully_cached_files_;
+  if (is_marked(states_[file])) --marked_files_;
+  if (is_marked(state)) ++marked_files_;
   states_[file] = state;
 }
 

@@ -28,7 +28,7 @@ class ConcurrentMapOrder {
 
   Place place(BlockId block, uint64_t rank) const { return {bin_of(block), rank}; }
 
-  // The busy calls take the block's hash, as their caller has it nearer to hand.
+  // These take the hash from the caller, which has already fetched it.
   [[gnu::always_inline]] void prefetch(uint32_t hash) const {
     __builtin_prefetch(&loads_[lane_of_hash(hash)]);
   }

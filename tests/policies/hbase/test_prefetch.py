@@ -51,7 +51,6 @@ def test_a_fully_prefetched_file_is_never_cached_again(bcsim, write, release, en
     [
         (["prefetched,a,,,,,,2"], "2.6.4", 0),
         (["prefetched,a,,,,,,3"], "2.6.4", 1),  # a block is missing
-        (["prefetched,a,,,,,existing,3"], "2.6.4", 0),
         (["prefetched,a,,,,,,2", "evict_file,a,,,,,,"], "2.6.4", 1),
         (["prefetched,a,,,,,,2", "evict_file,a,,,,,,"], "2.6.5", 0),
         (["prefetched,a,,,,,,2", "restart,,,,,,,"], "2.6.5", 1),
@@ -61,6 +60,13 @@ def test_a_fully_prefetched_file_is_never_cached_again(bcsim, write, release, en
 def test_what_marks_a_file_as_fully_cached(hundred_slots, mark, release, hits):
     lines = rows("insert", "a", [0, 1], "prefetch") + mark + rows("evict", "a", [0])
     assert hundred_slots(lines + rows("read", "a", [0, 0]), release)["hits"] == hits
+
+
+@pytest.mark.parametrize(("listed", "hits"), [(10, 1), (83, 1), (86, 0), (300, 0)])
+def test_an_earlier_mark_counts_only_in_a_cache_that_has_filled(hundred_slots, listed, hits):
+    # The server had evicted the file's one block. A cache counts as filled at 85 slots.
+    lines = [*rows("resident", "b", range(listed)), "prefetched,a,,,,,existing,1"]
+    assert hundred_slots(lines + rows("read", "a", [0, 0]), "2.6.4")["hits"] == hits
 
 
 @pytest.mark.parametrize(
