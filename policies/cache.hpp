@@ -14,7 +14,7 @@
 
 namespace bcsim {
 
-class Foresight;
+class NextUseIndex;
 
 // All that a cache is built from. Whatever it refers to outlives the cache.
 struct CacheContext {
@@ -24,8 +24,8 @@ struct CacheContext {
   const Catalog& catalog;
   Scheduler& scheduler;
   Observer observer;
-  const Foresight* foresight = nullptr;  // only for a whole cache whose policy foresees
-  uint8_t tier = 0;                      // 1 or 2 for a tier of a composition
+  const NextUseIndex* foresight = nullptr;  // only for a whole cache whose policy foresees
+  uint8_t tier = 0;                         // 1 or 2 for a tier of a composition
 
   bool release_has(Releases releases) const { return settings.release().in(releases); }
 };

@@ -2,13 +2,13 @@
 
 #include "common/error.hpp"
 #include "policies/classic/classic_policy.hpp"
-#include "policies/foresight.hpp"
+#include "policies/next_use_index.hpp"
 
 namespace bcsim {
 
 struct ForeseenBlock {
   uint32_t size;
-  uint32_t needed_at;  // Foresight::no_use if keeping the block cannot earn a hit
+  uint32_t needed_at;  // NextUseIndex::no_use if keeping the block cannot earn a hit
 };
 
 // Belady's rule (1966): evict the block whose next read is furthest away. It always inserts, and
@@ -23,15 +23,15 @@ class Belady : public ClassicPolicy<Belady, ForeseenBlock> {
       .foresees = true};
 
   explicit Belady(const CacheContext& context)
-      : ClassicPolicy(context), foresight_(context.foresight) {}
+      : ClassicPolicy(context), next_uses_(context.foresight) {}
 
   void grow(uint32_t count) {
-    if (foresight_ == nullptr)
+    if (next_uses_ == nullptr)
       fail("belady needs the whole trace in advance: use it with run or curve, and not as a tier");
     auto block = static_cast<BlockId>(blocks.size());
     blocks.grow(count);
     upcoming_use_.grow(count);
-    for (; block < count; ++block) upcoming_use_[block] = foresight_->first_use(block);
+    for (; block < count; ++block) upcoming_use_[block] = next_uses_->first_use(block);
   }
 
   [[gnu::always_inline]] void prefetch(BlockId block) const {
@@ -80,9 +80,9 @@ class Belady : public ClassicPolicy<Belady, ForeseenBlock> {
 
  private:
   void pass_use(BlockId block) {
-    const Foresight::Link link = foresight_->after(upcoming_use_[block]);
+    const NextUseIndex::Link link = next_uses_->after(upcoming_use_[block]);
     upcoming_use_[block] = link.next;
-    blocks[block].needed_at = link.worth_keeping != 0 ? link.next : Foresight::no_use;
+    blocks[block].needed_at = link.worth_keeping != 0 ? link.next : NextUseIndex::no_use;
     if (contains(block)) enter_heap(block);
   }
 
@@ -101,7 +101,7 @@ class Belady : public ClassicPolicy<Belady, ForeseenBlock> {
     return contains(block) && blocks[block].needed_at == pair >> 32;
   }
 
-  const Foresight* foresight_;
+  const NextUseIndex* next_uses_;
   FlatArray<uint32_t> upcoming_use_;
   std::vector<uint64_t> heap_;
   size_t purge_at_ = 0;

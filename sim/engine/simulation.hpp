@@ -19,7 +19,7 @@ struct ReplayOptions {
   uint64_t warmup_reads = 0;
   Nanos warmup_time = 0;
   std::optional<uint64_t> window;  // reads
-  std::shared_ptr<const Foresight> next_uses;
+  std::shared_ptr<const NextUseIndex> next_uses;
   std::shared_ptr<const Recorded> recorded;  // for runs with what-ifs
 };
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "common/text.hpp"
-#include "policies/foresight.hpp"
+#include "policies/next_use_index.hpp"
 #include "sim/evaluator/methods.hpp"
 #include "sim/evaluator/run_warnings.hpp"
 #include "sim/whatif/limits.hpp"
@@ -61,7 +61,7 @@ const FirstPass& Evaluator::first_pass(
   if (first_pass_) return *first_pass_;
   const std::unique_ptr<Pass> pass = passes_.start();
   FirstPass found;
-  ForesightBuilder next_uses;
+  NextUseIndexBuilder next_uses;
   if (measuring_.warmup.automatic) start_.emplace(ReplayOptions{});
   const BatchSink sink = [&](const Batch& batch) {
     found.popularity.feed(batch);
@@ -70,7 +70,7 @@ const FirstPass& Evaluator::first_pass(
     if (watcher) watcher(batch, pass->catalog());
   };
   found.trace = pass->feed({&sink, 1}, measuring_.threads, progress_);
-  if (measuring_.looks_ahead) found.next_uses = std::make_shared<Foresight>(next_uses.take());
+  if (measuring_.looks_ahead) found.next_uses = std::make_shared<NextUseIndex>(next_uses.take());
   return first_pass_.emplace(std::move(found));
 }
 

@@ -52,7 +52,7 @@ struct Request {
 struct FirstPass {
   TraceSummary trace;
   Popularity popularity;
-  std::shared_ptr<const Foresight> next_uses;
+  std::shared_ptr<const NextUseIndex> next_uses;
 };
 
 class Evaluator {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "policies/foresight.hpp"
+#include "policies/next_use_index.hpp"
 #include "sim/metrics/figures.hpp"
 
 namespace bcsim {
@@ -26,7 +26,7 @@ SampledReplay::SampledReplay(const std::vector<BlockId>& sample, double rate,
         static_cast<BlockId>(std::ranges::lower_bound(by_first_use, block) - by_first_use.begin()));
   }
   if (options.next_uses)
-    options_.next_uses = std::make_shared<Foresight>(options.next_uses->of_sample(by_first_use));
+    options_.next_uses = std::make_shared<NextUseIndex>(options.next_uses->of_sample(by_first_use));
 }
 
 size_t SampledReplay::add(const Run& run) {

@@ -9,10 +9,10 @@
 
 namespace bcsim {
 
-// The future of every block, for policies that look ahead. A use is a read, or an insert or a
+// When each block is next used, for policies that look ahead. A use is a read, or an insert or a
 // `resident` row that reaches the cache; uses are numbered in trace order, and each block's form a
 // chain.
-class Foresight {
+class NextUseIndex {
  public:
   static constexpr uint32_t no_use = INT32_MAX;
 
@@ -27,20 +27,20 @@ class Foresight {
   Link after(uint32_t use) const { return use == no_use ? Link{no_use, 0} : (*links_)[use]; }
 
   // For a trace of only these blocks, numbered anew in this order.
-  Foresight of_sample(std::span<const BlockId> blocks) const;
+  NextUseIndex of_sample(std::span<const BlockId> blocks) const;
 
  private:
-  friend class ForesightBuilder;
+  friend class NextUseIndexBuilder;
 
   std::vector<uint32_t> first_uses_;
   std::shared_ptr<FlatArray<Link>> links_ = std::make_shared<FlatArray<Link>>();
 };
 
-class ForesightBuilder {
+class NextUseIndexBuilder {
  public:
   // Takes the trace's rows in order. Every id in them is below `blocks`.
   void add(std::span<const Access> rows, uint32_t blocks, const Catalog& catalog);
-  Foresight take() { return std::move(foresight_); }
+  NextUseIndex take() { return std::move(index_); }
 
  private:
   struct Latest {
@@ -50,7 +50,7 @@ class ForesightBuilder {
 
   void add_use(const Access& row);
 
-  Foresight foresight_;
+  NextUseIndex index_;
   FlatArray<Latest> latest_;
   uint32_t uses_before_restart_ = 0;
 };
