@@ -17,6 +17,12 @@ inline constexpr size_t cache_line = 64;
   __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<size_t>(base) + offset), 0, 2);
 }
 
+// The same for a short range, which may cross into a second line.
+[[gnu::always_inline]] inline void prefetch_bytes(const void* base, size_t offset, size_t bytes) {
+  prefetch_address(base, offset);
+  prefetch_address(base, offset + bytes - 1);
+}
+
 // Calls `use` on each item of a span, having called `prefetch` on it some way before.
 template <class Span, class Prefetch, class Use>
 void for_each_prefetched(Span items, Prefetch&& prefetch, Use&& use) {

@@ -14,7 +14,9 @@ class BlockTable {
 
  public:
   explicit BlockTable(const Observer& observer) : rows_(&observer.block_rows()) {
-    if (!rows_->lend(sizeof(Row))) (rows_ = &own_rows_)->lend(sizeof(Row));
+    if (!rows_->lend(sizeof(Entry), alignof(Entry)))
+      (rows_ = &own_rows_)->lend(sizeof(Entry), alignof(Entry));
+    row_bytes_ = rows_->row_bytes();
   }
   BlockTable(const BlockTable&) = delete;
   BlockTable& operator=(const BlockTable&) = delete;
@@ -23,7 +25,7 @@ class BlockTable {
   // Pass the count that the cache's grow() was given, as the observer shares these rows.
   void grow(size_t blocks) {
     rows_->grow(blocks);
-    first_ = static_cast<Row*>(rows_->start());
+    first_ = rows_->start();
     size_ = blocks;
   }
 
@@ -31,26 +33,21 @@ class BlockTable {
 
   Entry& operator[](size_t block) const {
     assert(block < size_);
-    return first_[block].entry;
+    return *reinterpret_cast<Entry*>(first_ + block * row_bytes_);
   }
 
   // Any id is safe.
   [[gnu::always_inline]] void prefetch(BlockId block) const {
-    prefetch_address(first_, block * sizeof(Row));
-    if constexpr (cache_line % sizeof(Row) != 0)
-      prefetch_address(first_, block * sizeof(Row) + sizeof(Row) - 1);
+    prefetch_bytes(first_, block * row_bytes_, row_bytes_);
   }
 
  private:
-  struct Row {
-    BlockNote note;
-    Entry entry;
-  };
-
-  Row* first_ = nullptr;
+  // Copies of what rows_ holds, which save a load on every access.
+  char* first_ = nullptr;
+  size_t row_bytes_;
   size_t size_ = 0;
   BlockRows* rows_;
-  BlockRows own_rows_;
+  BlockRows own_rows_{false};
 };
 
 }  // namespace bcsim

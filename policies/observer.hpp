@@ -12,16 +12,18 @@ class VictimSink {
   virtual void take_victim(BlockId block, Priority priority) = 0;
 };
 
-// One tier's way into a run's tallies.
+// One tier's way into a run's tallies. Where only hits are wanted, it follows no block.
 class Observer {
  public:
   explicit Observer(Tallies& tallies, uint8_t tier = 0, VictimSink* victims = nullptr)
       : tallies_(&tallies),
         ledger_(&tallies.ledgers[tier]),
         victims_(victims),
-        hit_(static_cast<Outcome>(tier)) {}
+        hit_(static_cast<Outcome>(tier)),
+        keeps_ledger_(tallies.keeps_ledgers) {}
 
   void inserted(const Access& access, uint32_t bytes_held, Priority priority) const {
+    if (!keeps_ledger_) return;
     ledger_->inserted(access.block, bytes_held, tallies_->cohorts.of(access), priority,
                       tallies_->now);
   }
@@ -32,15 +34,23 @@ class Observer {
 
   // The policy's own choice. Report it only once the block is gone.
   void evicted(BlockId block, Priority priority = Priority::single) const {
-    ledger_->evicted(block, tallies_->inserting_tenant, tallies_->cohorts, tallies_->now);
+    if (keeps_ledger_) {
+      ledger_->evicted(block, tallies_->inserting_tenant, tallies_->cohorts, tallies_->now);
+    } else {
+      ++ledger_->counts.evicted;
+    }
     if (victims_ != nullptr) [[unlikely]]
       victims_->take_victim(block, priority);
   }
 
   // At the trace's request.
-  void removed(BlockId block) const { ledger_->removed(block, tallies_->now); }
+  void removed(BlockId block) const {
+    if (keeps_ledger_) ledger_->removed(block, tallies_->now);
+  }
   // Used by something other than a read.
-  void refreshed(BlockId block) const { ledger_->refreshed(block, tallies_->now); }
+  void refreshed(BlockId block) const {
+    if (keeps_ledger_) ledger_->refreshed(block, tallies_->now);
+  }
   void eviction_runs(uint64_t count) const { ledger_->eviction_runs += count; }
 
   // The rest is for the engine and the tiers.
@@ -66,13 +76,16 @@ class Observer {
   }
   bool loading() const { return ledger_->loading(); }
   // Every block of this tier was lost at once.
-  void cleared() const { ledger_->cleared(tallies_->now); }
+  void cleared() const {
+    if (keeps_ledger_) ledger_->cleared(tallies_->now);
+  }
 
  private:
   Tallies* tallies_;
   Ledger* ledger_;
   VictimSink* victims_;
   Outcome hit_;
+  bool keeps_ledger_;
 };
 
 }  // namespace bcsim

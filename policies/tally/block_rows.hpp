@@ -16,30 +16,40 @@ struct BlockNote {
   uint32_t account;
 };
 
-// One row for each block id, holding the ledger's note followed by the policy's entry. Every access
-// needs both, and side by side they cost one miss in the CPU's caches instead of two.
+// One row for each block id, holding the policy's entry followed by the ledger's note, if a ledger
+// is kept. Every access needs both, and side by side they cost one miss in the CPU's caches.
 class BlockRows {
  public:
+  explicit BlockRows(bool with_notes) : note_bytes_(with_notes ? sizeof(BlockNote) : 0) {}
+
   void grow(size_t blocks) {
     pages_.reserve(blocks * row_bytes_);
     size_ = blocks;
   }
 
   size_t size() const { return size_; }
-  void* start() const { return pages_.start(); }
+  size_t row_bytes() const { return row_bytes_; }
+  char* start() const { return static_cast<char*>(pages_.start()); }
 
   BlockNote& operator[](size_t block) const {
-    assert(block < size_);
-    return *reinterpret_cast<BlockNote*>(static_cast<char*>(start()) + block * row_bytes_);
+    assert(block < size_ && note_bytes_ > 0);
+    return *reinterpret_cast<BlockNote*>(start() + (block + 1) * row_bytes_ - sizeof(BlockNote));
   }
 
-  // Gives one BlockTable the zeroed space after each note. Fails if another table has that space,
-  // or if rows of another length already exist.
-  bool lend(size_t row_bytes) {
+  // Any id is safe.
+  [[gnu::always_inline]] void prefetch(BlockId block) const {
+    prefetch_bytes(start(), block * row_bytes_, row_bytes_);
+  }
+
+  // Gives one BlockTable the start of each row, zeroed. Fails if another table has it, or if rows
+  // of another length already exist.
+  bool lend(size_t entry_bytes, size_t entry_alignment) {
+    const size_t alignment = std::max(entry_alignment, note_bytes_ > 0 ? alignof(BlockNote) : 1);
+    const size_t row_bytes = (entry_bytes + note_bytes_ + alignment - 1) / alignment * alignment;
     if (lent_ || (size_ > 0 && row_bytes != row_bytes_)) return false;
     row_bytes_ = row_bytes;
     for (size_t block = 0; block < size_; ++block)
-      std::memset(&(*this)[block] + 1, 0, row_bytes - sizeof(BlockNote));
+      std::memset(start() + block * row_bytes, 0, entry_bytes);
     return lent_ = true;
   }
 
@@ -47,7 +57,8 @@ class BlockRows {
 
  private:
   Pages pages_;
-  size_t row_bytes_ = sizeof(BlockNote);
+  size_t note_bytes_;
+  size_t row_bytes_ = note_bytes_;
   size_t size_ = 0;
   bool lent_ = false;
 };

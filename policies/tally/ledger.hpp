@@ -49,6 +49,9 @@ class Ledger {
     uint64_t resident_bytes;  // set by close()
   };
 
+  // A ledger that is not `kept` has no notes, and must not be told of any block.
+  explicit Ledger(bool kept) : notes_(kept) {}
+
   void grow(uint32_t blocks) { notes_.grow(blocks); }
   BlockRows& rows() { return notes_; }
 

@@ -27,13 +27,12 @@ void Tallies::listen(ReadListener listener) {
 
 void Tallies::choose_watched() {
   for (size_t outcome = 0; outcome < outcome_count; ++outcome) {
-    watched_[outcome] = (listener_ || tier_count > 1 ? every_read : 0) |
+    watched_[outcome] = (listener_ || typed_counting_ ? every_read : 0) |
                         (first_mismatch ? 0 : contradiction_of(outcome));
   }
 }
 
 void Tallies::watch(const Access& access, Outcome outcome) {
-  if (tier_count > 1) ledgers[outcome == l2_hit ? 0 : 1].passed_by(access.block, now);
   if (typed_counting_ && !access.untyped() &&
       (!typed_counting_->only_data || access.category() == Category::data)) {
     ++typed_.reads[outcome];
@@ -60,6 +59,7 @@ void Tallies::start_measuring() {
   typed_ = {};
   first_mismatch.reset();
   choose_watched();
+  if (!keeps_ledgers) return;
   for (Ledger& ledger : ledgers) ledger.start_measuring(now);
 }
 

@@ -17,7 +17,9 @@ enum Outcome : uint8_t { l1_hit, l2_hit, missed, delayed, outcome_count };
 struct Tallies {
   using ReadListener = std::function<void(BlockId, bool hit)>;
 
-  Tallies() = default;
+  // Without ledgers, all reads count as one cohort, and blocks are not followed.
+  explicit Tallies(bool with_ledgers = true)
+      : keeps_ledgers(with_ledgers), ledgers{Ledger(with_ledgers), Ledger(with_ledgers)} {}
   Tallies(const Tallies&) = delete;
   Tallies& operator=(const Tallies&) = delete;
 
@@ -41,13 +43,19 @@ struct Tallies {
 
   void read(const Access& access, Outcome hit, Ledger& holder) {
     count(access, hit);
+    count_by_cohort(access, hit);
+    if (!keeps_ledgers) return;
     holder.hit(access.block, now);
+    if (tier_count > 1) ledgers[hit == l2_hit ? 0 : 1].passed_by(access.block, now);
   }
 
   void read_unserved(const Access& access, Outcome outcome) {
     count(access, outcome);
     if (outcome == missed) fetches_of(access).missed.add(access.disk_size);
+    count_by_cohort(access, outcome);
+    if (!keeps_ledgers) return;
     ledgers[0].passed_by(access.block, now);
+    if (tier_count > 1) ledgers[1].passed_by(access.block, now);
   }
 
   // Reads from storage, with their sizes on disk.
@@ -61,6 +69,7 @@ struct Tallies {
     return fetches_by_tenant[access.tenant];
   }
 
+  const bool keeps_ledgers;
   uint64_t now = 0;  // reads so far, warm-up included
   TenantId inserting_tenant = 0;
   uint32_t tier_count = 1;
@@ -74,16 +83,18 @@ struct Tallies {
 
  private:
   void count(const Access& access, Outcome outcome) {
-    const uint32_t cohort = cohorts.of(access);
-    const uint32_t size = access.size;
     const uint8_t flags = access.flags;
-    if (cohort >= reads_by_cohort.size()) [[unlikely]]
-      add_cohort(cohort);
-    reads_by_cohort[cohort][outcome].add(size);
     ++reads_by_flags[outcome][flags];
     ++now;
     if (((flags | every_read) & watched_[outcome]) != 0) [[unlikely]]
       watch(access, outcome);
+  }
+
+  void count_by_cohort(const Access& access, Outcome outcome) {
+    const uint32_t cohort = keeps_ledgers ? cohorts.of(access) : 0;
+    if (cohort >= reads_by_cohort.size()) [[unlikely]]
+      add_cohort(cohort);
+    reads_by_cohort[cohort][outcome].add(access.size);
   }
 
   [[gnu::noinline]] void add_cohort(uint32_t cohort);

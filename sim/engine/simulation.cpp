@@ -20,6 +20,7 @@ Simulation::Simulation(const Run& run, const ReplayOptions& options, const Catal
     : run_(run),
       options_(options),
       settings_(run.overrides, run.release, run.conditions.timed),
+      tallies_(!options.only_hits),
       scheduler_(settings_.timed() ? std::make_unique<EventQueue>()
                                    : std::make_unique<Scheduler>()),
       windows_(options.window),

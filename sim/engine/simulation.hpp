@@ -21,6 +21,7 @@ struct ReplayOptions {
   std::optional<uint64_t> window;  // reads
   std::shared_ptr<const NextUseIndex> next_uses;
   std::shared_ptr<const Recorded> recorded;  // for runs with what-ifs
+  bool only_hits = false;  // keeps no ledger, so the cache has no figures but evictions
 };
 
 // One run: a cache, its clock and its metrics.

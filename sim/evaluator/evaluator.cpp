@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "common/text.hpp"
 #include "policies/next_use_index.hpp"
@@ -12,14 +13,17 @@
 namespace bcsim {
 namespace {
 
-// Which runs each pass takes. Those that hold a cache are spread evenly, so that no pass holds more
-// than it must or leaves cores idle. The others cost little, and all join the first pass.
-std::vector<std::vector<size_t>> split_into_passes(const std::vector<Choice>& choices,
+// Which of the waiting runs each pass takes. Those that hold a cache are spread evenly, so that no
+// pass holds more than it must or leaves cores idle. The others cost little, and join the first.
+std::vector<std::vector<size_t>> split_into_passes(const std::set<size_t>& waiting,
+                                                   const std::vector<Choice>& choices,
                                                    uint64_t most_caches) {
-  const auto caches = static_cast<size_t>(std::ranges::count_if(choices, &Choice::holds_a_cache));
+  const auto holds_a_cache = [&](size_t run) { return choices[run].holds_a_cache(); };
+  const auto caches = static_cast<size_t>(std::ranges::count_if(waiting, holds_a_cache));
   std::vector<std::vector<size_t>> passes(caches == 0 ? 1 : (caches - 1) / most_caches + 1);
-  for (size_t i = 0, placed = 0; i < choices.size(); ++i)
-    passes[choices[i].holds_a_cache() ? placed++ * passes.size() / caches : 0].push_back(i);
+  size_t placed = 0;
+  for (const size_t run : waiting)
+    passes[holds_a_cache(run) ? placed++ * passes.size() / caches : 0].push_back(run);
   return passes;
 }
 
@@ -102,6 +106,7 @@ ReplayOptions Evaluator::replay_options(std::span<const Run> runs, const Request
   const Warmup& warmup = measuring_.warmup;
   ReplayOptions options{warmup.reads, warmup.time, measuring_.window};
   if (request.figures != Request::Figures::all) options.window = endless_window;
+  options.only_hits = request.figures == Request::Figures::hits;
   if (measuring_.looks_ahead) options.next_uses = first_pass().next_uses;
   if (prepared_) options.recorded = prepared_->recorded;
   if (warmup.share) {
@@ -116,33 +121,57 @@ ReplayOptions Evaluator::replay_options(std::span<const Run> runs, const Request
   return options;
 }
 
+// A pipe can be read only once, so its runs stay together whatever they need.
+uint64_t Evaluator::memory_for_a_pass() const {
+  if (!passes_.can_repeat()) return UINT64_MAX;
+  return measuring_.memory ? *measuring_.memory : available_memory() / 4 * 3;
+}
+
 Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
   Results results{.runs = std::vector<RunResult>(runs.size())};
   if (!is_edited_) check_what_ifs(runs, results);
   const ReplayOptions options = replay_options(runs, request);
-  MethodChooser chooser(request,
-                        request.figures == Request::Figures::hits ? &first_pass() : nullptr);
+  if (request.sample_rate < 1) first_pass();
+  MethodChooser chooser(request, first_pass_ ? &*first_pass_ : nullptr,
+                        options.recorded != nullptr);
   std::vector<Choice> choices;
-  for (const Run& run : runs) choices.push_back(chooser.choose(run));
-  const std::vector<std::vector<size_t>> passes = split_into_passes(
-      choices, measuring_.runs_per_pass.value_or(request.runs_per_pass.value_or(UINT64_MAX)));
+  std::set<size_t> waiting;
+  for (const Run& run : runs) {
+    waiting.insert(choices.size());
+    choices.push_back(chooser.choose(run));
+  }
+  uint64_t most_caches =
+      measuring_.runs_per_pass.value_or(request.runs_per_pass.value_or(UINT64_MAX));
 
-  for (size_t number = 0; number < passes.size(); ++number) {
+  for (size_t number = 0; number == 0 || !waiting.empty(); ++number) {
+    const auto passes = split_into_passes(waiting, choices, most_caches);
+    const std::vector<size_t>& members = passes.front();
     const std::unique_ptr<Pass> pass = passes_.start(request.limit);
-    Methods methods(options, pass->catalog(), chooser);
-    for (const size_t run : passes[number]) methods.add(choices[run]);
+    MemoryGuard memory(memory_for_a_pass());
+    Methods methods(options, pass->catalog(), chooser, memory);
+    for (const size_t run : members) methods.add(choices[run]);
     std::vector<BatchSink> sinks = methods.sinks();
     if (number == 0 && request.watcher) sinks.push_back(request.watcher);
     const bool finds_range = !warm_range_ && !request.limit && !is_edited_;
     if (finds_range) sinks.push_back(sink_into(warm_range_.emplace(options, head().sample_rate)));
 
-    const TraceSummary trace =
-        pass->feed(sinks, measuring_.threads, within_pass(progress_, number, passes.size()));
+    const TraceSummary trace = pass->feed(sinks, measuring_.threads,
+                                          within_pass(progress_, number, number + passes.size()));
     if (number == 0) results.trace = trace;
     if (finds_range) warm_range_.value().finish(trace);
     require_same_trace(first_pass_ && !request.limit ? first_pass_->trace : results.trace, trace);
-    for (size_t i = 0; i < passes[number].size(); ++i)
-      results.runs[passes[number][i]] = methods.result(i, trace);
+    uint64_t caches_held = 0;
+    for (size_t i = 0; i < members.size(); ++i) {
+      const size_t run = members[i];
+      if (std::optional<RunResult> result = methods.result(i, trace)) {
+        results.runs[run] = std::move(*result);
+        waiting.erase(run);
+        caches_held += static_cast<uint64_t>(choices[run].holds_a_cache());
+      } else {
+        choices[run] = {Method::replay, runs[run]};
+      }
+    }
+    if (memory.was_exceeded()) most_caches = std::max<uint64_t>(caches_held, 1);
   }
   for (size_t i = 0; i < runs.size() && warm_range_ && !request.limit; ++i) {
     if (!runs[i].is_bound()) results.runs[i].warm = warm_range(runs[i], results.runs[i]);

@@ -25,9 +25,10 @@ struct Measuring {
   bool timed = false;
   bool looks_ahead = false;           // some policy needs each block's next use
   bool allows_absent_tables = false;  // in what-ifs
-  // These two change memory and time, and never a result.
+  // These change memory and time, and never a result.
   unsigned threads = 0;  // 0: one for each core
   std::optional<uint64_t> runs_per_pass;
+  std::optional<uint64_t> memory;  // bytes for a pass; by default, most of what is available
 
   bool needs_first_pass() const { return looks_ahead || warmup.share || warmup.automatic; }
 };
@@ -88,6 +89,7 @@ class Evaluator {
  private:
   void check_what_ifs(std::span<const Run> runs, Results& results);
   ReplayOptions replay_options(std::span<const Run> runs, const Request& request);
+  uint64_t memory_for_a_pass() const;
 
   const Measuring measuring_;
   const ProgressListener progress_;

@@ -6,10 +6,12 @@
 
 namespace bcsim {
 
-MethodChooser::MethodChooser(const Request& request, const FirstPass* first_pass)
-    : first_pass_(first_pass), sample_rate_(request.sample_rate) {
-  if (first_pass != nullptr && sample_rate_ < 1)
-    sampler_.emplace(first_pass->popularity, request.seed);
+MethodChooser::MethodChooser(const Request& request, const FirstPass* first_pass, bool has_what_ifs)
+    : first_pass_(first_pass),
+      only_hits_(request.figures == Request::Figures::hits),
+      has_what_ifs_(has_what_ifs),
+      sample_rate_(request.sample_rate) {
+  if (only_hits_ && sample_rate_ < 1) sampler_.emplace(first_pass->popularity, request.seed);
 }
 
 Choice MethodChooser::choose(const Run& run) {
@@ -27,9 +29,18 @@ Choice MethodChooser::choose(const Run& run) {
     }
     if (fit.rate < 1) return {Method::sample, fit.run, fit.rate};
   }
-  const bool by_stack =
-      first_pass_ != nullptr && StackDistances::equals_a_replay(run, first_pass_->popularity);
-  return {by_stack ? Method::stack : Method::replay, run};
+  if (!may_share_a_pass(run)) return {Method::replay, run};
+  if (run.about().name == "lru") return {Method::stack, run};
+  return {.method = Method::replay, .run = run, .by_clocks = run.about().name == "fifo"};
+}
+
+// What-ifs are compared by their reads from storage, which only a replay counts.
+bool MethodChooser::may_share_a_pass(const Run& run) const {
+  if (!only_hits_ || !run.has_usual_settings() || has_what_ifs_ || run.conditions.timed)
+    return false;
+  return first_pass_ == nullptr ||
+         (first_pass_->popularity.has_only_plain_reads() &&
+          run.replayed_capacity() >= first_pass_->popularity.largest_size());
 }
 
 std::vector<std::string> MethodChooser::warnings() const {
@@ -43,10 +54,18 @@ std::vector<std::string> MethodChooser::warnings() const {
 
 void Methods::add(const Choice& choice) {
   const Run& run = choice.run;
-  if (choice.method == Method::replay) {
+  if (choice.by_clocks) {
+    const size_t group = fifo_capacities_.size() / FifoClocks::most_sizes;
+    fifo_capacities_.push_back(run.replayed_capacity());
+    results_.emplace_back([this, group, &run](const TraceSummary& trace) {
+      const std::optional<FifoClocks>& fifo = fifos_[group];
+      return fifo ? fifo->result(run, trace) : std::nullopt;
+    });
+  } else if (choice.method == Method::replay) {
     auto& simulation = simulations_.emplace_back(std::in_place, run, options_, catalog_);
     results_.emplace_back([&simulation](const TraceSummary& trace) {
-      RunResult result = simulation.value().finish(trace);
+      std::optional<RunResult> result;
+      if (simulation) result = simulation->finish(trace);
       simulation.reset();
       return result;
     });
@@ -70,12 +89,31 @@ void Methods::add(const Choice& choice) {
   }
 }
 
+// Memory follows the number of blocks, so it is checked each time that has grown by a
+// thirty-second.
+template <class Holder>
+BatchSink Methods::guarded_sink(std::optional<Holder>& holder) {
+  memory_.add_holder();
+  return [this, &holder, next_check = uint64_t{0}](const Batch& batch) mutable {
+    if (holder && batch.blocks >= next_check) {
+      next_check = uint64_t{batch.blocks} + batch.blocks / 32 + 8192;
+      if (memory_.must_give_way()) holder.reset();
+    }
+    if (holder) holder->feed(batch);
+  };
+}
+
 std::vector<BatchSink> Methods::sinks() {
   std::vector<BatchSink> sinks;
   if (!stack_capacities_.empty())
     sinks.push_back(sink_into(stack_.emplace(stack_capacities_, options_)));
+  for (std::span<const uint64_t> rest = fifo_capacities_; !rest.empty();) {
+    const std::span group = rest.first(std::min(rest.size(), FifoClocks::most_sizes));
+    sinks.push_back(guarded_sink(fifos_.emplace_back(std::in_place, group, options_)));
+    rest = rest.subspan(group.size());
+  }
   for (auto& [rate, sample] : samples_) sinks.push_back(sink_into(sample));
-  for (auto& simulation : simulations_) sinks.push_back(sink_into(simulation.value()));
+  for (auto& simulation : simulations_) sinks.push_back(guarded_sink(simulation));
   for (auto& [compressed, bound] : bounds_) sinks.push_back(sink_into(bound));
   return sinks;
 }

@@ -1,9 +1,12 @@
-// The ways to find a run's figures: a replay, a stack distance, a sampled replay, or the bound.
+// The ways to find a run's figures: a replay, many sizes in one pass, a sampled replay, or the
+// bound.
 #pragma once
 
 #include <map>
 
 #include "sim/evaluator/evaluator.hpp"
+#include "sim/evaluator/fifo_clocks.hpp"
+#include "sim/evaluator/memory_guard.hpp"
 #include "sim/evaluator/pfoo.hpp"
 #include "sim/evaluator/sampled_replay.hpp"
 #include "sim/evaluator/sampler.hpp"
@@ -13,8 +16,9 @@ namespace bcsim {
 
 struct Choice {
   Method method;
-  Run run;          // for a sample, shrunk to it
-  double rate = 1;  // of that sample
+  Run run;                 // for a sample, shrunk to it
+  double rate = 1;         // of that sample
+  bool by_clocks = false;  // FifoClocks stands in for the replay
 
   bool holds_a_cache() const { return method == Method::replay || method == Method::sample; }
 };
@@ -22,8 +26,8 @@ struct Choice {
 // Gives each run the quickest method that yields the figures wanted.
 class MethodChooser {
  public:
-  // Without a first pass, only a replay will do for a cache.
-  MethodChooser(const Request& request, const FirstPass* first_pass);
+  // A sample needs a first pass. Without one, a quick method is tried in the hope that it holds.
+  MethodChooser(const Request& request, const FirstPass* first_pass, bool has_what_ifs);
 
   Choice choose(const Run& run);
   std::vector<BlockId> sample(double rate) const { return sampler_.value().draw(rate); }
@@ -31,7 +35,11 @@ class MethodChooser {
   std::vector<std::string> warnings() const;
 
  private:
+  bool may_share_a_pass(const Run& run) const;
+
   const FirstPass* first_pass_;
+  bool only_hits_;
+  bool has_what_ifs_;
   double sample_rate_;
   std::optional<Sampler> sampler_;
   std::map<std::string, std::vector<std::string>> raised_;  // rates and sizes, by policy and reason
@@ -40,26 +48,36 @@ class MethodChooser {
 // The methods at work in one pass. Runs share a method where they can.
 class Methods {
  public:
-  Methods(ReplayOptions options, const Catalog& catalog, const MethodChooser& chooser)
-      : options_(std::move(options)), catalog_(catalog), chooser_(chooser) {}
+  Methods(ReplayOptions options, const Catalog& catalog, const MethodChooser& chooser,
+          MemoryGuard& memory)
+      : options_(std::move(options)), catalog_(catalog), chooser_(chooser), memory_(memory) {}
 
   // Comes before sinks(). `choice` must outlive this.
   void add(const Choice& choice);
   std::vector<BatchSink> sinks();
   // Of the run that was added as `number`, from 0. Call it once for each, after the last row.
-  RunResult result(size_t number, const TraceSummary& trace) { return results_[number](trace); }
+  // Nothing if the run gave way for lack of memory, or its method did not hold for the trace.
+  std::optional<RunResult> result(size_t number, const TraceSummary& trace) {
+    return results_[number](trace);
+  }
 
  private:
+  template <class Holder>
+  BatchSink guarded_sink(std::optional<Holder>& holder);
+
   const ReplayOptions options_;
   const Catalog& catalog_;
   const MethodChooser& chooser_;
+  MemoryGuard& memory_;
 
   std::deque<std::optional<Simulation>> simulations_;
   std::map<bool, PfooBound> bounds_;  // by whether blocks may be compressed
   std::map<double, SampledReplay> samples_;
   std::vector<uint64_t> stack_capacities_;
   std::optional<StackDistances> stack_;
-  std::vector<std::function<RunResult(const TraceSummary&)>> results_;
+  std::vector<uint64_t> fifo_capacities_;
+  std::deque<std::optional<FifoClocks>> fifos_;
+  std::vector<std::function<std::optional<RunResult>(const TraceSummary&)>> results_;
 };
 
 }  // namespace bcsim

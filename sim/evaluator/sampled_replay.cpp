@@ -13,7 +13,7 @@ SampledReplay::SampledReplay(const std::vector<BlockId>& sample, double rate,
                              const ReplayOptions& options, const Catalog& catalog)
     : rate_(rate),
       whole_catalog_(catalog),
-      options_{.window = options.window, .recorded = options.recorded},
+      options_{.window = options.window, .recorded = options.recorded, .only_hits = true},
       whole_reads_(options),
       has_warmup_(options.warmup_reads > 0 || options.warmup_time > 0) {
   // Ids follow first use, in the sample as in the whole.

@@ -1,86 +1,136 @@
 #include "sim/evaluator/stack_distance.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace bcsim {
 
-StackDistances::StackDistances(std::vector<uint64_t> capacities, const ReplayOptions& options)
-    : capacities_(std::move(capacities)), hits_(capacities_.size() + 1), reads_(options) {
-  std::ranges::sort(capacities_);
+StackDistances::StackDistances(std::span<const uint64_t> capacities, const ReplayOptions& options,
+                               InstructionSet instructions)
+    : instructions_(instructions), reads_(options) {
+  for (const uint64_t capacity : capacities) sizes_.push_back({capacity});
+  std::ranges::sort(sizes_, {}, &Size::capacity);
 }
 
-bool StackDistances::equals_a_replay(const Run& run, const Popularity& popularity) {
-  const bool is_plain_lru = run.about().name == "lru" && run.has_usual_settings();
-  return is_plain_lru && !run.conditions.timed && popularity.has_only_plain_reads() &&
-         run.replayed_capacity() >= popularity.largest_size();
-}
-
-void StackDistances::feed(const Batch& batch) {
-  constexpr size_t lookahead = 12;
-  const std::span<const Access> rows = batch.rows;
-  blocks_.grow(batch.blocks);
-  for (size_t i = 0; i < rows.size(); ++i) {
-    if (i + 2 * lookahead < rows.size()) {
-      blocks_.prefetch(rows[i + 2 * lookahead].block);
-      if (rows[i + lookahead].op == Op::read) {
-        const uint64_t place = blocks_[rows[i + lookahead].block].place;
-        for (const uint64_t span : {1, 16, 64, 256}) vacated_.prefetch(place & -span);
-        log_.prefetch(place);
-      }
+// Drops vacated places and those before the oldest head, which leaves the log at most a quarter
+// full. Blocks move towards the end, so a dropped place stays before every head. Fails once places
+// run out, after four billion reads.
+bool StackDistances::make_room() {
+  if (next_place_ > UINT32_MAX - reads_per_step) return false;
+  if (next_place_ - log_origin_ + reads_per_step <= log_.size()) return true;
+  size_t kept = 0;
+  Place place = sizes_.back().head;
+  const auto keep_until = [&](Place end) {
+    for (; place < end; ++place) {
+      log_[kept + 1] = logged(place);
+      kept += static_cast<size_t>(log_[kept + 1].bytes != 0);
     }
-    const Access& row = rows[i];
-    if (row.op != Op::read) continue;
-    if (next_place_ >= log_.size()) compact();
-    const bool measured = reads_.count(row);
-    if (const Block& block = blocks_[row.block]; block.place != 0) {
-      const uint64_t distance = logged_bytes_ - block.logged_before - vacated_from(block.place);
-      // Counting has no branch to mispredict, unlike a search.
-      const auto too_small =
-          std::ranges::count_if(capacities_, [&](uint64_t bytes) { return bytes < distance; });
-      hits_[too_small] += static_cast<uint64_t>(measured);
-      vacate(block.place, row.size);
-    }
-    append({row.block, row.size});
+  };
+  for (auto size = sizes_.rbegin(); size != sizes_.rend(); ++size) {
+    keep_until(size->head);
+    size->head = static_cast<Place>(kept + 1);
   }
+  keep_until(next_place_);
+  log_origin_ = next_place_ - static_cast<Place>(kept + 1);
+  for (Size& size : sizes_) size.head += log_origin_;
+  log_.grow(std::max(log_.size(), 4 * (kept + reads_per_step)));
+  place = log_origin_;
+  for_each_prefetched(
+      std::span(log_.begin() + 1, kept),
+      [&](const Logged& entry) BCSIM_PREFETCHER { places_.prefetch(entry.block); },
+      [&](const Logged& entry) { places_[entry.block] = ++place; });
+  return true;
 }
 
-void StackDistances::append(Logged entry) {
-  blocks_[entry.block] = {logged_bytes_, next_place_};
-  log_[next_place_++] = entry;
-  logged_bytes_ += entry.size;
+// Logs the first `count` rows, and prefetches for those after them. Fails if the method does not
+// hold for them.
+bool StackDistances::log_step(std::span<const Access> rows, size_t count, Step& step) {
+  const Place oldest = sizes_.back().head;
+  const Place origin = log_origin_;
+  ReadCounter reads = reads_;
+  Place next = next_place_;
+  bool holds = true;
+  for (size_t i = 0; i < count; ++i) {
+    if (i + reads_per_step < rows.size()) places_.prefetch(rows[i + reads_per_step].block);
+    const Access& row = rows[i];
+    holds &= row.caching() && row.size != 0 && row.heap_size != 0;
+    const Place earlier = std::exchange(places_[row.block], next);
+    log_[next++ - origin] = {row.block, row.size};
+    step.vacated[i] = earlier & -static_cast<Place>(earlier >= oldest);
+    step.bytes[i] = row.size;
+    step.measured[i] = static_cast<uint32_t>(reads.count(row));
+    log_.prefetch(std::max(step.vacated[i], origin) - origin);
+  }
+  uint32_t resized = 0;
+  uint32_t largest = largest_block_;
+  for (size_t i = 0; i < count; ++i) {
+    const uint32_t bytes = std::exchange(log_[std::max(step.vacated[i], origin) - origin].bytes, 0);
+    resized |= (bytes ^ step.bytes[i]) & -static_cast<uint32_t>(bytes != 0);
+    largest = std::max(largest, step.bytes[i]);
+  }
+  largest_block_ = largest;
+  next_place_ = next;
+  reads_ = reads;
+  return holds && resized == 0;
 }
 
-// Node n of the tree holds the places from n to just before n plus its lowest bit.
-void StackDistances::vacate(uint64_t place, uint32_t size) {
-  log_[place].block = no_block;
-  for (; place != 0; place &= place - 1) vacated_[place] += size;
-}
-
-uint64_t StackDistances::vacated_from(uint64_t place) const {
-  uint64_t bytes = 0;
-  for (; place < next_place_; place += place & -place) bytes += vacated_[place];
+// The bytes from the read's vacated place to the end of the log, at the time of that read.
+inline uint64_t StackDistances::distance(const Size& size, const Step& step, size_t read) const {
+  uint64_t bytes = size.used;
+  for (Place place = step.vacated[read]; place < size.head; ++place) bytes += logged(place).bytes;
+  for (uint32_t i = 0; i < reads_per_step; ++i) {
+    const auto came_later = static_cast<uint32_t>(i > static_cast<uint32_t>(read)) &
+                            static_cast<uint32_t>(step.vacated[i] < step.vacated[read]);
+    bytes -= step.bytes[i] & -came_later;
+  }
   return bytes;
 }
 
-// Leaves the log at most half full.
-void StackDistances::compact() {
-  constexpr uint64_t lookahead = 32;
-  const uint64_t end = std::exchange(next_place_, 1);
-  for (uint64_t place = 1; place < end; ++place) {
-    if (place + lookahead < end) blocks_.prefetch(log_[place + lookahead].block);
-    if (log_[place].block != no_block) append(log_[place]);
+// The loops over a whole step have no branches, so that the compiler turns them into vector code.
+inline void StackDistances::move_head(Size& size, const Step& step) const {
+  const Place old_head = size.head;
+  uint64_t used = size.used;
+  uint32_t most_hits = 0;
+  for (size_t i = 0; i < reads_per_step; ++i) {
+    const uint32_t missed_mask = -static_cast<uint32_t>(step.vacated[i] < old_head);
+    used += step.bytes[i] & missed_mask;
+    most_hits += step.measured[i] & ~missed_mask;
   }
-  std::ranges::fill(vacated_, 0);
-  log_.grow(std::max<size_t>(log_.size(), 2 * next_place_ + 1024));
-  vacated_.grow(log_.size());
+  const Logged* oldest = &logged(old_head);
+  while (used > size.capacity) used -= oldest++->bytes;
+  const Place head = log_origin_ + static_cast<Place>(oldest - log_.begin());
+  size.used = used;
+  size.head = head;
+
+  uint32_t sure_hits = 0;
+  for (size_t i = 0; i < reads_per_step; ++i)
+    sure_hits += step.measured[i] & static_cast<uint32_t>(step.vacated[i] >= head);
+  size.hits += sure_hits;
+  for (size_t i = 0; sure_hits < most_hits; ++i) {
+    if (step.vacated[i] - old_head >= head - old_head || step.measured[i] == 0) continue;
+    size.hits += static_cast<uint64_t>(distance(size, step, i) <= size.capacity);
+    --most_hits;
+  }
 }
 
-RunResult StackDistances::result(const Run& run, const TraceSummary& trace) const {
-  const auto fitting =
-      std::ranges::upper_bound(capacities_, run.replayed_capacity()) - capacities_.begin();
-  const uint64_t hits = std::accumulate(hits_.begin(), hits_.begin() + fitting, uint64_t{0});
-  return reads_.result(run, Method::stack, hits, trace);
+void StackDistances::feed(const Batch& batch) {
+  exact_ = exact_ && batch.reads == batch.rows.size();
+  if (exact_) places_.grow(batch.blocks);
+  for (std::span<const Access> rows = batch.rows; exact_ && !rows.empty();) {
+    const size_t count = std::min(rows.size(), reads_per_step);
+    Step step{};
+    exact_ = make_room() && log_step(rows, count, step);
+    if (!exact_) return;
+    run_with(instructions_, [&] {
+      for (Size& size : sizes_) move_head(size, step);
+    });
+    rows = rows.subspan(count);
+  }
+}
+
+std::optional<RunResult> StackDistances::result(const Run& run, const TraceSummary& trace) const {
+  const Size& size = *std::ranges::find(sizes_, run.replayed_capacity(), &Size::capacity);
+  if (!exact_ || size.capacity < largest_block_) return std::nullopt;
+  return reads_.result(run, Method::stack, size.hits, trace);
 }
 
 }  // namespace bcsim

@@ -1,8 +1,18 @@
 #include "sim/evaluator/trace_passes.hpp"
 
+#include <algorithm>
+
 #include "sim/engine/sweep.hpp"
+#include "traces/io/folders.hpp"
 
 namespace bcsim {
+namespace {
+
+bool has_a_pipe(const TraceOptions& options) {
+  return !options.generate && std::ranges::any_of(files_of(options.paths), is_pipe);
+}
+
+}  // namespace
 
 Pass::Pass(const TraceOptions& options) : reader_(options) {}
 
@@ -27,7 +37,7 @@ TraceSummary Pass::feed(std::span<const BatchSink> sinks, unsigned threads,
 }
 
 TracePasses::TracePasses(const TraceOptions& options, bool repeated)
-    : options_(repeated ? spool_.emplace(options).options() : options),
+    : options_(repeated || !has_a_pipe(options) ? spool_.emplace(options).options() : options),
       opened_(std::make_unique<Pass>(options_)),
       head_(opened_->head()) {}
 

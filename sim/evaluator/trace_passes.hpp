@@ -36,9 +36,10 @@ class Pass {
 // Hands out passes through one trace.
 class TracePasses {
  public:
-  // With `repeated`, a pipe is first copied to a temporary file. Otherwise only one pass may start.
+  // With `repeated`, a pipe is first copied to a temporary file. Otherwise it allows only one pass.
   TracePasses(const TraceOptions& options, bool repeated);
 
+  bool can_repeat() const { return spool_.has_value(); }
   // What the first rows tell.
   const TraceSummary& head() const { return head_; }
   const TraceOptions& options() const { return options_; }

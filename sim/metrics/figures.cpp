@@ -91,6 +91,14 @@ CacheFigures both_tiers(const CacheFigures& first, CacheFigures sum) {
   return sum;
 }
 
+void fill_evictions(RunResult& result, const Tallies& tallies) {
+  for (size_t tier = 0; tier < tallies.tier_count; ++tier) {
+    const uint64_t evicted = tallies.ledgers[tier].counts.evicted;
+    result.cache.blocks.evicted += evicted;
+    if (tallies.tier_count > 1) result.tiers.push_back({.blocks = {.evicted = evicted}});
+  }
+}
+
 }  // namespace
 
 Storage storage_figures(const Tallies& tallies, const std::vector<std::string>& tenants,
@@ -116,6 +124,7 @@ void fill_figures(RunResult& result, Tallies& tallies, const CacheState& state,
   result.reads = read_figures(tallies);
   result.observed = observed_figures(tallies);
   result.storage = storage_figures(tallies, tenants, result.sample_rate);
+  if (!tallies.keeps_ledgers) return fill_evictions(result, tallies);
 
   const ReadSplit in_memory(tallies, Access::in_memory_flag, Access::in_memory_flag);
   FairnessSum whole(tallies, tenants, in_memory.hits + in_memory.others);

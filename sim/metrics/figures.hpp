@@ -6,6 +6,7 @@
 namespace bcsim {
 
 // Sums a finished run's tallies into `result`: its reads, cache, tiers and observed figures.
+// Without ledgers the cache and its tiers have only their count of evictions.
 void fill_figures(RunResult& result, Tallies& tallies, const CacheState& state,
                   const std::vector<std::string>& tenants);
 

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from conformance import SLOTTED, check_run, every_policy, tiers, without_delays
+from conformance import POLICIES, SLOTTED, check_run, every_policy, tiers, without_delays
 
 HEADER = "op,file,offset,size,type,priority,caching,cause,data_blocks"
 PRIORITIES = ["single", "multi", "multi", "memory"]
@@ -112,3 +112,19 @@ def test_file_events_and_written_blocks_change_nothing(bcsim, trace_of, policy):
         bcsim.run(trace_of(rows), policy, size, *tiers(policy)) for rows in (plain, annotated)
     )
     assert [after[key] for key in figures] == [before[key] for key in figures]
+
+
+@both_engines
+def test_a_curve_has_the_hits_of_a_run_with_all_metrics(bcsim, trace_of, flags):
+    drops = ["evict_file,f3,,,,,,,", row("evict", 8), "restart,,,,,,,,"]
+    trace = trace_of(listing(range(1000)) + reads(5) + drops + listing(range(300)) + reads(6))
+    words = (trace, "--policy", ",".join(POLICIES), "--size=30MiB", "--l1-size=2MiB", *flags)
+    runs, points = (
+        [
+            [run[key] for key in ("policy", "reads", "hits", "cold_misses")]
+            for run in bcsim.json(command, *words, "--warmup=1000")["runs"]
+        ]
+        for command in ("run", "curve")
+    )
+    assert len(runs) == len(POLICIES)
+    assert points == runs

@@ -13,7 +13,7 @@ class CombinedCache : public TwoTiers {
                                .splits_by_type = true};
 
   explicit CombinedCache(const CacheContext& context)
-      : TwoTiers(context, "bucket", context.release_has(profile::combined_demotes)) {
+      : TwoTiers(context, "bucket", {.demotes = context.release_has(profile::combined_demotes)}) {
     if (context.release_has(profile::combined_counts_l1_miss_too))
       hit_counting = {.misses_per_l2_hit = 1, .misses_per_miss = 2};
     if (context.release_has(profile::combined_counts_repeat_miss))

@@ -13,7 +13,8 @@ class DoubleCache : public TwoTiers {
                                true,
                                2};
 
-  explicit DoubleCache(const CacheContext& context) : TwoTiers(context, "slab", false) {}
+  explicit DoubleCache(const CacheContext& context)
+      : TwoTiers(context, "slab", {.promotes = true}) {}
 
   bool lookup(const Access& access) { return l1->lookup(access) || lookup_l2_and_promote(access); }
 

@@ -30,7 +30,7 @@ class InclusiveCache : public TwoTiers {
       .tiers = 2};
 
   explicit InclusiveCache(const CacheContext& context)
-      : TwoTiers(context, "lru", true, leaking_lru(context)),
+      : TwoTiers(context, "lru", {.demotes = true, .promotes = true}, leaking_lru(context)),
         meter_(context.scheduler.meter),
         network_(read_transfer(
             context.settings,

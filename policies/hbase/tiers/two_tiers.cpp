@@ -47,11 +47,11 @@ CacheContext tier_context(const CacheContext& whole, uint8_t tier, VictimSink* v
 
 void Tier::grow(uint32_t blocks) {
   cache_->grow(blocks);
-  stored_.grow(blocks);
+  if (passes_blocks_on_) stored_.grow(blocks);
 }
 
 void Tier::insert(const Access& access) {
-  if (!cache_->contains(access.block))
+  if (passes_blocks_on_ && !cache_->contains(access.block))
     stored_[access.block] = {access.size, access.heap_size, access.tenant, access.type};
   if (access.op == Op::resident) [[unlikely]]
     return cache_->load(access);
@@ -68,12 +68,13 @@ Access Tier::copy_of(BlockId block) const {
           .disk_size = stored.size};
 }
 
-TwoTiers::TwoTiers(const CacheContext& context, std::string_view usual_l2, bool demotes,
+TwoTiers::TwoTiers(const CacheContext& context, std::string_view usual_l2, Moves moves,
                    const std::optional<PolicyInfo>& own_lru)
-    : l1(first_level(context, own_lru), tier_context(context, 1, demotes ? this : nullptr)),
+    : l1(first_level(context, own_lru), tier_context(context, 1, moves.demotes ? this : nullptr),
+         moves.demotes),
       l2(tier_policy(context,
                      {"bcsim.l2.policy", std::string(usual_l2), "Any policy as the second tier"}),
-         tier_context(context, 2, nullptr)),
+         tier_context(context, 2, nullptr), moves.promotes),
       l1_observer_(context.observer) {
   if (!l1->state().tiers.front().classes.empty())
     fail("bcsim.l1.policy: a cache with slots can only be the second tier");
@@ -82,11 +83,6 @@ TwoTiers::TwoTiers(const CacheContext& context, std::string_view usual_l2, bool 
 void TwoTiers::grow(uint32_t blocks) {
   l1.grow(blocks);
   l2.grow(blocks);
-}
-
-void TwoTiers::prefetch(BlockId block) const {
-  l1->prefetch(block);
-  l2->prefetch(block);
 }
 
 bool TwoTiers::lookup_l2_and_promote(const Access& access) {

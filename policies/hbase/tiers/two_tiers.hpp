@@ -9,14 +9,19 @@
 
 namespace bcsim {
 
-// One cache within a composition. It remembers what it was given, so that a block can move on to
-// the other tier with the sizes it was inserted with.
+// One cache within a composition. If its blocks can move on to the other tier, it remembers the
+// sizes that they were inserted with.
 class Tier {
  public:
-  Tier(const PolicyInfo& policy, const CacheContext& context) : cache_(policy.make(context)) {}
+  Tier(const PolicyInfo& policy, const CacheContext& context, bool passes_blocks_on)
+      : cache_(policy.make(context)),
+        rows_(context.observer.block_rows()),
+        passes_blocks_on_(passes_blocks_on) {}
 
   Cache* operator->() const { return cache_.get(); }
   void grow(uint32_t blocks);
+  // Fetches the policy's first table, without the cost of a virtual call.
+  [[gnu::always_inline]] void prefetch(BlockId block) const { rows_.prefetch(block); }
   // Loads a `resident` row, and inserts any other.
   void insert(const Access& access);
   // The block as this tier last took it, as a read that is not in-memory.
@@ -31,6 +36,8 @@ class Tier {
   };
 
   std::unique_ptr<Cache> cache_;
+  const BlockRows& rows_;
+  const bool passes_blocks_on_;
   FlatArray<Stored> stored_;
 };
 
@@ -38,7 +45,10 @@ class Tier {
 class TwoTiers : private VictimSink {
  public:
   void grow(uint32_t blocks);
-  void prefetch(BlockId block) const;
+  [[gnu::always_inline]] void prefetch(BlockId block) const {
+    l1.prefetch(block);
+    l2.prefetch(block);
+  }
   bool contains(BlockId block) const { return l1->contains(block) || l2->contains(block); }
   void refresh(const Access& access) { (l1->contains(access.block) ? l1 : l2)->refresh(access); }
   bool remove(BlockId block) { return l1->remove(block) || l2->remove(block); }
@@ -49,9 +59,13 @@ class TwoTiers : private VictimSink {
   CacheState state() const;
 
  protected:
-  // With `demotes`, the first tier's victims go to the second.
+  struct Moves {
+    bool demotes = false;   // the first tier's victims go to the second
+    bool promotes = false;  // lookup_l2_and_promote() may be called
+  };
+
   // `own_lru`, if any, takes the place of lru-block as the first tier.
-  TwoTiers(const CacheContext& context, std::string_view usual_l2, bool demotes,
+  TwoTiers(const CacheContext& context, std::string_view usual_l2, Moves moves,
            const std::optional<PolicyInfo>& own_lru = {});
 
   // Asks the second tier, and on a caching hit copies the block into the first.

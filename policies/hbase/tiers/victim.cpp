@@ -15,7 +15,7 @@ class VictimCache : public TwoTiers {
       .tiers = 2};
 
   explicit VictimCache(const CacheContext& context)
-      : TwoTiers(context, "bucket", true),
+      : TwoTiers(context, "bucket", {.demotes = true, .promotes = true}),
         promotes_(context.release_has(profile::victim_promotes)) {
     hit_counting = {.hits_per_l2_hit = 0, .misses_per_l2_hit = 1};
   }
