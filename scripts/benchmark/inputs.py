@@ -1,5 +1,6 @@
 """The benchmark's traces. Each is made on first use, and kept in build/bench."""
 
+import json
 import os
 import subprocess
 from pathlib import Path
@@ -20,6 +21,19 @@ def zipf_trace(extension: str = "oracleGeneral", scale: int = 1) -> str:
         pattern = ["--reads", str(READS * scale), "--keys", str(KEYS * scale), "--skew", "0.9"]
         sizes = ["--block-size", "64KiB..66KiB"]
         subprocess.run([BCSIM, "generate", "zipf", *pattern, *sizes, "-o", path], check=True)
+    return str(path)
+
+
+def server_trace(extension: str = "bcsim", scale: int = 1) -> str:
+    """The big server's workload, run for `scale` times as long."""
+    path = TRACES / f"big-server-{scale}x.{extension}"
+    if not path.exists():
+        TRACES.mkdir(parents=True, exist_ok=True)
+        workload = json.loads((ROOT / "configs" / "workloads" / "big-server.json").read_text())
+        workload["operations"] *= scale
+        description = TRACES / f"big-server-{scale}x.json"
+        description.write_text(json.dumps(workload))
+        subprocess.run([BCSIM, "generate", "--workload", description, "-o", path], check=True)
     return str(path)
 
 

@@ -4,16 +4,18 @@ The tables say which jobs they need. A job that several cells need is measured o
 """
 
 import argparse
+import re
 import shutil
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from inputs import BCSIM, RATE, csv_trace, zipf_trace
+from inputs import BCSIM, RATE, ROOT, csv_trace, server_trace, zipf_trace
 from processes import Command, Cost, Job, in_turns
 
 PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
+PAGE = ROOT / "docs" / "performance.md"
 
 GIB = 1 << 30
 SIZE = 16 * GIB
@@ -36,9 +38,15 @@ def cell(show: Callable[..., str], *jobs: Job) -> Cell:
     return Cell(show, jobs)
 
 
-def ours(policy: str, *arguments: str, sizes: Iterable[int] = (SIZE,), program: str = BCSIM) -> Job:
+def ours(
+    policy: str,
+    *arguments: str,
+    sizes: Iterable[int] = (SIZE,),
+    command: str = "run",
+    program: str = BCSIM,
+) -> Job:
     size = ",".join(f"{each}B" for each in sizes)
-    return Job(((program, "run", *arguments, "--policy", policy, "--size", size, "--json"),))
+    return Job(((program, command, *arguments, "--policy", policy, "--size", size, "--json"),))
 
 
 def peer_command(trace: str, runs: Iterable[tuple[str, int]]) -> Command:
@@ -61,17 +69,21 @@ def times_as_fast(mine: Cost, theirs: Cost) -> str:
     return f"{theirs.seconds / mine.seconds:.1f}"
 
 
-def times_as_fast_at_same_work(mine: Cost, theirs: Cost) -> str:
-    pairs = zip(mine.hit_ratios, theirs.hit_ratios, strict=True)
+def require_same_hits(mine: list[float], theirs: list[float]) -> None:
+    pairs = zip(mine, theirs, strict=True)
     if (gap := 100 * max(abs(a - b) for a, b in pairs)) > LARGEST_GAP:
         sys.exit(f"The two simulators are {gap:.2f} points apart, so their times do not compare")
+
+
+def times_as_fast_at_same_work(mine: Cost, theirs: Cost) -> str:
+    require_same_hits(mine.hit_ratios, theirs.hit_ratios)
     return times_as_fast(mine, theirs)
 
 
-def single_runs() -> Table:
+def beside_peer(policies: Iterable[str]) -> Table:
     trace = zipf_trace()
     table: Table = [["Policy", "bcsim", "libCacheSim", "Times as fast", "On one thread"]]
-    for policy in ALL_POLICIES:
+    for policy in policies:
         shared = policy in SHARED_POLICIES
         mine, theirs = ours(policy, trace), peer(policy if shared else "lru", trace)
         table.append(
@@ -86,25 +98,76 @@ def single_runs() -> Table:
     return table
 
 
+def single_runs() -> Table:
+    return beside_peer(MAIN_POLICIES)
+
+
+def baselines() -> Table:
+    return beside_peer(policy for policy in SHARED_POLICIES if policy not in MAIN_POLICIES)
+
+
 def sweep() -> Table:
     trace = zipf_trace()
     policies = ("lru", "fifo", "s3fifo", "sieve")
     sizes = [GIB << doublings for doublings in range(6)]
     runs = [(policy, size) for policy in policies for size in sizes]
-    theirs = Job((peer_command(trace, runs[0::2]), peer_command(trace, runs[1::2])))
+    theirs = Job((peer_command(trace, runs[0::2]), peer_command(trace, runs[1::2])), long=True)
 
     def speed(mine: Cost, peers: Cost) -> str:
-        in_their_order = mine.hit_ratios[0::2] + mine.hit_ratios[1::2]
-        return times_as_fast_at_same_work(mine._replace(hit_ratios=in_their_order), peers)
+        require_same_hits(mine.hit_ratios[0::2] + mine.hit_ratios[1::2], peers.hit_ratios)
+        return times_as_fast(mine, peers)
 
     table: Table = [
         ["Sweep", "Time and memory", "Times as fast"],
         ["libCacheSim", cell(spent, theirs), ""],
     ]
-    ways = {f"{len(runs)} runs at once": [], "`--runs-per-pass 6`": ["--runs-per-pass", "6"]}
-    for name, flags in ways.items():
-        mine = ours(",".join(policies), trace, "--threads", "2", *flags, sizes=sizes)
-        table.append([f"bcsim, {name}", cell(spent, mine), cell(speed, mine, theirs)])
+    for command, *flags in (["curve"], ["run"], ["run", "--runs-per-pass", "6"]):
+        mine = ours(
+            ",".join(policies), trace, "--threads", "2", *flags, sizes=sizes, command=command
+        )
+        name = " ".join(["bcsim", command, *flags])
+        table.append([f"`{name}`", cell(spent, mine), cell(speed, mine, theirs)])
+    return table
+
+
+def on_big_server(command: str, trace: str, *, long: bool = False) -> Job:
+    question = ("--target", "0.88") if command == "plan" else ("--size", "16g")
+    cache = ("--policy", "combined", "--l1-size", "1g")
+    return Job(((BCSIM, command, trace, *cache, *question, "--json"),), long)
+
+
+def answer(cost: Cost) -> str:
+    result = cost.results[0]
+    cache = result["recommended"] if "recommended" in result else result["runs"][0]
+    if cache is None:
+        return "none"
+    return f"{cache['hit_ratio']:.2%} at {cache['capacity_bytes'] / GIB:.1f} GiB"
+
+
+def searches() -> Table:
+    run = on_big_server("run", server_trace())
+    jobs = {
+        "`run --size 16g`": run,
+        "The same from `.csv.gz`": on_big_server("run", server_trace("csv.gz")),
+        "`plan --target 0.88`": on_big_server("plan", server_trace()),
+        "`tune --size 16g`": on_big_server("tune", server_trace()),
+    }
+    table: Table = [["Command", "Time and memory", "In runs", "Answer"]]
+    for name, job in jobs.items():
+        table.append([name, cell(spent, job), cell(times_as_fast, run, job), cell(answer, job)])
+    return table
+
+
+def longer_searches() -> Table:
+    def growth(short: Cost, long: Cost) -> str:
+        return f"{long.megabytes / short.megabytes:.1f}"
+
+    table: Table = [["Command", "At ten times the reads", "Times the time", "Times the memory"]]
+    for command in ("plan", "tune"):
+        short = on_big_server(command, server_trace())
+        long = on_big_server(command, server_trace(scale=10), long=True)
+        ratios = cell(times_as_fast, short, long), cell(growth, short, long)
+        table.append([f"`{command}`", cell(spent, long), *ratios])
     return table
 
 
@@ -164,17 +227,29 @@ def against(other: str) -> Table:
 
 
 PARTS: dict[str, Callable[[], Table]] = {
-    part.__name__.replace("_", "-"): part for part in (single_runs, sweep, reading, timed, scale)
+    part.__name__.replace("_", "-"): part
+    for part in (searches, longer_searches, sweep, single_runs, baselines, reading, timed, scale)
 }
 
 
-def print_table(table: Table, costs: dict[Job, Cost]) -> None:
+def markdown(table: Table, costs: dict[Job, Cost]) -> str:
     rows = [
         [c.show(*(costs[job] for job in c.jobs)) if isinstance(c, Cell) else c for c in row]
         for row in table
     ]
-    heading, *body = ("| " + " | ".join(row) + " |" for row in rows)
-    print(heading, "|---|" + "--:|" * (len(rows[0]) - 1), *body, "", sep="\n", flush=True)
+    heading, *body = ("| " + " | ".join(row) + " |\n" for row in rows)
+    return heading + "|---|" + "--:|" * (len(rows[0]) - 1) + "\n" + "".join(body)
+
+
+def write_into_page(part: str, table: str) -> None:
+    """Replaces the table that follows the part's marker."""
+    marker = f"<!-- scripts/bench --only {part} -->\n"
+    page, found = re.subn(
+        re.escape(marker) + r"(\|.*\n)*", lambda _: marker + table, PAGE.read_text()
+    )
+    if found != 1:
+        sys.exit(f"{PAGE} must have this line once: {marker}")
+    PAGE.write_text(page)
 
 
 def main() -> None:
@@ -185,22 +260,28 @@ def main() -> None:
         "--against", metavar="PROGRAM", help="only time the single runs beside another bcsim"
     )
     parser.add_argument(
-        "--rounds", type=int, default=3, help="take the median of so many; a third for scale"
+        "--rounds", type=int, default=3, help="take the median of so many; a third for long jobs"
     )
+    parser.add_argument("--write", action="store_true", help="also put the tables into the page")
     options = parser.parse_args()
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
     if options.against and not shutil.which(options.against):
         parser.error(f"--against: there is no program {options.against}")
+    if options.against and options.write:
+        parser.error("--write has no place for the table of --against")
     if options.against:
         # Two builds free about the same memory, so a short pause favours neither.
-        tables, pause = [against(options.against)], 0.5
+        tables, pause = {"against": against(options.against)}, 0.5
     else:
-        tables, pause = [PARTS[name]() for name in options.only or PARTS], 2
-    cells = [c for table in tables for row in table for c in row if isinstance(c, Cell)]
+        tables, pause = {name: PARTS[name]() for name in options.only or PARTS}, 2
+    cells = [c for table in tables.values() for row in table for c in row if isinstance(c, Cell)]
     costs = in_turns((job for c in cells for job in c.jobs), options.rounds, pause)
-    for table in tables:
-        print_table(table, costs)
+    for part, table in tables.items():
+        text = markdown(table, costs)
+        print(text, flush=True)
+        if options.write:
+            write_into_page(part, text)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 Command = tuple[str, ...]
 
@@ -22,7 +22,11 @@ class Job(NamedTuple):
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # the processes' peak resident memory, summed
-    hit_ratios: list[float]
+    results: list[dict[str, Any]]  # the JSON that each process printed
+
+    @property
+    def hit_ratios(self) -> list[float]:
+        return [run["hit_ratio"] for result in self.results for run in result["runs"]]
 
 
 def measure(job: Job) -> Cost:
@@ -34,14 +38,14 @@ def measure(job: Job) -> Cost:
         ]
         ends = [os.wait4(process.pid, 0) for process in running]
         seconds = time.perf_counter() - started
-        hit_ratios = []
+        results = []
         for process, (_, status, _), output in zip(running, ends, outputs, strict=True):
             process.returncode = os.waitstatus_to_exitcode(status)
             if process.returncode != 0:
                 raise subprocess.CalledProcessError(process.returncode, process.args)
             output.seek(0)
-            hit_ratios += [run["hit_ratio"] for run in json.load(output)["runs"]]
-    return Cost(seconds, sum(usage.ru_maxrss for _, _, usage in ends) * 1024 / 1e6, hit_ratios)
+            results.append(json.load(output))
+    return Cost(seconds, sum(usage.ru_maxrss for _, _, usage in ends) * 1024 / 1e6, results)
 
 
 def in_turns(jobs: Iterable[Job], rounds: int, pause: float) -> dict[Job, Cost]:
@@ -59,7 +63,7 @@ def in_turns(jobs: Iterable[Job], rounds: int, pause: float) -> dict[Job, Cost]:
         job: Cost(
             statistics.median(cost.seconds for cost in each),
             statistics.median(cost.megabytes for cost in each),
-            each[0].hit_ratios,
+            each[0].results,
         )
         for job, each in costs.items()
     }
