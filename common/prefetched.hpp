@@ -23,16 +23,18 @@ inline constexpr size_t cache_line = 64;
   prefetch_address(base, offset + bytes - 1);
 }
 
-// Calls `use` on each item of a span, having called `prefetch` on it some way before.
+// Calls `use` on each item of a span, having called `prefetch` on it some way before. Prefetches
+// come in bursts, so that their misses in the TLB overlap.
 template <class Span, class Prefetch, class Use>
 void for_each_prefetched(Span items, Prefetch&& prefetch, Use&& use) {
-  constexpr size_t lookahead = 64;
-  const size_t lead = std::min(lookahead, items.size());
-  for (const auto& item : items.first(lead)) prefetch(item);
-  const auto* const last_to_prefetch = items.data() + items.size() - lead;
-  for (auto& item : items) {
-    if (&item < last_to_prefetch) prefetch((&item)[lookahead]);
-    use(item);
+  constexpr size_t burst = 32;
+  const auto next_burst = [&] { return items.first(std::min(burst, items.size())); };
+  for (const auto& item : next_burst()) prefetch(item);
+  while (!items.empty()) {
+    const Span current = next_burst();
+    items = items.subspan(current.size());
+    for (const auto& item : next_burst()) prefetch(item);
+    for (auto& item : current) use(item);
   }
 }
 

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cassert>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "policies/block_table.hpp"
@@ -19,6 +21,9 @@ namespace bcsim {
 // block's entry in `table` holds its place in the member `Position`; queues may share that member
 // if no block is in two of them. The ring is used a word of marks at a time. Invariant: only the
 // words from head_ to the tail's are marked, and the tail's word has its unused places marked too.
+//
+// Clearing a mark far from the head would wait on memory, so such places are listed and cleared
+// together later, before the head moves. No listed place is in the head's word.
 template <class Entry, auto Position = &Entry::position>
 class BlockQueue {
  public:
@@ -55,6 +60,7 @@ class BlockQueue {
   // Oldest first. `visit` must not change the queue.
   template <class Visit>
   void for_each(Visit&& visit) const {
+    clear_listed();
     const size_t tail_word = tail_ / 64;
     for (size_t word = head_; word != tail_word; word = after(word))
       for_each_marked(word, marks_[word], visit);
@@ -79,6 +85,20 @@ class BlockQueue {
   }
 
   void unmark(uint32_t place) {
+    if (place / 64 == head_) [[unlikely]]
+      return clear(place);
+    __builtin_prefetch(&marks_[place / 64]);
+    listed_[listed_count_++] = place;
+    if (listed_count_ == listed_.size()) [[unlikely]]
+      clear_listed();
+  }
+
+  [[gnu::noinline]] void clear_listed() const {
+    for (const uint32_t place : std::span(listed_).first(std::exchange(listed_count_, 0)))
+      clear(place);
+  }
+
+  void clear(uint32_t place) const {
     assert((marks_[place / 64] >> place % 64 & 1) != 0);
     marks_[place / 64] &= ~(Marks{1} << place % 64);
   }
@@ -92,6 +112,7 @@ class BlockQueue {
 
   // Also fetches the entries of the victims to come.
   [[gnu::noinline]] void advance_head() {
+    clear_listed();
     do {
       head_ = after(head_);
       const size_t ahead = after(head_, 3);
@@ -133,10 +154,12 @@ class BlockQueue {
 
   const BlockTable<Entry>* table_;
   std::vector<BlockId> ring_ = std::vector<BlockId>(fewest_words * 64);
-  std::vector<Marks> marks_ = std::vector<Marks>(fewest_words);
+  mutable std::vector<Marks> marks_ = std::vector<Marks>(fewest_words);
   size_t head_ = 0;  // a word
   size_t tail_ = 0;  // the place that the next block takes
   size_t size_ = 0;
+  mutable size_t listed_count_ = 0;
+  mutable std::array<uint32_t, 64> listed_{};
 };
 
 }  // namespace bcsim

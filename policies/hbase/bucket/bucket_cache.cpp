@@ -38,10 +38,7 @@ class BucketCache {
   bool contains(BlockId block) const { return stage(block) != Stage::absent; }
 
   bool lookup(const Access& access) {
-    if (stage(access.block) == Stage::absent) {
-      store_.prepare_to_add(access.block);
-      return false;
-    }
+    if (stage(access.block) == Stage::absent) return false;
     if (stage(access.block) == Stage::in_ram_cache) [[unlikely]] {
       ++context_.scheduler.meter.ram_cache_hits;
       return true;

@@ -34,23 +34,22 @@ class BucketStore {
 
   void grow(uint32_t blocks);
 
-  // These prefetch what add() and release() will touch.
-  [[gnu::always_inline]] void prepare_to_add(BlockId block) const {
-    map_.prefetch(entries[block].hash);
-  }
+  // Prefetches what release() will touch.
   [[gnu::always_inline]] void prepare_to_release(BlockId block) const {
     map_.prefetch(entries[block].hash);
     allocator.prefetch(entries[block].slot());
   }
 
   void add(BlockId block, uint32_t size, BucketAllocator::Slot slot, Priority priority) {
+    enter_newest_in_map();
     Entry& entry = entries[block];
     entry.size = size;
     entry.bucket = slot.bucket;
     entry.slot_index = slot.index;
     entry.stage = Stage::resident;
     groups.add(block, priority);
-    map_.add(block, entry.hash, allocator.occupant(slot).map_rank);
+    map_.prefetch(entry.hash);
+    newest_ = block;
   }
 
   void erase(BlockId block) {
@@ -60,6 +59,7 @@ class BucketStore {
 
   // The rest of erase(), for a block that has left its priority group.
   void release(BlockId block) {
+    enter_newest_in_map();
     Entry& entry = entries[block];
     map_.erase(block, entry.hash);
     entry.stage = Stage::absent;
@@ -68,6 +68,7 @@ class BucketStore {
 
   // A block's place in the map's order. It stays valid after erase() until a slot is allocated.
   java::ConcurrentMapOrder::Place map_place(BlockId block) {
+    enter_newest_in_map();
     return map_.place(block, allocator.occupant(entries[block].slot()).map_rank);
   }
 
@@ -81,7 +82,15 @@ class BucketStore {
  private:
   uint64_t* map_rank(BlockId block);
 
+  // A block enters the map only before the next use of it, when its lane has been fetched.
+  void enter_newest_in_map() {
+    if (newest_ == no_block) return;
+    const BlockId block = std::exchange(newest_, no_block);
+    map_.add(block, entries[block].hash, allocator.occupant(entries[block].slot()).map_rank);
+  }
+
   java::ConcurrentMapOrder map_;
+  BlockId newest_ = no_block;
 };
 
 }  // namespace bcsim
