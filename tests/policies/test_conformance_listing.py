@@ -32,7 +32,7 @@ def reads(seed, count=3000):
 def trace_of(write):
     def write_rows(rows):
         timed = (f"{number / 1000},{each}" for number, each in enumerate(rows))
-        return write("\n".join([f"time,{HEADER}", *timed]))
+        return write("\n".join(["# bcsim-trace: 2", f"time,{HEADER}", *timed]))
 
     return write_rows
 

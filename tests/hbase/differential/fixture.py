@@ -19,7 +19,7 @@ SECOND_TIER = {"combined": "bucket", "victim": "bucket", "double": "slab", "incl
 
 def write() -> None:
     (source,) = record("2.6.6", {"fixture-source": TRACE_JOB})
-    rows = gzip.decompress(source.trace.read_bytes()).splitlines()
+    _version, *rows = gzip.decompress(source.trace.read_bytes()).splitlines()
     trace = b"".join(row.rpartition(b",")[0] + b"\n" for row in rows)  # without `observed`
     (WORK / "fixture.csv").write_bytes(trace)
     (FOLDER / "releases.csv.gz").write_bytes(gzip.compress(trace, mtime=0))

@@ -6,7 +6,7 @@ import pytest
 import zstandard
 
 LIVE = Path(__file__).parent / "live"
-HEADER = "op,file,offset,size,type,in_memory,cause,data_blocks"
+HEADER = "# bcsim-trace: 2\nop,file,offset,size,type,in_memory,cause,data_blocks"
 SIZES = "hbase.bucketcache.bucket.sizes"
 ENGINE = "hbase.bucketcache.ioengine"
 PERSISTENT = {ENGINE: "file:/cache", "hbase.bucketcache.persistent.path": "/index"}
@@ -40,7 +40,7 @@ def test_a_fully_prefetched_file_is_never_cached_again(bcsim, write, release, en
         _, header, *lines = capture.read().splitlines()
     lines = [f"{line}," for line in lines]
     lines.insert(100, f"{lines[99].split(',')[0]},prefetched,aaaa{',' * 10}100")
-    trace = write("\n".join([f"{header},data_blocks", *lines]))
+    trace = write("\n".join(["# bcsim-trace: 2", f"{header},data_blocks", *lines]))
     flags = ["--l1-size", "25MiB", "--hbase", release]
     run = bcsim.run(trace, "combined", "48MiB", *flags, settings={SIZES: 66560, ENGINE: engine})
     assert (run["reads"], run["observed"]["hits"], run["hits"]) == (2200, 0, hits)

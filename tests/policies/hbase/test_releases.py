@@ -110,6 +110,6 @@ def test_what_a_release_lacks_is_refused_naming_those_that_have_it(
 def test_a_typed_read_asks_one_tier_in_hbase_3(
     bcsim, write, policy, release, untyped, l1_hits, hbase_says
 ):
-    trace = write("key,untyped\n" + f"A,{untyped}\n" * 3)
+    trace = write("# bcsim-trace: 2\nkey,untyped\n" + f"A,{untyped}\n" * 3)
     run = bcsim.run(trace, policy, "64MiB", "--l1-size", "1MiB", "--hbase", release)
     assert (run["hits"], run["l1"]["hits"], run["hbase_hit_ratio"]) == (2, l1_hits, hbase_says)

@@ -18,7 +18,8 @@ import java.util.zip.GZIPOutputStream;
 /** Native CSV traces, as far as the harness needs them. */
 final class TraceFile {
   private static final String HEADER =
-      "op,file,offset,size,heap_size,disk_size,type,in_memory,caching,"
+      "# bcsim-trace: 2\n"
+          + "op,file,offset,size,heap_size,disk_size,type,in_memory,caching,"
           + "cause,untyped,data_blocks,observed\n";
 
   private TraceFile() {}
