@@ -16,8 +16,8 @@ INTRODUCTION = """\
 
 The keys that `--set` takes, with their defaults in HBase 2.6.6, or in the last release that has the
 cache. Keys that start with `bcsim.` are not HBase's. Two-tier policies also take their tiers' keys.
-`bcsim policies NAME --hbase RELEASE` lists one policy's keys in any release. Every policy also takes
-the keys for [admission](baselines.md#admission).
+`bcsim policies NAME --hbase RELEASE` lists one policy's keys in any release. Every policy also
+takes the keys for [admission](baselines.md#admission).
 
 This page is made by `python3 scripts/settings_page.py build/bcsim > docs/settings.md`."""
 
