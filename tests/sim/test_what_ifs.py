@@ -366,6 +366,7 @@ def test_servers_are_interleaved_by_the_time_since_their_start(bcsim, write):
     rows = bcsim.cells(one, "file tenant", two, "--interleave")
     assert rows == ["r t", "s u", "a t", "c u", "b u", "d v"]
 
+    assert "given twice" in bcsim.error("run", one, one, "--interleave", *ROOMY)
     short = write("time,key\n0,a\n", "short.csv")
     assert "short.csv ends after" in bcsim("run", one, short, "--interleave", *ROOMY).stderr
     for text, reason in (

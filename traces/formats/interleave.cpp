@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <filesystem>
 #include <limits>
 
 #include "common/error.hpp"
@@ -68,6 +69,10 @@ class Interleaved final : public RowSource {
     options.spooled_files.clear();
     for (const std::string& path : std::exchange(options.paths, {})) {
       if (is_pipe(path)) fail("{}: --interleave cannot read a pipe; save it as a file", path);
+      for (const ServerRows& earlier : servers_) {
+        if (std::error_code absent; std::filesystem::equivalent(path, earlier.path, absent))
+          fail("{} is given twice, and its second copy would only hit the first's blocks", path);
+      }
       options.paths = {path};
       const ServerRows& server = servers_.emplace_back(options);
       if (server.notes.sample_rate != servers_.front().notes.sample_rate) {
