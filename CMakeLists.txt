@@ -29,6 +29,7 @@ add_subdirectory(policies)
 add_subdirectory(sim)
 include(cmake/install.cmake)
 include(cmake/wheel.cmake)
+include(cmake/portable/program.cmake)
 
 if(BCSIM_TESTS)
   enable_testing()

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds the wheel, installs it in a fresh environment outside the checkout, and uses it there.
-# Usage: wheel.sh [BUILD_FOLDER]
+# Builds the portable wheel and tarball, and uses each outside the checkout. Then installs from the
+# source, as pip does for a git URL. Usage: wheel.sh [BUILD_FOLDER]
 # Given a configured build folder, it borrows that folder's compiled objects; nothing else may
 # build there meanwhile. Otherwise it compiles from scratch.
 set -euo pipefail
@@ -25,8 +25,15 @@ fi
 unset BCSIM BCSIM_PYTHON PYTHONPATH
 cd "$work"
 python3 -m venv env
-env/bin/pip wheel --quiet --no-deps --config-settings "build-dir=$build" --wheel-dir dist "$root"
-env/bin/pip install --quiet --no-compile dist/bcsim-*.whl
+"$root/scripts/package" dist "$build"
+env/bin/pip install --quiet --no-compile dist/bcsim-*-manylinux_*.whl
+mkdir unpacked
+tar -xzf dist/bcsim-*.tar.gz -C unpacked --strip-components 1
+
+hits() {
+  "$1" run rs1.csv.gz --policy lru --size 64MiB --json |
+    python3 -c 'import json, sys; print(json.load(sys.stdin)["runs"][0]["hits"])'
+}
 
 (
   # The environment is not activated: the program must find its Python by itself.
@@ -37,6 +44,14 @@ env/bin/pip install --quiet --no-compile dist/bcsim-*.whl
 
   # Ten rounds over 100 blocks that all fit: only the first round misses.
   seq 1000 | awk 'BEGIN { print "key" } { print $1 % 100 }' >rs1.csv
+  gzip --keep rs1.csv
+  for prefix in "$work/env" "$work/unpacked"; do
+    needed=$(readelf --dynamic "$prefix/bin/bcsim" | grep NEEDED)
+    [[ -z $(grep -vE '\[(lib(c|m|dl|pthread|gcc_s|stdc\+\+)\.so|ld-linux)' <<<"$needed") ]]
+    [[ $(LD_DEBUG=files hits "$prefix/bin/bcsim" 2>loaded) == 900 ]]
+    grep -qF "$prefix/bin/../lib/bcsim/libisal.so.2" loaded
+  done
+
   "$bcsim" run rs1.csv --policy lru-block,slab,bucket --size 64MiB,128MiB -o result.json
   "$bcsim" report result.json -o report.html
   grep -q 'do equally well, with a hit ratio of 90.0%' report.html
@@ -57,5 +72,9 @@ PYTHON
   [[ $("${fleet[@]}" 2>&1) == *"needs dask"* ]]
   env/bin/pip install --quiet --no-compile "$(echo dist/bcsim-*.whl)[fleet]"
   [[ $("${fleet[@]}") == *"rs1 90.00%"* ]]
+
+  env/bin/pip install --quiet --no-compile --no-deps --force-reinstall \
+    --config-settings "build-dir=$build" "$root"
+  [[ ! -e env/lib/bcsim/libisal.so.2 && $(hits "$bcsim") == 900 ]]
 )
-echo "The wheel works: $(basename dist/bcsim-*.whl)"
+echo "These work, and so does an install from the source:" dist/*
