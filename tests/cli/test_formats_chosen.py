@@ -40,6 +40,8 @@ def assumed(result):
         (LRB, "", "webcachesim", 4, 2),
         (LRB, "--format lrb", "lrb", 4, 2),
         ("1 0 68\n2 1 7454\n3 0 68\n", "", "webcachesim", 3, 1),
+        ("1 0 68\n2 0 99\n3 0 68\n", "", "webcachesim", 3, 2),
+        ("1 0 68\n2 0 99\n3 0 68\n", "--format webcachesim --columns key=2+3", "webcachesim", 3, 1),
         ("0 7 9 1 2 3 4\n0 7 9 1\n1 8 9\n", "", "webcachesim", 3, 1),
         ("100 8 0 0\n200 8 10 1\n100 8 10 2\n", "", "arc", 24, 8),
         (SPC, "--format umass --block-size 4KiB", "umass", 3, 1),

@@ -129,8 +129,9 @@ constexpr Table webcachesim_table(std::string_view name, bool is_alias) {
           .positions = "time,id,size",
           .columns = "time=1,key=2,size=3",
           .assumption =
-              "the columns are a time in seconds, an id and a size; features after them "
-              "are left out, and an entry keeps its size while it is cached",
+              "the columns are a time in seconds, an id and a size, and features are left out; an "
+              "id with a new size is the same entry (--format webcachesim --columns key=2+3 makes "
+              "it another)",
           .ragged = true,
           .is_alias = is_alias,
           .telltale = tell_webcachesim};

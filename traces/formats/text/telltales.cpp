@@ -113,11 +113,14 @@ Match tell_webcachesim(const TableSample& sample) {
   if (!sample.mostly([](const SampleRow& row) { return number_in(row, 2) > 0; }))
     return Match::none;
   const bool spaced = sample.delimiter == Fields::blanks || sample.delimiter == '\t';
-  const bool tells = spaced && !sample.has_other_header && has_a_size_for_each_id(sample) &&
-                     sample.mostly([](const SampleRow& row) {
-                       return std::ranges::all_of(
-                           row, [](const auto& cell) { return Decimal::parse(cell).has_value(); });
-                     });
+  const bool all_numbers = sample.mostly([](const SampleRow& row) {
+    return std::ranges::all_of(row,
+                               [](const auto& cell) { return Decimal::parse(cell).has_value(); });
+  });
+  // With more columns it could be a disk's trace, whose third is an offset.
+  const bool has_sizes = sample.mostly([](const SampleRow& row) { return row.size() == 3; }) ||
+                         has_a_size_for_each_id(sample);
+  const bool tells = spaced && !sample.has_other_header && all_numbers && has_sizes;
   return tells ? Match::likely : Match::conceivable;
 }
 
