@@ -24,13 +24,11 @@ size_t index_of_column(const std::string& source, const std::vector<std::string>
   if (const auto number = plain_digits(source)) {
     return *number <= names.size() ? *number - 1 : Column::absent;
   }
-  std::vector<std::string> spellings = split(source, '|');
-  spellings.insert(spellings.begin(), source);
-  for (const std::string& spelling : spellings) {
-    const auto found = std::ranges::find(names, spelling);
-    if (found != names.end()) return found - names.begin();
+  auto found = std::ranges::find(names, source);
+  for (const std::string& spelling : split(source, '|')) {
+    if (found == names.end()) found = std::ranges::find(names, spelling);
   }
-  return Column::absent;
+  return found == names.end() ? Column::absent : found - names.begin();
 }
 
 // Empty items count too, as they skip a position.
