@@ -92,6 +92,13 @@ def test_a_public_layout_gives_its_reads_and_hits(bcsim, write, text, flags, nam
     assert not [warning for warning in result["warnings"] if "misread" in warning]
 
 
+@pytest.mark.parametrize(
+    "text", ['"# time","object"\n"1","7"\n', "object,# time\n7,1\n", "# time,object,\n1,7,\n"]
+)
+def test_a_header_in_a_comment_survives_a_spreadsheet(bcsim, write, text):
+    assert bcsim.cells(write(text), "time key") == ["1 7"]
+
+
 def test_an_object_store_has_short_and_long_rows(bcsim, write):
     trace = write(
         "1000 REST.PUT.OBJECT 8d4f 1056\n1500 REST.GET.OBJECT 8d4f 1056 0 99\n"

@@ -32,7 +32,8 @@ std::optional<Layout> header_in_comment(std::string_view comment, std::string_vi
   for (const char delimiter : layout->delimiter + std::string(table_delimiters)) {
     const bool fits = splits(cells, first_row, delimiter) &&
                       (table.ragged ? cells.size() >= layout->fewest_cells
-                                    : cells.size() == layout->names.size());
+                                    : cells.filled_size() <= layout->names.size() &&
+                                          cells.size() >= layout->names.size());
     if (!fits) continue;
     layout->delimiter = delimiter;
     return layout;
@@ -166,7 +167,10 @@ std::optional<Layout> layout_from_header(std::string_view line, const Table& tab
   for (const char delimiter : table_delimiters) {
     if (!splits(cells, line, delimiter)) continue;
     Layout layout = {.delimiter = delimiter, .has_header = true};
-    for (size_t i = 0; i < cells.filled_size(); ++i) layout.names.push_back(plain_word(cells[i]));
+    for (size_t i = 0; i < cells.filled_size(); ++i) {
+      // A spreadsheet keeps a comment's mark as part of the first name.
+      layout.names.push_back(plain_word(cells[i].substr(cells[i].starts_with("# ") ? 2 : 0)));
+    }
     const auto columns = spec.bind(layout.names);
     if (!columns) continue;
     // A title can have the word "key" in it.

@@ -59,7 +59,9 @@ Match tell_id_list(const TableSample& sample) {
   const auto is_one_cell = [](const SampleRow& row) {
     return row[0].find_first_of(",;|\t ") == row[0].npos;
   };
-  return std::ranges::any_of(sample.rows, is_one_cell) ? Match::conceivable : Match::none;
+  const bool is_list =
+      2 * std::ranges::count_if(sample.rows, is_one_cell) >= std::ssize(sample.rows);
+  return is_list ? Match::conceivable : Match::none;
 }
 
 Match tell_baleen(const TableSample& sample) {
