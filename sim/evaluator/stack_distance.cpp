@@ -25,9 +25,9 @@ bool StackDistances::make_room() {
       kept += static_cast<size_t>(log_[kept + 1].bytes != 0);
     }
   };
-  for (auto size = sizes_.rbegin(); size != sizes_.rend(); ++size) {
-    keep_until(size->head);
-    size->head = static_cast<Place>(kept + 1);
+  for (size_t i = sizes_.size(); i-- > 0;) {
+    keep_until(sizes_[i].head);
+    sizes_[i].head = static_cast<Place>(kept + 1);
   }
   keep_until(next_place_);
   log_origin_ = next_place_ - static_cast<Place>(kept + 1);
