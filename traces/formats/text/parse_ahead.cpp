@@ -74,7 +74,7 @@ class ParseAhead::Worker {
   TraceNotes notes_;
   Reading reading_;
   BulkParser parser_;
-  alignas(cache_line) Renumbering files_{notes_.files};
+  Renumbering files_{notes_.files};
   Renumbering tenants_{notes_.tenants};
   Renumbering families_{notes_.families};
 };
