@@ -90,26 +90,30 @@ void ColdStart::see(const Access& row, Kind& kind, uint16_t& state, bool measure
   if (was_listed || row.caching()) state = offered_block;
 }
 
-// A full cache is only some 90% full on average, as it evicts in runs.
+// A full cache is only some 90% full on average, as it evicts in runs. Room that the listed cache
+// had and did not use is known to be empty.
 double ColdStart::Share::unseen_room() const {
-  return listed == 0 ? capacity : std::max(0.0, 0.9 * capacity - listed);
+  if (listed == 0 && listed_capacity == 0) return capacity;
+  return std::max(0.0, 0.9 * capacity - std::max(listed, 0.9 * listed_capacity));
 }
 
 std::vector<ColdStart::Share> ColdStart::shares_of(const Run& run) const {
-  const auto share = [](const Kind& kind, uint64_t capacity, const std::vector<SlotClass>& slots) {
+  const auto share = [](const Kind& kind, uint64_t capacity, const std::vector<SlotClass>& slots,
+                        double listed_capacity) {
     double listed = 0;
     for (const auto& [units, count] : kind.listed_sizes) {
       const uint64_t size = uint64_t{units} * 256;
       const auto slot = std::ranges::lower_bound(slots, size, {}, &SlotClass::slot_size);
       listed += static_cast<double>(count * (slot == slots.end() ? size : slot->slot_size));
     }
-    return Share{&kind, static_cast<double>(capacity), listed};
+    return Share{&kind, static_cast<double>(capacity), listed, listed_capacity};
   };
   const std::vector<SlotClass>& slots = run.empty_state.tiers.back().classes;
   if (!run.about().splits_by_type)
-    return {share(all_, run.replayed_capacity() + run.replayed_l1_capacity(), slots)};
-  return {share(by_type_[0], run.replayed_capacity(), slots),
-          share(by_type_[1], run.replayed_l1_capacity(), {})};
+    return {share(all_, run.replayed_capacity() + run.replayed_l1_capacity(), slots,
+                  listed_cache_.for_data + listed_cache_.for_others)};
+  return {share(by_type_[0], run.replayed_capacity(), slots, listed_cache_.for_data),
+          share(by_type_[1], run.replayed_l1_capacity(), {}, listed_cache_.for_others)};
 }
 
 ColdStart::Doubt ColdStart::doubt(const Run& run) const {

@@ -9,6 +9,12 @@
 
 namespace bcsim {
 
+// The bytes of the cache whose blocks a trace lists, as far as they are known.
+struct ListedCache {
+  double for_data = 0;
+  double for_others = 0;  // 0 if data blocks share the room with them
+};
+
 // What a replay cannot know because the server ran before the trace began.
 //
 // A running cache would have held blocks that the trace does not list. At best they are the very
@@ -16,7 +22,8 @@ namespace bcsim {
 // not yet offered to the cache is an "unknown read": the replay misses it, and that cache may not.
 class ColdStart {
  public:
-  explicit ColdStart(const ReplayOptions& options) : reads_(options) {}
+  ColdStart(const ReplayOptions& options, ListedCache listed)
+      : reads_(options), listed_cache_(listed) {}
 
   void feed(const Batch& batch);
 
@@ -62,6 +69,7 @@ class ColdStart {
     const Kind* kind;
     double capacity;
     double listed;  // the bytes that the listed blocks take in it
+    double listed_capacity;
 
     double unseen_room() const;
   };
@@ -70,6 +78,7 @@ class ColdStart {
   std::vector<Share> shares_of(const Run& run) const;
 
   ReadCounter reads_;
+  ListedCache listed_cache_;
   uint64_t now_ = 0;
   bool at_start_ = true;
   std::array<Kind, 2> by_type_;

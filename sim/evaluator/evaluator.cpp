@@ -8,6 +8,7 @@
 #include "policies/next_use_index.hpp"
 #include "sim/evaluator/methods.hpp"
 #include "sim/evaluator/run_warnings.hpp"
+#include "sim/server/server.hpp"
 #include "sim/whatif/limits.hpp"
 
 namespace bcsim {
@@ -60,13 +61,25 @@ Evaluator::Evaluator(const Evaluator& whole, const RowEdit& edit, double warmup_
       prepared_(whole.prepared_),
       is_edited_(true) {}
 
+// As the capture's own set-up has it, whatever else the user asks for.
+ListedCache Evaluator::listed_cache() const {
+  const TraceSummary& trace = head();
+  if (!trace.listing || !trace.setup) return {};
+  const Expected<Server> server = Server::from_setup(*trace.setup);
+  if (!server) return {};
+  const double first = trace.sample_rate * static_cast<double>(server->first.bytes);
+  const double behind = trace.sample_rate * static_cast<double>(server->second.bytes);
+  return server->policy->about.splits_by_type ? ListedCache{behind, first}
+                                              : ListedCache{first + behind};
+}
+
 const FirstPass& Evaluator::first_pass(
     const std::function<void(const Batch&, const Catalog&)>& watcher) {
   if (first_pass_) return *first_pass_;
   const std::unique_ptr<Pass> pass = passes_.start();
   FirstPass found;
   NextUseIndexBuilder next_uses;
-  if (measuring_.warmup.automatic) start_.emplace(ReplayOptions{});
+  if (measuring_.warmup.automatic) start_.emplace(ReplayOptions{}, listed_cache());
   const BatchSink sink = [&](const Batch& batch) {
     found.popularity.feed(batch);
     if (measuring_.looks_ahead) next_uses.add(batch.rows, batch.blocks, pass->catalog());
@@ -153,7 +166,8 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
     std::vector<BatchSink> sinks = methods.sinks();
     if (number == 0 && request.watcher) sinks.push_back(request.watcher);
     const bool finds_range = !warm_range_ && !request.limit && !is_edited_;
-    if (finds_range) sinks.push_back(sink_into(warm_range_.emplace(options, head().sample_rate)));
+    if (finds_range)
+      sinks.push_back(sink_into(warm_range_.emplace(options, head().sample_rate, listed_cache())));
 
     const TraceSummary trace = pass->feed(sinks, measuring_.threads,
                                           within_pass(progress_, number, number + passes.size()));

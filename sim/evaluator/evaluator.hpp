@@ -88,6 +88,7 @@ class Evaluator {
 
  private:
   void check_what_ifs(std::span<const Run> runs, Results& results);
+  ListedCache listed_cache() const;
   ReplayOptions replay_options(std::span<const Run> runs, const Request& request);
   uint64_t memory_for_a_pass() const;
 

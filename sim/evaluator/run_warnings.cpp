@@ -40,15 +40,14 @@ bool queues_may_overflow(const RunResult& run, const Results& results) {
 
 std::string never_fills(const RunResult& run, bool has_larger, const TraceSummary& trace) {
   const Warm& warm = run.warm.value();
-  const std::string remedy =
-      warm.reads_to_settle > static_cast<double>(trace.reads)
-          ? "to tell, capture for at least " + capture_length(warm.reads_to_settle, trace)
-          : "its second half reads no new block, so --warmup auto leaves the empty start out";
-  return fmt::format(
-      "the trace never fills {}{}: it fills {:.2g}% of it, so it cannot tell what that cache gains "
-      "from older blocks; {}",
-      run.name(), has_larger ? " or any larger cache" : "", 100 * warm.filled_share.value(),
-      remedy);
+  std::string text = fmt::format(
+      "the trace never fills {}{}: it fills {:.2g}% of it, so it cannot tell ", run.name(),
+      has_larger ? " or any larger cache" : "", 100 * warm.filled_share.value());
+  if (warm.reads_to_settle > static_cast<double>(trace.reads)) {
+    return text + "what that cache gains from older blocks; to tell, capture for at least " +
+           capture_length(warm.reads_to_settle, trace);
+  }
+  return text + "policies or settings apart at that size";
 }
 
 }  // namespace

@@ -10,8 +10,8 @@ namespace bcsim {
 // serves all runs on it.
 class WarmRange {
  public:
-  WarmRange(const ReplayOptions& options, double sample_rate)
-      : sample_rate_(sample_rate), start_(options), luck_(options), live_(sample_rate) {}
+  WarmRange(const ReplayOptions& options, double sample_rate, ListedCache listed)
+      : sample_rate_(sample_rate), start_(options, listed), luck_(options), live_(sample_rate) {}
 
   void feed(const Batch& batch);
   // Comes after the last row.

@@ -94,7 +94,9 @@ Instructions::Instructions(const Change& change, const Counsel& counsel,
       properties.emplace_back(key, value);
   }
   if (is_rebuilt || has_new_heap) remove = now.remove;
-  if (has_new_jvm) jvm_options = bcsim::jvm_options(now);
+  // Without a known heap, the properties hold only for the one that they were made for.
+  if (has_new_jvm || (is_rebuilt && now.server && !rerun.site.heap))
+    jvm_options = bcsim::jvm_options(now);
   for (const Proposal& proposal : change.proposals) {
     if (proposal.alteration) alter.push_back(alter_statement(*proposal.alteration));
     if (!proposal.note.empty()) notes.push_back(proposal.note);

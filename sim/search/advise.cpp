@@ -106,7 +106,7 @@ class Adviser {
       if (!is_worth(saved, before.reads, trace_.whole, kind) || of_rest < least_saving ||
           of_bytes < -share)
         continue;
-      const Advice advice = search_.confirm(runs[i], wholes[i]);
+      const Advice advice = search_.describe(runs[i], wholes[i]);
       changes.push_back({sets[i], runs[i], advice, share, of_bytes, of_rest,
                          needs_memory(runs[i], advice.deployment)});
     }
@@ -174,7 +174,9 @@ class Adviser {
 }  // namespace
 
 Counsel advise(Search& search, const Run& today, const Recorded& recorded) {
-  Counsel counsel{.trace = search.trace(), .today = today, .today_measured = search.confirm(today)};
+  Counsel counsel{.trace = search.trace(),
+                  .today = today,
+                  .today_measured = search.describe(today, search.measure({&today, 1}).front())};
   search.note_today(counsel.today_measured.result, search.study().grid.is_the_servers_own());
   counsel.warnings = search.warnings();
 

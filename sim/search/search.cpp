@@ -48,12 +48,15 @@ std::vector<RunResult> Search::measure(std::span<const Run> runs, Request reques
   return std::move(results.runs);
 }
 
-Advice Search::confirm(const Run& cache, std::optional<RunResult> measured) {
+Advice Search::describe(const Run& cache, RunResult measured) const {
   const StartingPoint& start = study_.grid.start();
-  if (!measured) measured = measure({&cache, 1}).front();
-  const uint64_t blocks = blocks_when_full(*measured, cache.capacity);
-  Advice advice{*bcsim::deploy(cache, cache.conditions, start.site, start.server, blocks),
-                std::move(*measured)};
+  const uint64_t blocks = blocks_when_full(measured, cache.capacity);
+  return {*bcsim::deploy(cache, cache.conditions, start.site, start.server, blocks),
+          std::move(measured)};
+}
+
+Advice Search::confirm(const Run& cache, std::optional<RunResult> measured) {
+  Advice advice = describe(cache, measured ? std::move(*measured) : measure({&cache, 1}).front());
   // A share of another heap may come to a few bytes more or less.
   const Run& built = advice.deployment.run;
   if (built.capacity != cache.capacity || built.l1_capacity != cache.l1_capacity)

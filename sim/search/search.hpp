@@ -33,8 +33,9 @@ class Search {
   Expected<Deployment> deploy(const RunSpec& wanted) const;
   // Exact replays.
   std::vector<RunResult> measure(std::span<const Run> runs, Request request = {});
-  // Deploys `cache` with the heap that its index needs. `measured` is an exact result of it with
-  // all figures, if there is one yet.
+  // Deploys `cache` with the heap that its index needs. `measured` is an exact result of it.
+  Advice describe(const Run& cache, RunResult measured) const;
+  // The same, with the exact results of what the deployment builds. `measured` has all figures.
   Advice confirm(const Run& cache, std::optional<RunResult> measured = {});
   // Keeps the warnings that this cache earns as today's. `own` is as for server_warnings().
   void note_today(const RunResult& today, bool own);

@@ -30,7 +30,11 @@ struct ChangedFile {
     // Any of these keys that stays behind could choose another cache or size.
     std::vector<std::string> stale(site_key::choosing_the_cache.begin(),
                                    site_key::choosing_the_cache.end());
-    if (server.policy == run.policy) stale.emplace_back(first_level_key);
+    const auto level = site.properties.find(first_level_key);
+    const bool is_default = level != site.properties.end() &&
+                            level->second == first_levels.front().name &&
+                            !site.overrides.contains(first_level_key);
+    if (server.policy == run.policy && !is_default) stale.emplace_back(first_level_key);
     for (const auto& [key, value] : setting_properties(run)) {
       if (value.empty()) {
         stale.push_back(key);

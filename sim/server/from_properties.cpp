@@ -201,4 +201,13 @@ Expected<Server> Server::from_properties(SiteValues& values, const Jvm& jvm) {
   return Expected<Server>::from([&] { return ServerReader(values, jvm).read(); });
 }
 
+Expected<Server> Server::from_setup(const ServerSetup& setup) {
+  return Expected<Server>::from([&] {
+    if (!setup.heap) fail("the capture does not state its heap");
+    SiteValues values({setup.properties.begin(), setup.properties.end()}, {},
+                      Release::parse(setup.release));
+    return ServerReader(values, {*setup.heap, setup.direct_memory}).read();
+  });
+}
+
 }  // namespace bcsim

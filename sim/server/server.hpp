@@ -22,6 +22,7 @@ struct Server {
 
   // Refuses what HBase would not start with, and properties that turn the cache off.
   static Expected<Server> from_properties(SiteValues& values, const Jvm& jvm);
+  static Expected<Server> from_setup(const ServerSetup& setup);
   // `base` with the cache of `run`. Refuses a run that no properties of HBase describe. HBase has
   // no lone BucketCache or SlabCache, so for those the first tier of `base` stays.
   static Expected<Server> for_run(const Run& run, const Server& base);

@@ -19,7 +19,7 @@ SCANNED = {
 }
 
 
-def workload(*tables, operations=40_000):
+def workload(*tables, operations=25_000):
     return "--workload", json.dumps({"operations": operations, "tables": tables})
 
 
@@ -29,8 +29,12 @@ def pairs(change):
 
 PLANTED = {
     "in memory": (
-        [HOT, HUGE | {"in_memory": True}],
-        "--policy=lru-block --size=72m",
+        [
+            HOT | {"rows": 6000, "skew": 0},
+            HUGE | {"gets": 0.3, "in_memory": True},
+            HUGE | {"gets": 0.3, "name": "cold"},
+        ],
+        "--policy=lru-block --size=10m",
         "table.huge.IN_MEMORY=false",
     ),
     "scans": ([HOT, SCANNED], "--policy=lru-block --size=72m", "SCAN_CACHING=false"),
@@ -59,7 +63,8 @@ def test_the_cure_is_among_the_first_two_changes(bcsim, waste):
     advice = bcsim.json("advise", *workload(*tables), *cache.split())
     assert advice["verdict"] == "change"
     assert any(cure in pairs(change) for change in advice["changes"][:2]), advice["changes"]
-    for change in advice["changes"][:2]:
+    for change in advice["changes"]:
+        assert "hfile.block.cache.size" not in change["properties"] or change["jvm_options"]
         (run,) = bcsim.json(*shlex.split(change["command"])[1:])["runs"]
         assert run["storage"]["reads"] == change["storage_reads"]
 

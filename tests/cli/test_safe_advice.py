@@ -144,7 +144,7 @@ def test_tune_leaves_headroom_and_says_who_loses(bcsim, write):
     )
 
     floors = [f"--target={table}={by_table(given)[table] - 0.01}" for table in worse]
-    kept = bcsim.json("tune", SAMPLE, *COMBINED, *floors)
+    kept = bcsim.json("tune", SAMPLE, *COMBINED, *floors, "--replays=50")
     assert kept["floors_met"]
     assert kept["recommended"]["hit_ratio"] > given["hit_ratio"]
     for table in kept["recommended"]["tables"]:

@@ -52,6 +52,15 @@ def test_a_listing_leaves_only_the_room_beyond_it_unknown(bcsim, write):
     assert ends(bcsim.run(trace, "lru", "40blocks")) == (0.18, 0.36)
 
 
+def test_room_that_the_listed_cache_left_unused_is_known_to_be_empty(bcsim, write):
+    setup = f"# bcsim-trace: 2\n# release: 2.6.4\n# heap: {1000 * MIB}\nop,key,size\n"
+    rows = [f"resident,0,{MIB}"] + [f"read,{key},{MIB}" for key in range(1000)]
+    trace = write(setup + "\n".join(rows))
+    # The server's cache is 400 MiB. One of 800 MiB, 90% full, may hold 360 blocks more.
+    assert ends(bcsim.json("run", trace)["runs"][0]) == (0.001, 0.001)
+    assert ends(bcsim.run(trace, "lru", "800MiB")) == pytest.approx((0.001, 0.361), abs=0.002)
+
+
 @pytest.mark.many_replays
 def test_the_range_holds_a_replay_with_the_whole_history(bcsim):
     traces = [ROOT / f"tests/golden/{name}.csv.zst" for name in ("mixed", "gets", "churn")]
@@ -169,7 +178,7 @@ def test_a_burst_of_inserts_is_named_as_the_cause(bcsim, write):
         return bcsim("run", trace, "--policy=bucket", "--size=128m").stderr
 
     # The queues hold 192 blocks, and the writers take 6 a millisecond.
-    assert "about 803 of 1,000 would be dropped" in warnings(0.000001)
+    assert "about 802 of 1,000 would be dropped" in warnings(0.000001)
     assert "writer queues overflowed" in warnings(0.000001)
     assert "overflow" not in warnings(0.001)
 
@@ -184,6 +193,7 @@ def test_a_capture_gives_the_servers_own_cache(bcsim, write):
     plan = bcsim.json("plan", WARM_SAMPLE, "--target=0.85")
     assert (plan["today"]["hits"], plan["recommended"]["heap_bytes"]) == (run["hits"], 2**30)
     assert bcsim.json("tune", WARM_SAMPLE, "--replays=1")["runs"][0] == run
+    assert bcsim.json("plan", WARM_SAMPLE, "--target=0.7", "--size=5%", "--timed")["recommended"]
     assert len(bcsim.json("curve", WARM_SAMPLE)["runs"]) > 5
     assert bcsim.run(WARM_SAMPLE, "slab", "64m")["hbase"] == "0.98.6"
 
@@ -209,7 +219,7 @@ def test_a_long_trace_is_searched_on_a_sample_and_confirmed_in_full(bcsim, tmp_p
     table = {"name": "t", "rows": 3_000_000, "block_size": "8KiB", "gets": 1, "skew": 0.8}
     workload = json.dumps({"operations": 700_000, "tables": [table]})
     trace = tmp_path / "long.bcsim"
-    bcsim("generate", workload, "-o", trace)
+    bcsim("generate", "--workload", workload, "-o", trace)
     question = "plan", trace, "--policy=lru-block", "--target=0.8"
     plan = bcsim.json(*question)
     assert {point["method"] for point in plan["policies"][0]["curve"]} == {"sample", "replay"}
