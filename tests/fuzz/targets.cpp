@@ -129,7 +129,8 @@ void read_resealed_capture(std::string_view original) {
 }
 
 void read_experiments(std::string_view bytes) {
-  for (const Experiment& experiment : read_config(file_with(bytes), {})) StartingPoint{experiment};
+  for (const Experiment& experiment : read_config(file_with(bytes), {}))
+    StartingPoint(experiment, {});
 }
 
 void read_site(std::string_view bytes) {
