@@ -58,8 +58,8 @@ void Ledger::end_loading(const Checkpoint& before) {
     counts.at_start += held - counts.resident();
     return;
   }
-  // Loading evicted more than it added. Victims beyond `at_start` are blocks that a persistent cache
-  // kept through a restart, and count as lost.
+  // Loading evicted more than it added. Victims beyond `at_start` are blocks that a persistent
+  // cache kept through a restart, and count as lost.
   const uint64_t gone = counts.resident() - held;
   const uint64_t listed = std::min(gone, counts.at_start);
   counts.at_start -= listed;

@@ -71,7 +71,8 @@ void print_starting_point(const StartingPoint& start) {
 std::vector<Flag> output_flags() {
   return {{"json", "", "Write JSON instead of tables"},
           {"quiet", "", "Print no notes or warnings on standard error"},
-          {"output", "FILE", "Write to this file, which appears whole or not at all. A result's .html is its report",
+          {"output", "FILE",
+           "Write to this file, which appears whole or not at all. A result's .html is its report",
            Flag::Kind::single, 'o'}};
 }
 
@@ -91,9 +92,9 @@ void write_output(const Arguments& arguments, const std::function<Json()>& json,
     }
   }
   write_file(path, wants_output(arguments, "json") ? json_text(json())
-                                       : wants_output(arguments, "csv")
-                                           ? csv_text(json(), arguments.text("rows", "runs"))
-                                           : text());
+                   : wants_output(arguments, "csv")
+                       ? csv_text(json(), arguments.text("rows", "runs"))
+                       : text());
 }
 
 }  // namespace bcsim

@@ -38,7 +38,8 @@ bool exits_with_zero(std::vector<std::string> words, int input = STDIN_FILENO) {
   if (input != STDIN_FILENO) posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
   pid_t child = 0;
   int status = 0;
-  const int error = posix_spawnp(&child, words[0].c_str(), &actions, nullptr, argv_of(words).data(), environ);
+  const int error =
+      posix_spawnp(&child, words[0].c_str(), &actions, nullptr, argv_of(words).data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   return error == 0 && waitpid(child, &status, 0) == child && status == 0;
 }
@@ -95,7 +96,9 @@ void hand_to_python(const std::vector<std::string>& words) {
 void write_page(const std::string& json, const std::string& path) {
   const std::vector<std::string> call = python_call({"report", "-", "--output=" + path});
   const int input = memfd_create("result.json", MFD_CLOEXEC);
-  const bool written = input >= 0 && pwrite(input, json.data(), json.size(), 0) == std::ssize(json) && exits_with_zero(call, input);
+  const bool written = input >= 0 &&
+                       pwrite(input, json.data(), json.size(), 0) == std::ssize(json) &&
+                       exits_with_zero(call, input);
   if (input >= 0) close(input);
   if (!written) fail("{} was not written; -o result.json needs no Python", path);
 }

@@ -39,7 +39,8 @@ Warm WarmRange::of(const Run& run, const RunResult& result) const {
   Range all{reads, reads};
   if (sample_rate_ < 1) {
     warm.sample_flaw = Sampler::flaw(run, mean_block_size_);
-    // The real cache loses less of its room to buckets that are nearly empty, and at best misses only first reads.
+    // The real cache loses less of its room to buckets that are nearly empty, and at best misses
+    // only first reads.
     if (!warm.sample_flaw.empty() && !run.empty_state.tiers.back().classes.empty())
       missed.low = std::max(
           0.0, std::min(missed.low, static_cast<double>(counted.cold_misses) - doubt.more_hits));

@@ -40,8 +40,10 @@ Overrides site_what_ifs(SiteValues& values, const std::optional<ServerSetup>& re
       if (!needs_files(info.lever)) continue;
       if (const auto value = from.setting(info.key, "flag")) found.emplace(info.key, *value);
     }
-    if (const auto bytes = from.text(compaction_threshold_key)) found.emplace(compaction_threshold_key, compaction_threshold_of(*bytes));
-    if (const auto delay = from.whole(prefetch_delay_key)) found.emplace(prefetch_delay_key, std::to_string(*delay));
+    if (const auto bytes = from.text(compaction_threshold_key))
+      found.emplace(compaction_threshold_key, compaction_threshold_of(*bytes));
+    if (const auto delay = from.whole(prefetch_delay_key))
+      found.emplace(prefetch_delay_key, std::to_string(*delay));
     return found;
   };
   Overrides wanted = read(values);

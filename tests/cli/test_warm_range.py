@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+
 import warm_coverage
 
 MIB = 2**20
