@@ -81,6 +81,7 @@ inline constexpr Releases reads_into_pooled_buffers      {"2.3.0-"};
 // Prefetch.
 inline constexpr Releases prefetch_skips_lookup          {"2.4.15-2.4.18, 2.5.1-"};
 inline constexpr Releases prefetch_asks_bucket_cache     {"2.6.0-"};
+inline constexpr Releases prefetch_fails_after_skip      {"2.6.0-2.6.6"};
 inline constexpr Releases bucket_refuses_fully_cached    {"2.6.4-"};
 inline constexpr Releases bucket_file_eviction_unmarks   {"2.6.4"};
 

@@ -142,10 +142,12 @@ class BucketCache {
   }
 
   [[gnu::noinline]] void insert_beside_prefetches(const Access& access) {
-    if (prefetches_.skips(access)) return;
-    if (prefetches_.refuses(access))
-      return context_.observer.refused(access, Refusal::not_admitted);
-    writers_.submit(access);
+    if (prefetches_.passes_by(access)) return;
+    if (prefetches_.refuses(access)) {
+      context_.observer.refused(access, Refusal::not_admitted);
+    } else {
+      writers_.submit(access);
+    }
     prefetches_.stop_if_full(access, room());
   }
 

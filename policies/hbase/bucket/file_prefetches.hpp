@@ -11,6 +11,9 @@ namespace bcsim {
 // file up when the cache is full. One that ends with every data block cached marks the file as
 // fully cached, and reads of such a file cache no data block again.
 //
+// In 2.6 a prefetch that skips cached blocks keeps the size of the first of them as that of the
+// next block to read. Unless the two happen to be equal, that read fails and ends the prefetch.
+//
 // A mark from before the trace may hide blocks that the server evicted and a larger cache would
 // have kept. So it counts only once this cache has filled, as the server's had.
 //
@@ -25,39 +28,50 @@ class FilePrefetches {
     return (stops_ && access.cause() == Cause::prefetch) || marked_files_ > 0;
   }
 
-  // Whether the prefetch would pass this block by without offering it to the cache.
-  bool skips(const Access& access) const;
+  // Moves a prefetch on to this block. True if it does not offer the block to the cache.
+  bool passes_by(const Access& access);
+  // Whether the prefetch has ended, or will at this block.
   bool stopped(const Access& access) const;
   bool refuses(const Access& access) const;
-  // After offering a block. `room` is what the cache may still take before it frees space.
+  // After reading a block. `room` is what the cache may still take before it frees space.
   void stop_if_full(const Access& access, int64_t room);
 
   void space_freed() { has_freed_space_ = true; }
+  // Also takes the prefetched blocks that go to another tier.
   void file_event(const Access& row);
   void file_evicted(BlockId newest);
   void restart() {
-    states_.clear();
+    files_.clear();
     marked_files_ = 0;
   }
 
  private:
-  enum class State : uint8_t { none, stopped, fully_cached, fully_cached_before };
+  enum class Mark : uint8_t { none, fully_cached, fully_cached_before };
+  enum class Progress : uint8_t { nothing_read, reading, skipping, stopped };
 
-  static bool is_marked(State state) { return state >= State::fully_cached; }
+  struct File {
+    uint32_t expected_size = 0;  // on disk, while skipping
+    Progress progress = Progress::nothing_read;
+    Mark mark = Mark::none;
+  };
 
-  State state_of(uint32_t file) const {
-    return file < states_.size() ? states_[file] : State::none;
+  File file_of(const Access& access) const {
+    const uint32_t number = catalog_[access.block].file;
+    return number < files_.size() ? files_[number] : File{};
   }
-  void set_state(uint32_t file, State state);
+  File& file_numbered(uint32_t number);
+  void set_mark(File& file, Mark mark);
+  bool is_resident(const Access& access) const;
   uint32_t data_blocks_held(BlockId newest) const;
 
   const Catalog& catalog_;
   const BucketStore& store_;
   const int64_t filled_size_;  // what is left in use after space is freed
   const bool stops_;
+  const bool fails_after_skip_;
   const bool marks_;
   const bool evicting_file_unmarks_;
-  std::vector<State> states_;  // by the file's number
+  std::vector<File> files_;  // by the file's number
   uint32_t marked_files_ = 0;
   bool has_freed_space_ = false;
 };

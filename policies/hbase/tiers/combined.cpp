@@ -25,7 +25,12 @@ class CombinedCache : public TwoTiers {
 
   void insert(const Access& access) {
     if (access.category() == Category::data) return l2.insert(access);
-    if (access.cause() != Cause::prefetch || !stopped_prefetch(access)) l1.insert(access);
+    if (access.cause() == Cause::prefetch) {
+      // The second tier follows each prefetch, also through the blocks that it does not take.
+      l2->file_event(access);
+      if (stopped_prefetch(access)) return;
+    }
+    l1.insert(access);
   }
 };
 

@@ -3,6 +3,7 @@ package differential;
 import differential.Access.Block;
 import differential.Access.Details;
 import differential.Access.Op;
+import differential.StoreFiles.Offer;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -88,8 +89,9 @@ final class FileLives {
     boolean inMemory = dice.chance(0.2);
     int blockSize = dice.between(600, 1800);
     int[] values = IntStream.range(0, dice.between(100, 800)).map(i -> dice.between(1, 300)).toArray();
-    for (Block block : files.write(file, inMemory, dice.chance(0.5), blockSize, values)) {
-      trace.add(new Access(Op.INSERT, block, inMemory, true, Details.causedBy("flush")));
+    for (Offer offer : files.write(file, inMemory, dice.chance(0.5), blockSize, values)) {
+      Details flush = Details.causedBy("flush");
+      trace.add(new Access(Op.INSERT, offer.block(), offer.inMemory(), true, flush));
     }
     return open(file, inMemory, listBlocks(file));
   }

@@ -12,10 +12,13 @@ import java.util.concurrent.locks.LockSupport;
 
 /** Writes, opens and reads real HFiles on the local disk, with HBase's own code, over one cache. */
 final class StoreFiles {
+  /** The writer offers the upper levels of an index as not in-memory, whatever the family. */
+  record Offer(Block block, boolean inMemory) {}
+
   private final Release release;
   private final Object cache;
   private final Object fileSystem;
-  private final List<Block> offered = new ArrayList<>();
+  private final List<Offer> offered = new ArrayList<>();
   private boolean found;
 
   StoreFiles(Release release, Object realCache) {
@@ -28,7 +31,8 @@ final class StoreFiles {
             release.type("BlockCache"),
             (self, method, arguments) -> {
               if (method.getName().equals("cacheBlock")) {
-                offered.add(describe(arguments[0], arguments[1]));
+                boolean inMemory = arguments.length > 2 && (Boolean) arguments[2];
+                offered.add(new Offer(describe(arguments[0], arguments[1]), inMemory));
               }
               Object result = Mirror.invoke(method, realCache, arguments);
               found |= method.getName().equals("getBlock") && result != null;
@@ -37,7 +41,7 @@ final class StoreFiles {
   }
 
   /** Returns the blocks that were cached on write. */
-  List<Block> write(File file, boolean inMemory, boolean caches, int blockSize, int[] valueSizes) {
+  List<Offer> write(File file, boolean inMemory, boolean caches, int blockSize, int[] valueSizes) {
     Map<String, String> settings = new HashMap<>();
     settings.put("hbase.rs.cacheblocksonwrite", String.valueOf(caches));
     settings.put("hfile.block.index.cacheonwrite", String.valueOf(caches));
@@ -81,7 +85,7 @@ final class StoreFiles {
 
   /** What the prefetch of the file last opened gave to the cache. */
   List<Block> prefetched() {
-    return List.copyOf(offered);
+    return offered.stream().map(Offer::block).toList();
   }
 
   /** Whether it was a hit. */
