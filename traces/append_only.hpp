@@ -9,7 +9,9 @@ namespace bcsim {
 
 // An array whose elements never move, so one thread may append while others read the elements
 // that were handed to them earlier.
-template <class T>
+//
+// Chunks of 2 MiB or more take huge pages, which are quick to read at random but slow to clear.
+template <class T, size_t per_chunk = size_t{1} << 17>
 class AppendOnly {
  public:
   // Only for the appending thread, or once it has finished.
@@ -26,11 +28,9 @@ class AppendOnly {
   }
 
  private:
-  static constexpr size_t per_chunk = size_t{1} << 17;
-
   std::vector<FlatArray<T>> chunks_;
   // Unlike chunks_, it is never resized, so other threads may read it.
-  std::vector<const T*> starts_ = std::vector<const T*>((size_t{1} << 32) / per_chunk);
+  FlatArray<const T*> starts_{(size_t{1} << 32) / per_chunk};
   uint32_t size_ = 0;
 };
 

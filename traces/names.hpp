@@ -30,7 +30,7 @@ class Names {
   void place(Slot slot);
 
   std::deque<std::string> storage_;
-  AppendOnly<std::string_view> names_;
+  AppendOnly<std::string_view, size_t{1} << 16> names_;
   FlatArray<Slot> slots_{64};
 };
 

@@ -36,7 +36,7 @@ class Lhd : public ClassicPolicy<Lhd> {
   void on_hit(const Access& access) {
     Resident& resident = pool_[access.block];
     const uint64_t age = age_of(resident);
-    models_[resident.kind].count_hit(age);
+    if (learns()) models_[resident.kind].count_hit(age);
     const uint64_t scale = std::min<uint64_t>(std::bit_width(age) / 2, scales - 1);
     resident.hits = std::min<uint8_t>(resident.hits + 1, most_hits);
     resident.kind = 1 + (resident.hits - 1) * scales + scale;
@@ -48,7 +48,7 @@ class Lhd : public ClassicPolicy<Lhd> {
     while (!fits(access)) {
       const Resident& victim = least_promising();
       const BlockId block = victim.block;
-      models_[victim.kind].count_eviction(age_of(victim));
+      if (learns()) models_[victim.kind].count_eviction(age_of(victim));
       on_remove(block);
       evict(block);
     }
@@ -77,6 +77,8 @@ class Lhd : public ClassicPolicy<Lhd> {
   static constexpr uint64_t explorer_odds = 32;
   static constexpr uint64_t explorer_lifespan = 100;  // in units of the number of resident blocks
 
+  // The order of a listing says nothing of when blocks are hit.
+  bool learns() const { return !observer.loading(); }
   uint64_t age_of(const Resident& resident) const { return now_ - resident.last_use; }
 
   void start_lifetime(Resident& resident) {

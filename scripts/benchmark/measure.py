@@ -138,6 +138,8 @@ def on_big_server(command: str, trace: str, *, long: bool = False) -> Job:
 
 def answer(cost: Cost) -> str:
     result = cost.results[0]
+    if "changes" in result:
+        return f"{len(result['changes'])} changes"
     cache = result["recommended"] if "recommended" in result else result["runs"][0]
     if cache is None:
         return "none"
@@ -151,6 +153,7 @@ def searches() -> Table:
         "The same from `.csv.gz`": on_big_server("run", server_trace("csv.gz")),
         "`plan --target 0.88`": on_big_server("plan", server_trace()),
         "`tune --size 16g`": on_big_server("tune", server_trace()),
+        "`advise --size 16g`": on_big_server("advise", server_trace()),
     }
     table: Table = [["Command", "Time and memory", "In runs", "Answer"]]
     for name, job in jobs.items():

@@ -3,16 +3,11 @@
 #include "sim/analysis/default_range.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
+#include "sim/experiment/options.hpp"
 #include "sim/output/curve_table.hpp"
 
 namespace bcsim {
 namespace {
-
-double parse_sample_rate(std::string_view text) {
-  const double rate = parse_share(text);
-  if (rate <= 0 || rate > 1) fail("'{}' must be above 0 and at most 1, such as 0.01 or 1%", text);
-  return rate;
-}
 
 Results trace_curves(Study& study, const Request& request) {
   std::vector<std::string> notes;

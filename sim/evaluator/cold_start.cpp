@@ -56,21 +56,29 @@ double ColdStart::FirstReads::unknown_reads(double from, double to) const {
 
 void ColdStart::feed(const Batch& batch) {
   blocks_.grow(batch.blocks);
+  offered_.resize(batch.blocks);
+  ReadCounter reads = reads_;
   for (const Access& row : batch.rows) {
-    const bool is_read = row.op == Op::read;
-    const bool measured = is_read && reads_.count(row);
-    now_ += static_cast<uint64_t>(is_read);
-    at_start_ &= row.op == Op::resident;
-    if (!row.introduces_block() || (row.op == Op::written && row.cause() == Cause::existing))
-      continue;
-    Block& block = blocks_[row.block];
-    if (block.in_all == offered_block) continue;
-    see(row, all_, block.in_all, measured);
-    see(row, by_type_[row.category() == Category::data ? 0 : 1], block.in_type, measured);
+    const bool measured = row.op == Op::read && reads.count(row);
+    if (at_start_) [[unlikely]]
+      at_start_ = row.op == Op::resident;
+    if (!row.introduces_block() || offered_[row.block]) continue;
+    now_ = reads.all();
+    see(row, measured);
   }
+  reads_ = reads;
+  now_ = reads.all();
 }
 
-void ColdStart::see(const Access& row, Kind& kind, uint16_t& state, bool measured) {
+void ColdStart::see(const Access& row, bool measured) {
+  if (row.op == Op::written && row.cause() == Cause::existing) return;
+  Block& block = blocks_[row.block];
+  see_in(all_, row, block.in_all, measured);
+  see_in(by_type_[row.category() == Category::data ? 0 : 1], row, block.in_type, measured);
+  offered_[row.block] = block.in_all == offered_block;
+}
+
+void ColdStart::see_in(Kind& kind, const Access& row, uint16_t& state, bool measured) const {
   if (at_start_) {
     if (state == unseen_block) ++kind.listed_sizes[(row.size + 255) / 256];
     state = listed_block;

@@ -74,7 +74,8 @@ class ColdStart {
     double unseen_room() const;
   };
 
-  void see(const Access& row, Kind& kind, uint16_t& state, bool measured);
+  void see(const Access& row, bool measured);
+  void see_in(Kind& kind, const Access& row, uint16_t& state, bool measured) const;
   std::vector<Share> shares_of(const Run& run) const;
 
   ReadCounter reads_;
@@ -83,6 +84,9 @@ class ColdStart {
   bool at_start_ = true;
   std::array<Kind, 2> by_type_;
   Kind all_;
+  // Nearly every row names a block that has been offered, so that much is kept in a bit, which
+  // stays in the CPU's cache.
+  std::vector<bool> offered_;
   // By block: its bin in `all_` and in `by_type_`, while its reads are unknown.
   struct Block {
     uint16_t in_all;

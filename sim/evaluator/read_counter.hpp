@@ -19,6 +19,7 @@ class ReadCounter {
     return measured;
   }
 
+  uint64_t all() const { return all_; }
   uint64_t measured() const { return all_ - warmup_; }
 
   // A result that has only reads, hits and cold misses.

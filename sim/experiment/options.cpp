@@ -57,8 +57,6 @@ uint32_t parse_block_size(std::string_view text) {
   return static_cast<uint32_t>(bytes);
 }
 
-double parse_sample_rate(std::string_view text) { return checked_sample_rate(parse_share(text)); }
-
 Given::Assignment parse_threads(const Typed& typed) {
   const auto count =
       static_cast<unsigned>(std::min<uint64_t>(parse_positive_count(typed.back()), 4096));
@@ -129,6 +127,8 @@ std::string format_names() {
 }
 
 }  // namespace
+
+double parse_sample_rate(std::string_view text) { return checked_sample_rate(parse_share(text)); }
 
 // clang-format off
 const std::vector<Option>& all_options() {

@@ -22,6 +22,9 @@ struct Option {
 
 const std::vector<Option>& all_options();
 
+// A share of the blocks, as in 0.01 or 1%.
+double parse_sample_rate(std::string_view text);
+
 // Adds an option's values to a source. `origin` names their place in errors.
 void give(Source& source, const Option& option, const std::vector<std::string>& values,
           const std::string& origin);

@@ -28,10 +28,11 @@ std::string ruby_string(const std::string& name) {
 // With no family to name, it loops over the table's own: a made-up name would create a family.
 std::string alter_statement(const Proposal::Alteration& alteration) {
   const std::string table = ruby_string(alteration.table);
-  const std::string statement =
-      fmt::format("alter {}, {{NAME => {}, {} => '{}'}}", table,
-                  alteration.family.empty() ? "family.chomp(':')" : ruby_string(alteration.family),
-                  alteration.attribute, alteration.value);
+  std::string family =
+      alteration.family.empty() ? "family.chomp(':')" : ruby_string(alteration.family);
+  for (const std::string_view attribute : alteration.attributes)
+    family += fmt::format(", {} => '{}'", attribute, alteration.value);
+  std::string statement = fmt::format("alter {}, {{NAME => {}}}", table, family);
   if (!alteration.family.empty()) return statement;
   return fmt::format("get_table({}).get_all_columns.each {{ |family| {} }}", table, statement);
 }

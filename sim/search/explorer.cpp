@@ -12,7 +12,7 @@ namespace {
 
 constexpr uint64_t least_reads_to_sample = 2'000'000;
 // With this many, an estimate of the misses is within about one part in a hundred.
-constexpr double least_sampled_blocks = 20'000;
+constexpr double least_explored_blocks = 20'000;
 constexpr double highest_rate = 0.125;
 
 // A block in the sample of one rate is in those of all higher rates.
@@ -69,7 +69,7 @@ uint64_t searched_runs_per_pass(uint64_t blocks) {
 Explorer::Explorer(Study& study) : study_(study), trace_(study.evaluator.first_pass().trace) {
   if (trace_.reads < least_reads_to_sample || study.experiment.measuring.timed) return;
   for (double rate = highest_rate;
-       rate * static_cast<double>(trace_.blocks) >= least_sampled_blocks; rate /= 2)
+       rate * static_cast<double>(trace_.blocks) >= least_explored_blocks; rate /= 2)
     least_rate_ = rate;
 }
 

@@ -164,19 +164,31 @@ class Proposer {
     if (store != nullptr)
       target = std::ranges::count(recorded.stores, store->table, &Store::table) > 1 ? store->name()
                                                                                     : store->table;
+    // Not to cache the data of an in-memory table is the stronger form of not keeping it in memory.
+    const bool ends_in_memory =
+        move.lever == Lever::block_cache && store != nullptr && store->has(Lever::in_memory);
+    std::vector<Lever> levers = {move.lever};
+    if (ends_in_memory) levers.push_back(Lever::in_memory);
     Proposal proposal{
         .title = fmt::format(fmt::runtime(move.title), store != nullptr ? target : "all tables"),
-        .kind = move.kind,
-        .apply = [key = key_of(move.lever, target), value = move.value](
-                     RunSpec& cache) { cache.overrides[key] = value ? "true" : "false"; },
+        .kind = ends_in_memory ? Kind::cure : move.kind,
+        .apply =
+            [levers, target, value = move.value](RunSpec& cache) {
+              for (const Lever lever : levers)
+                cache.overrides[key_of(lever, target)] = value ? "true" : "false";
+            },
         .fills_an_empty_cache = move.lever == Lever::prefetch && move.value};
+    if (ends_in_memory) proposal.title += ", and keeping it in memory";
+    if (levers.back() == Lever::in_memory) proposal.topic = key_of(Lever::in_memory, target);
     if (move.lever == Lever::scan_caching) {
       proposal.topic = "scans";
       proposal.note =
           "This is up to the clients: call Scan.setCacheBlocks(false), or give CACHE_BLOCKS => "
           "false to a scan in the shell.";
     } else if (store != nullptr) {
-      proposal.alteration = {store->table, store->family, about(move.lever).attribute, move.value};
+      proposal.alteration = {store->table, store->family, {}, move.value};
+      for (const Lever lever : levers)
+        proposal.alteration->attributes.push_back(about(lever).attribute);
     }
     add(std::move(proposal));
   }

@@ -13,12 +13,12 @@ struct Proposal {
     remedy,  // helps whatever the fault, and so may only hide one
     more_memory,
   };
-  // A column family's attribute, which the HBase shell sets.
+  // A column family's attributes, which the HBase shell sets.
   struct Alteration {
     std::string table;
     std::string family;  // empty if the trace names none
-    std::string_view attribute;
-    bool value;
+    std::vector<std::string_view> attributes;
+    bool value;  // of each
   };
 
   std::string title;

@@ -79,8 +79,8 @@ Expected<Server> Server::for_run(const Run& run, const Server& base) {
     server.first = {run.about().tiers > 1                 ? run.l1_capacity
                     : has_one_size_for_both_tiers(server) ? run.capacity / 7
                                                           : base.first.bytes};
-    if (const Settings::Resolved* engine = run.setting(site_key::engine))
-      server.engine = engine->text;
+    if (const Settings::Resolved* setting = run.setting(site_key::engine))
+      server.engine = setting->text;
     return server;
   });
 }

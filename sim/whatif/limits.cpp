@@ -38,7 +38,8 @@ void check_switch(const std::string& target, Lever lever, bool value, const Reco
   if (lever == Lever::block_cache && value && any([&](auto& store) { return !store.has(lever); })) {
     fail(
         "{}=true cannot be replayed: '{}' cached no data while the trace was recorded, and HBase "
-        "then makes most reads without a look-up, which no trace sees. Turn it on, and capture",
+        "then makes most reads without a look-up, which no trace sees. Turn it on, and capture "
+        "again",
         key, target);
   }
   if (lever == Lever::scan_caching && value &&

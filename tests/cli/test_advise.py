@@ -29,12 +29,8 @@ def pairs(change):
 
 PLANTED = {
     "in memory": (
-        [
-            HOT | {"rows": 6000, "skew": 0},
-            HUGE | {"gets": 0.3, "in_memory": True},
-            HUGE | {"gets": 0.3, "name": "cold"},
-        ],
-        "--policy=lru-block --size=10m",
+        [HOT | {"rows": 12_000}, HUGE | {"rows": 300_000, "in_memory": True}],
+        "--policy=lru-block --size=16m",
         "table.huge.IN_MEMORY=false",
     ),
     "scans": ([HOT, SCANNED], "--policy=lru-block --size=72m", "SCAN_CACHING=false"),

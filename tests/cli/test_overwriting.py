@@ -1,6 +1,7 @@
 """No command writes over what it reads."""
 
 import json
+import re
 
 import pytest
 
@@ -67,7 +68,8 @@ def test_an_input_is_no_output(refusal, command):
 @pytest.mark.parametrize("command", ["convert", f"run {CACHE}", f"fleet {CACHE}"])
 @pytest.mark.parametrize("name", ["trace.csv", "all.csv"])
 def test_an_output_stays_out_of_a_trace_folder(refusal, command, name):
-    assert "part of the trace capture" in refusal(f"{command} capture -o capture/{name}")
+    message = refusal(f"{command} capture -o capture/{name}")
+    assert re.search(r"part of the trace (/.*/)?capture;", message)
 
 
 def test_the_guard_leaves_a_piped_site_file_for_the_command(bcsim, write, tmp_path):

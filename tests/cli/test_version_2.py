@@ -18,7 +18,7 @@ def as_csv(bcsim, *traces):
 
 
 def warnings_of(bcsim, trace):
-    return bcsim.json("run", trace, "--policy", "lru", "--size", "1g")["warnings"]
+    return bcsim.json("run", trace, "--policy", "lru", "--size", "1blocks")["warnings"]
 
 
 def binary_version(path):

@@ -40,7 +40,7 @@ mv first prefix
 [[ -z $(grep -rlF "$root" prefix --include '*.cmake') ]]
 
 # Only the public headers and what they include are installed, and each compiles alone.
-[[ -f prefix/include/bcsim/sim/cli/command_line.hpp && ! -e prefix/include/bcsim/policies/hbase ]]
+[[ -f prefix/include/bcsim/sim/cli/command_line.hpp && ! -e prefix/include/bcsim/policies/hbase/bucket ]]
 find prefix/include -name '*.hpp' |
   xargs -n 1 -P "$(nproc)" "$compiler" -std=c++20 -fsyntax-only -w -Iprefix/include/bcsim -x c++
 

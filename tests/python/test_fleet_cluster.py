@@ -20,7 +20,7 @@ PATIENCE = 120  # seconds; only a broken run waits this long
 # Each worker's bcsim. The first replays once and then hangs in its next task. The second holds
 # back until then, so the kill always comes with work done, work in hand and work to come.
 DOOMED = """
-case "$*" in *--json)
+case "$*" in *--threads=*)
   [ -e replayed ] && touch hanging && exec sleep 600
   touch replayed
 esac

@@ -2,7 +2,6 @@
 
 #include <new>
 
-#define ZLIB_CONST
 #include <bzlib.h>
 #include <lzma.h>
 #include <zlib.h>

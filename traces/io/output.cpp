@@ -5,7 +5,6 @@
 #include <new>
 #include <span>
 
-#define ZLIB_CONST
 #include <bzlib.h>
 #include <lzma.h>
 #include <zlib.h>

@@ -83,6 +83,16 @@ def test_prefetch_stops_when_one_more_block_would_fill_the_cache(
 
 
 @pytest.mark.parametrize(
+    ("release", "size", "inserted"), [("2.6.6", 1000, 2), ("2.6.6", 1024, 4), ("2.5.15", 1000, 4)]
+)
+def test_a_prefetch_fails_after_skipping_a_block_of_another_size(
+    hundred_slots, release, size, inserted
+):
+    lines = [f"read,a,1024,{size},data,0,,", *rows("insert", "a", range(4), "prefetch")]
+    assert hundred_slots(lines, release)["l2"]["blocks"]["inserted"] == inserted
+
+
+@pytest.mark.parametrize(
     ("release", "settings", "hits"),
     [
         ("2.6.4", PERSISTENT, 0),
