@@ -4,6 +4,7 @@ project(bcsim VERSION 0.1.0 LANGUAGES C CXX
 
 option(BCSIM_TESTS "Build the C++ tests" ON)
 option(BCSIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(BCSIM_PRECOMPILE "Precompile the standard headers, for builds without unity" OFF)
 option(BCSIM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -11,6 +11,7 @@ if(BCSIM_SANITIZE)
 endif()
 
 # Makes the library bcsim::NAME from every .cpp file under the current folder, except main.cpp.
+# Further arguments are headers that are worth precompiling for it.
 function(bcsim_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
@@ -19,4 +20,9 @@ function(bcsim_layer name)
   set_target_properties(bcsim_${name} PROPERTIES EXPORT_NAME ${name})
   target_compile_features(bcsim_${name} PUBLIC cxx_std_20)
   target_include_directories(bcsim_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  if(BCSIM_PRECOMPILE)
+    target_precompile_headers(bcsim_${name} PRIVATE
+      <algorithm> <chrono> <cmath> <deque> <filesystem> <functional> <map> <memory> <optional> <set>
+      <span> <string> <unordered_map> <vector> <fmt/format.h> ${ARGN})
+  endif()
 endfunction()

@@ -1,10 +1,10 @@
-bcsim_layer(sim)
+bcsim_layer(sim <nlohmann/json.hpp>)
 target_link_libraries(bcsim_sim
   PUBLIC bcsim::policies
   PRIVATE Threads::Threads nlohmann_json::nlohmann_json CLI11::CLI11 pugixml::pugixml)
 set_property(SOURCE cli/command_line.cpp PROPERTY COMPILE_DEFINITIONS BCSIM_VERSION="${PROJECT_VERSION}")
 # CLI11 is slow to compile and never hot.
-set_property(SOURCE cli/command_line.cpp PROPERTY COMPILE_OPTIONS -O1)
+set_property(SOURCE cli/command_line.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 add_executable(bcsim cli/main.cpp)
 target_link_libraries(bcsim PRIVATE bcsim::sim)
