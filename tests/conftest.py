@@ -25,7 +25,7 @@ class Bcsim:
             input=stdin,
             capture_output=True,
             check=False,
-            **options,
+            **{"timeout": 300} | options,
         )
         done.stdout = done.stdout.decode(errors="replace")
         done.stderr = done.stderr.decode(errors="replace")

@@ -86,14 +86,14 @@ int dispatch_command(int argc, const char* const* argv) {
 
   try {
     app.parse(argc, argv);
-  } catch (const CLI::Success& request) {
+  } catch (const CLI::Success& query) {
     for (const Command& command : commands) {
       if (!app.got_subcommand(command.name)) continue;
       if (!arguments_of(*app.get_subcommand(command.name), command).flag("json")) break;
       print_help_json(command);
       return exit_done;
     }
-    return app.exit(request);
+    return app.exit(query);
   } catch (const CLI::ParseError& error) {
     if (!app.remaining(true).empty()) refuse_word(app, commands);
     fail("{}; see --help", error.what());

@@ -9,7 +9,7 @@
 namespace bcsim {
 namespace {
 
-Results trace_curves(Study& study, const Request& request) {
+Results trace_curves(Study& study, const Query& query) {
   std::vector<std::string> notes;
   // One size, the captured server's own, would make no curve.
   const bool is_sized = !study.experiment.sizes.empty() || study.experiment.site_file;
@@ -17,7 +17,7 @@ Results trace_curves(Study& study, const Request& request) {
       study.grid.capacities().empty() || !is_sized
           ? runs_over_default_range(study.grid, study.evaluator.first_pass().trace, notes)
           : study.grid.runs();
-  Results curves = study.evaluator.evaluate(runs, request);
+  Results curves = study.evaluator.evaluate(runs, query);
   curves.warn(notes);
   curves.warn(study.grid.warnings());
   return curves;
@@ -25,16 +25,16 @@ Results trace_curves(Study& study, const Request& request) {
 
 ExitCode execute_curve(Arguments& arguments) {
   const Experiment experiment = read_experiment(arguments);
-  const Request request{.figures = Request::Figures::hits,
-                        .sample_rate = arguments.parse("sample", parse_sample_rate).value_or(1),
-                        .seed = arguments.parse("seed", parse_count).value_or(0)};
+  const Query query{.figures = Query::Figures::hits,
+                    .sample_rate = arguments.parse("sample", parse_sample_rate).value_or(1),
+                    .seed = arguments.parse("seed", parse_count).value_or(0)};
   if (arguments.has("seed") && !arguments.has("sample"))
     fail("--seed picks a sample; add --sample");
-  if (request.sample_rate < 1 && experiment.measuring.timed)
+  if (query.sample_rate < 1 && experiment.measuring.timed)
     fail("--sample cannot shrink storage and writer queues; give --sample or --timed, not both");
   const Results curves =
       ask(experiment, {.repeated_passes = true, .usual_policy = &find_policy("lru")},
-          [&](Study& study) { return trace_curves(study, request); });
+          [&](Study& study) { return trace_curves(study, query); });
   print_warnings(curves.warnings);
   write_output(
       arguments, [&] { return json_of(curves, point_json); }, [&] { return curve_text(curves); });

@@ -114,12 +114,12 @@ void Evaluator::check_what_ifs(std::span<const Run> runs, Results& results) {
   }
 }
 
-ReplayOptions Evaluator::replay_options(std::span<const Run> runs, const Request& request) {
+ReplayOptions Evaluator::replay_options(std::span<const Run> runs, const Query& query) {
   constexpr uint64_t endless_window = uint64_t{1} << 62;
   const Warmup& warmup = measuring_.warmup;
   ReplayOptions options{warmup.reads, warmup.time, measuring_.window};
-  if (request.figures != Request::Figures::all) options.window = endless_window;
-  options.only_hits = request.figures == Request::Figures::hits;
+  if (query.figures != Query::Figures::all) options.window = endless_window;
+  options.only_hits = query.figures == Query::Figures::hits;
   if (measuring_.looks_ahead) options.next_uses = first_pass().next_uses;
   if (prepared_) options.recorded = prepared_->recorded;
   if (warmup.share) {
@@ -140,13 +140,12 @@ uint64_t Evaluator::memory_for_a_pass() const {
   return measuring_.memory ? *measuring_.memory : available_memory() / 4 * 3;
 }
 
-Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
+Results Evaluator::evaluate(std::span<const Run> runs, const Query& query) {
   Results results{.runs = std::vector<RunResult>(runs.size())};
   if (!is_edited_) check_what_ifs(runs, results);
-  const ReplayOptions options = replay_options(runs, request);
-  if (request.sample_rate < 1) first_pass();
-  MethodChooser chooser(request, first_pass_ ? &*first_pass_ : nullptr,
-                        options.recorded != nullptr);
+  const ReplayOptions options = replay_options(runs, query);
+  if (query.sample_rate < 1) first_pass();
+  MethodChooser chooser(query, first_pass_ ? &*first_pass_ : nullptr, options.recorded != nullptr);
   std::vector<Choice> choices;
   std::set<size_t> waiting;
   for (const Run& run : runs) {
@@ -154,18 +153,18 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
     choices.push_back(chooser.choose(run));
   }
   uint64_t most_caches =
-      measuring_.runs_per_pass.value_or(request.runs_per_pass.value_or(UINT64_MAX));
+      measuring_.runs_per_pass.value_or(query.runs_per_pass.value_or(UINT64_MAX));
 
   for (size_t number = 0; number == 0 || !waiting.empty(); ++number) {
     const auto passes = split_into_passes(waiting, choices, most_caches);
     const std::vector<size_t>& members = passes.front();
-    const std::unique_ptr<Pass> pass = passes_.start(request.limit);
+    const std::unique_ptr<Pass> pass = passes_.start(query.limit);
     MemoryGuard memory(memory_for_a_pass());
     Methods methods(options, pass->catalog(), chooser, memory);
     for (const size_t run : members) methods.add(choices[run]);
     std::vector<BatchSink> sinks = methods.sinks();
-    if (number == 0 && request.watcher) sinks.push_back(request.watcher);
-    const bool finds_range = !warm_range_ && !request.limit && !is_edited_;
+    if (number == 0 && query.watcher) sinks.push_back(query.watcher);
+    const bool finds_range = !warm_range_ && !query.limit && !is_edited_;
     if (finds_range)
       sinks.push_back(sink_into(warm_range_.emplace(options, head().sample_rate, listed_cache())));
 
@@ -173,7 +172,7 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
                                           within_pass(progress_, number, number + passes.size()));
     if (number == 0) results.trace = trace;
     if (finds_range) warm_range_.value().finish(trace);
-    require_same_trace(first_pass_ && !request.limit ? first_pass_->trace : results.trace, trace);
+    require_same_trace(first_pass_ && !query.limit ? first_pass_->trace : results.trace, trace);
     uint64_t caches_held = 0;
     for (size_t i = 0; i < members.size(); ++i) {
       const size_t run = members[i];
@@ -187,11 +186,11 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Request& request) {
     }
     if (memory.was_exceeded()) most_caches = std::max<uint64_t>(caches_held, 1);
   }
-  for (size_t i = 0; i < runs.size() && warm_range_ && !request.limit; ++i) {
+  for (size_t i = 0; i < runs.size() && warm_range_ && !query.limit; ++i) {
     if (!runs[i].is_bound()) results.runs[i].warm = warm_range(runs[i], results.runs[i]);
   }
   if (warm_range_) results.live_signs = warm_range_->live_signs();
-  if (prepared_ && !request.limit) results.trace = prepared_->as_given;
+  if (prepared_ && !query.limit) results.trace = prepared_->as_given;
   results.warn(std::exchange(results.warnings, results.trace.warnings));
   results.warn(chooser.warnings());
   results.warn(run_warnings(results));

@@ -34,7 +34,7 @@ struct Measuring {
 };
 
 // What one call wants of its runs.
-struct Request {
+struct Query {
   enum class Figures {
     all,
     totals,  // all but the windows
@@ -80,7 +80,7 @@ class Evaluator {
 
   // Results are in the order of `runs`, and the same for any threads and passes. An automatic
   // warm-up suits the runs of the first call, and holds for all later ones.
-  Results evaluate(std::span<const Run> runs, const Request& request = {});
+  Results evaluate(std::span<const Run> runs, const Query& query = {});
   // For figures that were found some other way. Comes after an evaluate() without a limit.
   Warm warm_range(const Run& run, const RunResult& result) const {
     return warm_range_.value().of(run, result);
@@ -89,7 +89,7 @@ class Evaluator {
  private:
   void check_what_ifs(std::span<const Run> runs, Results& results);
   ListedCache listed_cache() const;
-  ReplayOptions replay_options(std::span<const Run> runs, const Request& request);
+  ReplayOptions replay_options(std::span<const Run> runs, const Query& query);
   uint64_t memory_for_a_pass() const;
 
   const Measuring measuring_;

@@ -6,12 +6,12 @@
 
 namespace bcsim {
 
-MethodChooser::MethodChooser(const Request& request, const FirstPass* first_pass, bool has_what_ifs)
+MethodChooser::MethodChooser(const Query& query, const FirstPass* first_pass, bool has_what_ifs)
     : first_pass_(first_pass),
-      only_hits_(request.figures == Request::Figures::hits),
+      only_hits_(query.figures == Query::Figures::hits),
       has_what_ifs_(has_what_ifs),
-      sample_rate_(request.sample_rate) {
-  if (only_hits_ && sample_rate_ < 1) sampler_.emplace(first_pass->popularity, request.seed);
+      sample_rate_(query.sample_rate) {
+  if (only_hits_ && sample_rate_ < 1) sampler_.emplace(first_pass->popularity, query.seed);
 }
 
 Choice MethodChooser::choose(const Run& run) {

@@ -27,7 +27,7 @@ struct Choice {
 class MethodChooser {
  public:
   // A sample needs a first pass. Without one, a quick method is tried in the hope that it holds.
-  MethodChooser(const Request& request, const FirstPass* first_pass, bool has_what_ifs);
+  MethodChooser(const Query& query, const FirstPass* first_pass, bool has_what_ifs);
 
   Choice choose(const Run& run);
   std::vector<BlockId> sample(double rate) const { return sampler_.value().draw(rate); }

@@ -132,7 +132,7 @@ class Adviser {
     spec.capacity /= 2;
     const Expected<Run> run = resolve(spec, today_.conditions);
     if (!run) return std::nullopt;
-    RunResult result = search_.measure({&*run, 1}, {Request::Figures::totals}).front();
+    RunResult result = search_.measure({&*run, 1}, {Query::Figures::totals}).front();
     const auto is_as_good = [](double small, double large) {
       return small > large - least_share_of_reads;
     };

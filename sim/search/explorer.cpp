@@ -101,11 +101,11 @@ Evaluator& Explorer::evaluator_of(double rate, double growth, double warmup_shar
 
 std::vector<std::optional<RunResult>> Explorer::try_runs(std::span<const Run> runs,
                                                          const Trial& trial) {
-  Request request{.figures = Request::Figures::totals,
-                  .limit = trial.limit,
-                  .runs_per_pass = searched_runs_per_pass(trace_.known_blocks)};
+  Query query{.figures = Query::Figures::totals,
+              .limit = trial.limit,
+              .runs_per_pass = searched_runs_per_pass(trace_.known_blocks)};
   if (trial.rate == 1 && trial.growth == 1 && !runs.empty()) {
-    const std::vector<RunResult> exact = study_.evaluator.evaluate(runs, request).runs;
+    const std::vector<RunResult> exact = study_.evaluator.evaluate(runs, query).runs;
     return {exact.begin(), exact.end()};
   }
   std::vector<std::optional<RunResult>> estimates(runs.size());
@@ -125,11 +125,11 @@ std::vector<std::optional<RunResult>> Explorer::try_runs(std::span<const Run> ru
   Evaluator& evaluator =
       evaluator_of(trial.rate, trial.growth, ratio(reference.warmup_reads, trace_.reads));
   const TraceSummary& sample = evaluator.first_pass().trace;
-  request.runs_per_pass = searched_runs_per_pass(sample.known_blocks);
+  query.runs_per_pass = searched_runs_per_pass(sample.known_blocks);
   if (trial.limit)
-    request.limit =
+    query.limit =
         std::llround(ratio(*trial.limit, trace_.reads) * static_cast<double>(sample.reads));
-  std::vector<RunResult> results = evaluator.evaluate(shrunk, request).runs;
+  std::vector<RunResult> results = evaluator.evaluate(shrunk, query).runs;
   for (size_t i = 0; i < results.size(); ++i) {
     RunResult result = for_all_blocks(std::move(results[i]), trial.rate, reference);
     if (!trial.limit) result.warm = study_.evaluator.warm_range(runs[places[i]], result);

@@ -121,7 +121,7 @@ Plan plan_capacity(Search& search, const std::vector<Run>& caches, const Target&
   for (const Run& cache : caches) runs.push_back(search.deploy(cache)->run);
   const Expected<Run> today = search.study().grid.today();
   if (today) runs.push_back(*today);
-  const std::vector<RunResult> largest = search.measure(runs, {Request::Figures::totals});
+  const std::vector<RunResult> largest = search.measure(runs, {Query::Figures::totals});
   if (today)
     search.note_today(plan.today.emplace(largest.back()),
                       search.study().experiment.settings.empty());

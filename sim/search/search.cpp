@@ -40,10 +40,10 @@ Expected<Deployment> Search::deploy(const RunSpec& wanted) const {
   return bcsim::deploy(wanted, study_.grid.conditions(), start.site, start.server);
 }
 
-std::vector<RunResult> Search::measure(std::span<const Run> runs, Request request) {
+std::vector<RunResult> Search::measure(std::span<const Run> runs, Query query) {
   if (runs.empty()) return {};
-  request.runs_per_pass = searched_runs_per_pass(trace_.known_blocks);
-  Results results = study_.evaluator.evaluate(runs, request);
+  query.runs_per_pass = searched_runs_per_pass(trace_.known_blocks);
+  Results results = study_.evaluator.evaluate(runs, query);
   confirmed_.live_signs = results.live_signs;
   return std::move(results.runs);
 }

@@ -32,7 +32,7 @@ class Search {
   // Its heap leaves out BucketCache's index, which only a replay can size.
   Expected<Deployment> deploy(const RunSpec& wanted) const;
   // Exact replays.
-  std::vector<RunResult> measure(std::span<const Run> runs, Request request = {});
+  std::vector<RunResult> measure(std::span<const Run> runs, Query query = {});
   // Deploys `cache` with the heap that its index needs. `measured` is an exact result of it.
   Advice describe(const Run& cache, RunResult measured) const;
   // The same, with the exact results of what the deployment builds. `measured` has all figures.

@@ -19,7 +19,7 @@ SplitTrace::SplitTrace(Search& search, const Run& cache, RunResult measured)
       rate(search.explorer().rate_for(cache)),
       fitter(cache.about().splits_by_type, cache.caches_compressed()),
       part(search
-               .measure({&cache, 1}, {.figures = Request::Figures::totals,
+               .measure({&cache, 1}, {.figures = Query::Figures::totals,
                                       .limit = limit,
                                       .watcher = sink_into(fitter)})
                .front()) {}

@@ -28,7 +28,7 @@ TEST_CASE("progress runs once from start to end, over as few passes as will hold
 std::pair<std::vector<uint64_t>, int> hits_and_passes(std::string_view rows,
                                                       std::initializer_list<const char*> policies,
                                                       const Measuring& measuring,
-                                                      Request::Figures figures) {
+                                                      Query::Figures figures) {
   const test::Scratch scratch;
   std::vector<Run> runs;
   for (const char* policy : policies)
@@ -45,7 +45,7 @@ std::pair<std::vector<uint64_t>, int> hits_and_passes(std::string_view rows,
 TEST_CASE("runs that do not fit in memory wait for later passes") {
   const auto under = [](uint64_t memory) {
     return hits_and_passes("key\nA\nB\nA\nC\nA\n", {"lru", "fifo", "lru"}, {.memory = memory},
-                           Request::Figures::all);
+                           Query::Figures::all);
   };
   CHECK(under(gib) == std::pair(std::vector<uint64_t>{2, 1, 2}, 1));
   CHECK(under(0) == std::pair(std::vector<uint64_t>{2, 1, 2}, 3));
@@ -54,7 +54,7 @@ TEST_CASE("runs that do not fit in memory wait for later passes") {
 TEST_CASE("hits take one pass, and a second only if a quick method did not hold") {
   const auto after = [](const std::string& row) {
     return hits_and_passes("op,key\nread,A\nread,B\nread,A\n" + row + "read,C\nread,A\n",
-                           {"lru", "fifo", "sieve"}, {}, Request::Figures::hits);
+                           {"lru", "fifo", "sieve"}, {}, Query::Figures::hits);
   };
   CHECK(after("") == std::pair(std::vector<uint64_t>{2, 1, 2}, 1));
   CHECK(after("evict,B\n") == std::pair(std::vector<uint64_t>{2, 2, 2}, 2));

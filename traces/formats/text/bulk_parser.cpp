@@ -14,9 +14,9 @@ bool TableRules::may_be_heading(std::string_view line, std::string_view key) con
 }
 
 BulkParser::Run BulkParser::parse(std::string_view text, size_t cells, std::span<Request> into) {
-  Grid& grid = parser_.grid();
+  CellGrid& grid = parser_.grid();
   grid.take_clean_lines(text, rules_.layout.delimiter, cells, into.size());
-  const Grid::Cells keys = grid.column(rules_.layout.columns[Role::key].index);
+  const CellGrid::Cells keys = grid.column(rules_.layout.columns[Role::key].index);
   for (size_t row = 0; rules_.only_text && row < grid.rows(); ++row) {
     const std::string_view line = grid.text(row, row + 1);
     if (keys[row] == "*" || rules_.may_be_heading(line.substr(0, line.size() - 1), keys[row])) {

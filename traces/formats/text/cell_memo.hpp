@@ -14,7 +14,7 @@ namespace bcsim {
 template <class Value, size_t words, int slot_bits>
 class CellMemo {
  public:
-  // `cell` must come from a Grid. `look_up(cell)` is asked for what is not remembered.
+  // `cell` must come from a CellGrid. `look_up(cell)` is asked for what is not remembered.
   template <class LookUp>
   [[gnu::always_inline]] Value get(std::string_view cell, LookUp&& look_up) {
     if (cell.size() > sizeof(Text)) return look_up(cell);
@@ -39,7 +39,7 @@ class CellMemo {
  private:
   // Padded with zeros. No cell has a zero byte, so none looks like a vacant slot.
   using Text = std::array<uint64_t, words>;
-  static_assert(sizeof(Text) <= Grid::loadable);
+  static_assert(sizeof(Text) <= CellGrid::loadable);
 
   struct Slot {
     Text text = {0x100};

@@ -14,7 +14,7 @@ namespace bcsim {
 namespace {
 
 constexpr size_t scan_width = 64;
-static_assert(Input::padding >= std::max(scan_width, Grid::loadable));
+static_assert(Input::padding >= std::max(scan_width, CellGrid::loadable));
 
 // A bit for each of `scan_width` bytes.
 struct ByteMasks {
@@ -118,7 +118,8 @@ size_t split_clean_lines(std::string_view text, char delimiter, size_t width, si
 
 }  // namespace
 
-void Grid::take_clean_lines(std::string_view text, char delimiter, size_t width, size_t at_most) {
+void CellGrid::take_clean_lines(std::string_view text, char delimiter, size_t width,
+                                size_t at_most) {
   width_ = width;
   at_most = std::min(at_most, most_rows);
   starts_.resize(std::max(starts_.size(), at_most * width_ + 2 * scan_width));
@@ -130,7 +131,7 @@ void Grid::take_clean_lines(std::string_view text, char delimiter, size_t width,
   }
 }
 
-void Grid::take(const Fields& fields, size_t width) {
+void CellGrid::take(const Fields& fields, size_t width) {
   width_ = width;
   starts_.resize(std::max(starts_.size(), width_ + 1));
   own_text_.clear();
@@ -143,7 +144,7 @@ void Grid::take(const Fields& fields, size_t width) {
   rows_ = 1;
 }
 
-Grid::Cells Grid::column(size_t index) const {
+CellGrid::Cells CellGrid::column(size_t index) const {
   static constexpr std::array<uint32_t, 2> empty_cell = {0, 1};
   Cells cells;
   cells.text_ = text_;

@@ -11,7 +11,7 @@ namespace bcsim {
 
 // The cells of some consecutive rows, all of one width, so that each column can be parsed in a
 // tight loop of its own.
-class Grid {
+class CellGrid {
  public:
   static constexpr size_t most_rows = 128;
   // This many bytes may be loaded from any place in a cell.
@@ -26,7 +26,7 @@ class Grid {
     }
 
    private:
-    friend class Grid;
+    friend class CellGrid;
     const char* text_;
     const uint32_t* starts_;
     size_t stride_;

@@ -33,7 +33,8 @@ inline std::optional<uint64_t> plain_digits(std::string_view text) {
   return word * (1 + (uint64_t{10'000} << 32)) >> 32;
 }
 
-// Only digits that fit in 64 bits, from a part of a Grid's cell. Returns whether it set `value`.
+// Only digits that fit in 64 bits, from a part of a CellGrid's cell. Returns whether it set
+// `value`.
 [[gnu::always_inline]] inline bool load_digits(std::string_view text, uint64_t& value) {
   uint64_t faults = 0;
   if (text.size() - 1 < 8) [[likely]] {

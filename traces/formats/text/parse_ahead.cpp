@@ -51,7 +51,7 @@ class ParseAhead::Worker {
   // A listing has rules of its own, so it is left as text.
   void parse(std::string_view text, Parsed& parsed) {
     while (parsed.rows < most_rows_of_chunk) {
-      parsed.requests.resize(std::max(parsed.requests.size(), parsed.rows + Grid::most_rows));
+      parsed.requests.resize(std::max(parsed.requests.size(), parsed.rows + CellGrid::most_rows));
       const BulkParser::Run run = parser_.parse(text.substr(parsed.bytes), assignment_->cells,
                                                 std::span(parsed.requests).subspan(parsed.rows));
       if (run.rows == 0 || run.has_fault || parser_.rows().has(Verb::resident)) return;

@@ -34,7 +34,7 @@ constexpr bool concerns_block(Verb verb) { return is_among(verb, block_verbs); }
 template <class Take>
 [[gnu::always_inline]] inline void RowParser::for_each_cell(Role role, uint32_t among, Take take) {
   if (!columns_[role] || (among & present_verbs_) == 0) return;
-  const Grid::Cells column = cells(role);
+  const CellGrid::Cells column = cells(role);
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {
     const std::string_view cell = column[row];
@@ -69,8 +69,8 @@ std::string_view RowParser::joined(Role role, size_t row) {
     joined_ += ':';
     add(index);
   }
-  joined_.append(Grid::loadable, '\0');
-  return {joined_.data(), joined_.size() - Grid::loadable};
+  joined_.append(CellGrid::loadable, '\0');
+  return {joined_.data(), joined_.size() - CellGrid::loadable};
 }
 
 Request RowParser::parse(const Fields& fields) {
@@ -114,7 +114,7 @@ void RowParser::parse(std::span<Request> requests) {
 bool RowParser::has(Verb verb) const { return is_among(verb, present_verbs_); }
 
 void RowParser::parse_verbs() {
-  const Grid::Cells column = cells(Role::op);
+  const CellGrid::Cells column = cells(Role::op);
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {
     const Verb verb = recent_verbs_.get(column[row], [&](auto text) { return words_.parse(text); });
@@ -127,7 +127,7 @@ void RowParser::parse_verbs() {
 }
 
 [[gnu::flatten]] void RowParser::parse_times() {
-  const Grid::Cells column = cells(Role::time);
+  const CellGrid::Cells column = cells(Role::time);
   TimeParser parser(columns_.time_unit);
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {
@@ -136,9 +136,9 @@ void RowParser::parse_verbs() {
 }
 
 void RowParser::parse_keys() {
-  const Grid::Cells files = cells(Role::file);
-  const Grid::Cells offsets = cells(Role::offset);
-  const Grid::Cells keys = cells(Role::key);
+  const CellGrid::Cells files = cells(Role::file);
+  const CellGrid::Cells offsets = cells(Role::offset);
+  const CellGrid::Cells keys = cells(Role::key);
   const bool joins_file = !columns_[Role::file].more.empty();
   const bool joins_key = !columns_[Role::key].more.empty();
   const std::span<Request> requests = requests_;
@@ -262,7 +262,7 @@ void RowParser::parse_details() {
 }
 
 [[gnu::flatten]] void RowParser::parse_tenants() {
-  const Grid::Cells tenants = cells(Role::tenant);
+  const CellGrid::Cells tenants = cells(Role::tenant);
   const bool joins = !columns_[Role::tenant].more.empty();
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {

@@ -24,7 +24,7 @@ class RowParser {
         reading_(reading) {}
 
   // The rows to parse.
-  Grid& grid() { return grid_; }
+  CellGrid& grid() { return grid_; }
   // Makes a request of each row of the grid, or throws InputError if any row is bad. Their verbs
   // are left for the caller to settle.
   void parse(std::span<Request> requests);
@@ -38,7 +38,7 @@ class RowParser {
   // in the set `among`.
   template <class Take>
   void for_each_cell(Role role, uint32_t among, Take take);
-  Grid::Cells cells(Role role) const { return grid_.column(columns_[role].index); }
+  CellGrid::Cells cells(Role role) const { return grid_.column(columns_[role].index); }
   std::string_view joined(Role role, size_t row);
   uint64_t bytes(Role role, std::string_view cell) const;
   uint32_t file_id(std::string_view name);
@@ -59,7 +59,7 @@ class RowParser {
   bool takes_more_cells_;
   Verbs words_;
   Reading& reading_;
-  Grid grid_;
+  CellGrid grid_;
   std::span<Request> requests_;
   uint32_t present_verbs_ = 0;  // a set that holds those of all the requests
   std::string joined_;

@@ -43,7 +43,7 @@ class TableSource final : public LineSource {
   uint64_t lines_before_rows_;
   std::optional<TableRules> rules_;
   std::optional<BulkParser> parser_;
-  std::vector<Request> requests_ = std::vector<Request>(Grid::most_rows);
+  std::vector<Request> requests_ = std::vector<Request>(CellGrid::most_rows);
   Fields fields_;
   ParseAhead* ahead_ = nullptr;  // owned by lines(); null where one thread does it all
   bool is_parsed_ahead_ = false;

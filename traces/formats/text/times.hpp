@@ -35,7 +35,7 @@ struct TimeRangeError : InputError {
 // that many. Throws InputError.
 Nanos parse_time(std::string_view text, TimeUnit unit = {});
 
-// parse_time() for the cells of a Grid's column, quick for digits with at most one point.
+// parse_time() for the cells of a CellGrid's column, quick for digits with at most one point.
 class TimeParser {
  public:
   explicit TimeParser(TimeUnit unit) : unit_(unit) {}
