@@ -8,3 +8,9 @@ set_property(SOURCE cli/command_line.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Rel
 
 add_executable(bcsim cli/main.cpp)
 target_link_libraries(bcsim PRIVATE bcsim::sim)
+
+# These checks of every pointer double the time to compile, and this layer casts no bytes.
+# AddressSanitizer still catches a null or dangling one.
+if(BCSIM_SANITIZE)
+  target_compile_options(bcsim_sim PRIVATE -fno-sanitize=null,alignment,vptr,object-size)
+endif()

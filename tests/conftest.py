@@ -25,7 +25,8 @@ class Bcsim:
             input=stdin,
             capture_output=True,
             check=False,
-            **{"timeout": 300} | options,
+            timeout=300,
+            **options,
         )
         done.stdout = done.stdout.decode(errors="replace")
         done.stderr = done.stderr.decode(errors="replace")

@@ -72,6 +72,7 @@ def test_nothing_is_proposed_where_all_data_fits(bcsim, cache):
     assert (advice["verdict"], advice["changes"]) == ("nothing", [])
 
 
+@pytest.mark.many_replays
 def test_a_trace_that_never_fills_the_cache_is_too_short(bcsim):
     question = "advise", *workload(HUGE, operations=2000), "--policy=lru-block", "--size=1g"
     advice = bcsim.json(*question)
@@ -111,18 +112,19 @@ def polluted(table, family=None):
 @pytest.mark.parametrize(
     ("table", "family", "statement"),
     [
-        ("ns:a.b", "f", "alter 'ns:a.b', {NAME => 'f', IN_MEMORY => 'false'}"),
-        ("t", "x'\\#{y}", r"alter 't', {NAME => 'x\'\\#{y}', IN_MEMORY => 'false'}"),
-        ("t", "é#", r"""alter 't', {NAME => "\xC3\xA9\x23", IN_MEMORY => 'false'}"""),
+        ("ns:a.b", "f", "alter 'ns:a.b', {NAME => 'f', SETTINGS}"),
+        ("t", "x'\\#{y}", r"alter 't', {NAME => 'x\'\\#{y}', SETTINGS}"),
+        ("t", "é#", r"""alter 't', {NAME => "\xC3\xA9\x23", SETTINGS}"""),
         (
             "t",
             None,
             "get_table('t').get_all_columns.each { |family| "
-            "alter 't', {NAME => family.chomp(':'), IN_MEMORY => 'false'} }",
+            "alter 't', {NAME => family.chomp(':'), SETTINGS} }",
         ),
     ],
 )
 def test_names_are_quoted_for_the_shell(bcsim, write, table, family, statement):
+    statement = statement.replace("SETTINGS", "BLOCKCACHE => 'false', IN_MEMORY => 'false'")
     question = "advise", write(polluted(table, family)), "--policy=lru-block", "--size=100blocks"
     assert [statement] in [change["alter"] for change in bcsim.json(*question)["changes"]]
     assert statement in bcsim(*question).stdout

@@ -133,6 +133,7 @@ def awkward_trace(rng):
 
 @pytest.mark.parametrize("settings", [{}, {COMPRESSED: "true"}])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.many_replays
 def test_no_policy_beats_the_bound(bcsim, write, seed, settings):
     trace = write(awkward_trace(random.Random(seed)))
     policies = [

@@ -32,6 +32,7 @@ def test_version_1_keeps_its_meaning(bcsim):
 
 
 @pytest.mark.parametrize("path", EXPERIMENTS, ids=lambda path: path.stem)
+@pytest.mark.many_replays
 def test_every_bundled_config_validates_and_runs(bcsim, path):
     experiment = json.loads(path.read_text())
     jsonschema.validate(experiment, SCHEMA)

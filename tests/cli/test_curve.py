@@ -107,6 +107,7 @@ def test_table_and_csv(bcsim, write):
     assert [float(row["hit_ratio"]) for row in rows] == [0, 0.4, 0.2, 0.4]
 
 
+@pytest.mark.many_replays
 def test_samples_are_close_and_their_error_estimates_hold(bcsim, zipf):
     flags = (zipf, "--policy", "lru,lru-block,bucket,belady", "--size", "1g,2g,4g")
     flags += ("--warmup", "20%")

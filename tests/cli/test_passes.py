@@ -27,6 +27,7 @@ def fifo(tmp_path):
 
 @pytest.mark.parametrize("runs_per_pass", [1, 3, 8, 100])
 @pytest.mark.parametrize("flags", ["--size=32m,64m", "--size=30%,60% --warmup=10% --limit=50000"])
+@pytest.mark.many_replays
 def test_passes_change_no_byte_of_the_result(bcsim, flags, runs_per_pass):
     trace = bcsim.root / "tests/golden/mixed.csv.zst"
     command = ("run", trace, "--policy=bucket,pfoo-l,random,belady", *flags.split(), "--json")

@@ -62,6 +62,7 @@ def test_finds_the_size_below_a_dip(bcsim, write):
 
 
 @pytest.mark.parametrize(("policy", "target"), [("bucket", 0.72), ("slab", 0.7)])
+@pytest.mark.many_replays
 def test_no_smaller_size_reaches_the_target(bcsim, policy, target):
     size = bcsim.json("plan", MIXED, "--policy", policy, "--target", target)["recommended"]
     sizes = ",".join(f"{mib}MiB" for mib in range(29, round(size["capacity_bytes"] / MIB) + 1))
@@ -69,6 +70,7 @@ def test_no_smaller_size_reaches_the_target(bcsim, policy, target):
     assert max(smaller) < target <= found
 
 
+@pytest.mark.many_replays
 def test_tune_beats_a_guess_run_on_the_real_bucket_cache(bcsim):
     tuning = bcsim.json("tune", MIXED, "--policy", "bucket", "--size", "64MiB")
     advice, (entry,) = tuning["recommended"], tuning["policies"]
@@ -97,6 +99,7 @@ def test_tune_fits_slots_to_the_blocks_and_keeps_its_budget(bcsim, write):
     assert bcsim.json(*flags, "--threads", 3, "--runs-per-pass", 1) == tuning
 
 
+@pytest.mark.many_replays
 def test_a_gain_that_does_not_hold_is_not_recommended(bcsim, write):
     # The search sees only small blocks, and picks a slot too small for those that follow.
     first, rest = reads(list(range(400)) * 3, 70_000), reads([1000, 1001] * 400, 90_000)
@@ -125,6 +128,7 @@ CACHES = [
 
 @pytest.mark.parametrize("cache", CACHES)
 @pytest.mark.parametrize("question", ["plan --target 0.6", "tune --size 37MiB --replays 60"])
+@pytest.mark.many_replays
 def test_what_is_printed_reproduces_the_figure(bcsim, tmp_path, question, cache):
     command, *flags = f"{question} --policy {cache} --limit 12000".split()
     advice = bcsim.json(command, MIXED, *flags, "--write-site", tmp_path / "a.xml")["recommended"]

@@ -29,6 +29,7 @@ def by_table(run):
     return {group["name"]: group["hit_ratio"] for group in run["fairness"]["tenant"]["groups"]}
 
 
+@pytest.mark.many_replays
 def test_the_heap_holds_bucket_caches_index(bcsim, write):
     flags = CASES / "many-blocks.csv.zst", "--policy=combined", "--l1-size=256MiB"
     advice = bcsim.json("plan", *flags, "--target=0.7")["recommended"]
@@ -47,6 +48,7 @@ def test_the_heap_holds_bucket_caches_index(bcsim, write):
     assert "BucketCache's index of" not in bcsim(*replay, advice["heap_bytes"]).stderr
 
 
+@pytest.mark.many_replays
 def test_policies_are_ranked_by_all_the_memory_that_they_need(bcsim):
     flags = CASES / "many-blocks.csv.zst", "--policy=lru-block,combined", "--l1-size=256MiB"
     plan = bcsim.json("plan", *flags, "--target=0.7")

@@ -28,6 +28,7 @@ def trace(bcsim, tmp_path_factory):
         "tune --policy bucket --size 32MiB --replays 6 --limit 10000",
     ],
 )
+@pytest.mark.many_replays
 def test_three_threads_give_the_result_of_one(bcsim, trace, command):
     one, three = (bcsim.json(*command.split(), trace, "--threads", n) for n in (1, 3))
     assert one["runs"]

@@ -106,6 +106,7 @@ def test_a_target_beyond_even_a_running_cache_is_unreachable(bcsim, write):
 
 
 @pytest.mark.parametrize("question", ["run", "plan --target=0.6", "tune --replays=1"])
+@pytest.mark.many_replays
 def test_a_cache_that_never_fills_earns_a_warning(bcsim, question):
     site = "--hbase-site", CASES / "site-200g.xml", "--heap=31g", "--hbase=2.5.11"
     warnings = bcsim.json(*question.split(), SAMPLE, *site)["warnings"]
@@ -184,6 +185,7 @@ def test_a_burst_of_inserts_is_named_as_the_cause(bcsim, write):
     assert "overflow" not in warnings(0.001)
 
 
+@pytest.mark.many_replays
 def test_a_capture_gives_the_servers_own_cache(bcsim, write):
     result = bcsim.json("run", WARM_SAMPLE)
     (run,) = result["runs"]

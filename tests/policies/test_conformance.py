@@ -39,6 +39,7 @@ def test_counters_and_space_add_up(bcsim, trace, policy, flags):
 
 
 @every_policy
+@pytest.mark.many_replays
 def test_timed_without_delays_equals_inline(bcsim, trace, policy):
     inline = bcsim.run(trace, policy, "30MiB", *tiers(policy))
     timed = bcsim.run(
@@ -49,6 +50,7 @@ def test_timed_without_delays_equals_inline(bcsim, trace, policy):
 
 
 @pytest.mark.parametrize("flags", [[], ["--timed"]], ids=str)
+@pytest.mark.many_replays
 def test_output_is_the_same_at_any_thread_count(bcsim, write, flags):
     command = ["run", write(random_trace(3, rows=30_000)), "--policy", ",".join(POLICIES), *flags]
     command += ["--size", "32MiB", "--l1-size", "2MiB", "--json"]
@@ -78,6 +80,7 @@ def test_a_block_larger_than_the_cache_is_refused_and_harms_no_other(bcsim, writ
 
 
 @every_policy
+@pytest.mark.many_replays
 def test_a_tiny_capacity_runs_or_names_the_minimum(bcsim, write, policy):
     dice = random.Random(4)
     trace = write("key,type\n" + "".join(f"{dice.randrange(30)},index\n" for _ in range(400)))

@@ -54,6 +54,7 @@ def assert_nothing_counted(run):
 
 @every_policy
 @both_engines
+@pytest.mark.many_replays
 def test_a_cache_with_room_holds_every_listed_block(bcsim, trace_of, policy, flags):
     blocks = range(400)
     trace = trace_of(listing(blocks) + peeks(blocks))
@@ -99,6 +100,7 @@ def test_the_books_balance_across_restarts(bcsim, trace_of, policy):
 
 
 @every_policy
+@pytest.mark.many_replays
 def test_file_events_and_written_blocks_change_nothing(bcsim, trace_of, policy):
     plain = reads(4)
     events = ["create,f1,,,,,,flush,", "open,f2,,,,,,move,9", "close,f3,,,,,,compaction,"]

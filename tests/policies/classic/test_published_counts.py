@@ -88,6 +88,7 @@ def test_arc_is_the_papers_where_libcachesim_differs(bcsim, our_traces):
 
 
 @pytest.mark.parametrize(("policy", "points"), TOLERANCE_IN_POINTS.items())
+@pytest.mark.many_replays
 def test_hits_on_public_traces_agree_with_libcachesim(bcsim, shared, policy, points):
     rows_by_trace = defaultdict(list)
     for row in json.loads((shared / "traces" / "expected.json").read_text()):

@@ -88,7 +88,8 @@ def test_prefetch_stops_when_one_more_block_would_fill_the_cache(
 def test_a_prefetch_fails_after_skipping_a_block_of_another_size(
     hundred_slots, release, size, inserted
 ):
-    lines = [f"read,a,1024,{size},data,0,,", *rows("insert", "a", range(4), "prefetch")]
+    lines = [f"read,a,1024,{size},data,0,,", *rows("insert", "a", [0], "prefetch")]
+    lines += [f"insert,a,1024,{size},data,0,prefetch,", *rows("insert", "a", [2, 3], "prefetch")]
     assert hundred_slots(lines, release)["l2"]["blocks"]["inserted"] == inserted
 
 
