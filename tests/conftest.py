@@ -18,14 +18,14 @@ class Bcsim:
     root = ROOT
     program = PROGRAM
 
-    def __call__(self, *arguments, code=0, stdin=b"", **options):
+    def __call__(self, *arguments, code=0, stdin=b"", timeout=300, **options):
         """Runs bcsim, checks its exit code, and returns the process with text output."""
         done = subprocess.run(
             [PROGRAM, *map(str, arguments)],
             input=stdin,
             capture_output=True,
             check=False,
-            timeout=300,
+            timeout=timeout,
             **options,
         )
         done.stdout = done.stdout.decode(errors="replace")

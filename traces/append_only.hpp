@@ -19,18 +19,22 @@ class AppendOnly {
 
   void push_back(const T& element) {
     if (size_ % per_chunk == 0)
-      starts_[size_ / per_chunk] = chunks_.emplace_back(per_chunk).begin();
+      starts_[size_ / per_chunk].first = chunks_.emplace_back(per_chunk).begin();
     chunks_.back()[size_++ % per_chunk] = element;
   }
 
   const T& operator[](uint32_t index) const {
-    return starts_[index / per_chunk][index % per_chunk];
+    return starts_[index / per_chunk].first[index % per_chunk];
   }
 
  private:
+  struct Start {
+    const T* first;
+  };
+
   std::vector<FlatArray<T>> chunks_;
   // Unlike chunks_, it is never resized, so other threads may read it.
-  FlatArray<const T*> starts_{(size_t{1} << 32) / per_chunk};
+  FlatArray<Start> starts_{(size_t{1} << 32) / per_chunk};
   uint32_t size_ = 0;
 };
 

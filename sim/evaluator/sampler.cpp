@@ -45,8 +45,7 @@ std::vector<BlockId> Sampler::draw(double rate) const {
 
 Sampler::Fit Sampler::faithful_fit(const Run& run, double rate) const {
   std::string_view last_flaw;
-  // A sample of over half saves too little to be worth its error.
-  for (; rate<1; rate = rate> 0.25 ? 1 : 2 * rate) {
+  while (rate < 1) {
     const Expected<Run> shrunk = resolve(run, {.sample_rate = rate * run.conditions.sample_rate});
     const std::string_view found = static_cast<double>(sorted_.size()) * rate < least_sampled_blocks
                                        ? "the sample would have too few blocks"
@@ -54,6 +53,8 @@ Sampler::Fit Sampler::faithful_fit(const Run& run, double rate) const {
                                              : flaw(*shrunk, typical_size_);
     if (found.empty()) return {*shrunk, rate, last_flaw};
     last_flaw = found;
+    // A sample of over half saves too little to be worth its error.
+    rate = rate > 0.25 ? 1 : 2 * rate;
   }
   return {run, 1, last_flaw};
 }

@@ -76,9 +76,11 @@ Explorer::Explorer(Study& study) : study_(study), trace_(study.evaluator.first_p
 double Explorer::rate_for(const Run& run) const {
   if (!samples()) return 1;
   const double typical_size = study_.evaluator.first_pass().popularity.typical_size();
-  for (double rate = least_rate_; rate <= highest_rate; rate *= 2) {
+  double rate = least_rate_;
+  while (rate <= highest_rate) {
     const Expected<Run> shrunk = resolve(run, {.sample_rate = rate * run.conditions.sample_rate});
     if (shrunk && Sampler::flaw(*shrunk, typical_size).empty()) return rate;
+    rate *= 2;
   }
   return 1;
 }
