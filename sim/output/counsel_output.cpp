@@ -159,13 +159,13 @@ std::string today_section(const Counsel& counsel) {
   const std::optional<double> observed = observed_hit_ratio(today);
   if (!observed)
     return text + "  The trace has no answers of the real cache to check that against.\n";
+  const char* const verdict =
+      !agrees(today, *observed)
+          ? "so the simulation DISAGREES. Mend that before you follow any advice."
+      : std::abs(*observed - today.reads.hit_ratio()) > 0.01 ? "which that range allows."
+                                                             : "so the simulation agrees.";
   return text +
-         wrapped(fmt::format(
-                     "The server observed {}, {}", format_percent(*observed),
-                     agrees(today, *observed)
-                         ? "so the simulation agrees."
-                         : "so the simulation DISAGREES. Mend that before you follow any advice."),
-                 2);
+         wrapped(fmt::format("The server observed {}, {}", format_percent(*observed), verdict), 2);
 }
 
 }  // namespace
@@ -198,10 +198,18 @@ std::string counsel_text(const Counsel& counsel, const Experiment& experiment, c
   if (counsel.verdict == Counsel::Verdict::capture_longer) {
     return text + "\n" +
            wrapped(fmt::format("Capture for longer. Most misses here are first reads, which a "
-                               "running server may have hit, so this trace cannot tell what would "
+                               "running server or a larger cache may have hit, so this trace "
+                               "cannot tell what would "
                                "help. Capture for at least {}.",
                                capture_length(longer_capture(counsel), counsel.trace)),
                    0);
+  }
+  if (counsel.verdict == Counsel::Verdict::capture_all) {
+    return text + "\n" +
+           wrapped(
+               "Capture all blocks. This cache is too small to shrink to the sample, so this trace "
+               "cannot tell what would help.",
+               0);
   }
   if (counsel.changes.empty()) text += "\nNothing worth changing.\n";
   if (counsel.smaller)

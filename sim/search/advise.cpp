@@ -42,8 +42,8 @@ class Adviser {
       if (!results[i]) continue;
       const Tried tried{proposals[i], start_.storage_reads() - results[i]->storage_reads() -
                                           unsure_reads({proposals[i]})};
-      if (!is_worth(tried.saved, start_.storage_reads(), trace_.part, tried.proposal.kind))
-        continue;
+      // More memory has its higher bar only on the whole trace, as it is slow to fill.
+      if (!is_worth(tried.saved, start_.storage_reads(), trace_.part, least_saving)) continue;
       const auto rival = std::ranges::find_if(
           kept, [&](const Tried& other) { return other.proposal.topic == tried.proposal.topic; });
       if (rival == kept.end()) {
@@ -99,11 +99,12 @@ class Adviser {
           std::min(unsure_reads(sets[i]),
                    std::max(0.0, trace_.whole.for_whole_server(trace_.whole.reads.cold_misses -
                                                                trace_.part.reads.cold_misses)));
-      const Kind kind = sets[i].front().kind;
+      const double bar =
+          sets[i].front().kind == Kind::more_memory ? least_saving_for_memory : least_saving;
       const double share = ratio(saved, before.reads);
       const double of_bytes = 1 - ratio(after.bytes, before.bytes);
       const double of_rest = ratio(rest_saved, rest_before);
-      if (!is_worth(saved, before.reads, trace_.whole, kind) || of_rest < least_saving ||
+      if (!is_worth(saved, before.reads, trace_.whole, bar) || of_rest < least_saving ||
           of_bytes < -share)
         continue;
       const Advice advice = search_.describe(runs[i], wholes[i]);
@@ -119,11 +120,16 @@ class Adviser {
     return resolve(spec, today_.conditions);
   }
 
-  // Whether most of today's misses, and enough to matter, may be due to the trace's start.
+  // Whether most of the misses, and enough to matter, may be due to the trace's start: those of
+  // today's cache, or those that a running cache of twice the size would have.
   bool start_hides_the_answer() const {
     const ReadFigures& whole = trace_.whole.reads;
     const ReadFigures& part = trace_.part.reads;
-    return 2 * trace_.whole.warm.value().misses.low < static_cast<double>(whole.misses()) &&
+    RunSpec doubled = today_;
+    doubled.capacity *= 2;
+    const Expected<Run> larger = resolve(doubled, today_.conditions);
+    const Warm warm = search_.study().evaluator.warm_range(larger ? *larger : today_, trace_.whole);
+    return 2 * warm.misses.low < static_cast<double>(whole.misses()) &&
            ratio(whole.misses() - part.misses(), whole.reads - part.reads) > 0.005;
   }
 
@@ -143,9 +149,9 @@ class Adviser {
   }
 
  private:
-  static bool is_worth(double saved, double storage_reads, const RunResult& of, Kind kind) {
-    return saved >= std::max({(kind == Kind::more_memory ? least_saving_for_memory : least_saving) *
-                                  storage_reads,
+  static bool is_worth(double saved, double storage_reads, const RunResult& of,
+                       double least_share) {
+    return saved >= std::max({least_share * storage_reads,
                               least_share_of_reads * of.for_whole_server(of.reads.reads),
                               of.for_whole_server(1) * least_reads_saved});
   }
@@ -179,6 +185,11 @@ Counsel advise(Search& search, const Run& today, const Recorded& recorded) {
                   .today_measured = search.describe(today, search.measure({&today, 1}).front())};
   search.note_today(counsel.today_measured.result, search.study().grid.is_the_servers_own());
   counsel.warnings = search.warnings();
+  // The changes would mend the shrunk cache's faults, which the real one does not have.
+  if (!counsel.today_measured.result.warm.value().sample_flaw.empty()) {
+    counsel.verdict = Counsel::Verdict::capture_all;
+    return counsel;
+  }
 
   Adviser adviser(search, today, counsel.today_measured);
   std::vector<std::vector<Proposal>> finalists;

@@ -17,7 +17,7 @@ struct Change {
 };
 
 struct Counsel {
-  enum class Verdict : uint8_t { change, nothing, capture_longer };
+  enum class Verdict : uint8_t { change, nothing, capture_longer, capture_all };
 
   TraceSummary trace;
   std::vector<std::string> warnings;
@@ -29,8 +29,8 @@ struct Counsel {
   // Half of today's cache, if that would do as well.
   std::optional<RunResult> smaller;
 };
-inline constexpr std::array<std::string_view, 3> counsel_verdict_names = {"change", "nothing",
-                                                                          "capture_longer"};
+inline constexpr std::array<std::string_view, 4> counsel_verdict_names = {
+    "change", "nothing", "capture_longer", "capture_all"};
 
 // `recorded` is of the search's trace.
 Counsel advise(Search& search, const Run& today, const Recorded& recorded);

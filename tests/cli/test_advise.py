@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 WARM_SAMPLE = Path(__file__).parents[2] / "traces/samples/warm-server.bcap.zst"
+CASES = Path(__file__).parent / "cases"
 HOT = {"name": "hot", "rows": 60_000, "block_size": "16KiB", "gets": 10, "skew": 0.5}
 HUGE = {"name": "huge", "rows": 3_000_000, "block_size": "16KiB", "gets": 2, "skew": 0}
 SCANNED = {
@@ -95,6 +96,22 @@ def test_a_capture_needs_no_flag_and_each_change_replays(bcsim):
         (run,) = bcsim.json("run", WARM_SAMPLE, *sets, *change["flags"])["runs"]
         assert 1 - run["storage"]["reads"] / before >= change["storage_reads_saved"] - 1e-9 > 0
         assert change["held_out_saving"] > 0
+
+
+def test_a_sample_that_cripples_the_cache_gives_no_advice(bcsim):
+    # Slots fitted to this sample gain 12 points on it, and under 2 on the whole trace.
+    question = "advise", CASES / "sample10-c.csv.zst", "--policy=bucket", "--size=400m"
+    advice = bcsim.json(*question)
+    assert (advice["verdict"], advice["changes"]) == ("capture_all", [])
+    assert "Capture all blocks" in bcsim(*question).stdout
+
+
+@pytest.mark.many_replays
+def test_a_short_window_does_not_rule_out_more_memory(bcsim):
+    # The real server got 90.85% at this size, and 98.43% at 320 MiB.
+    cache = "--hbase=2.6.4", "--policy=lru-block", "--size=128m"
+    advice = bcsim.json("advise", CASES / "warm-lru128.csv.zst", *cache)
+    assert any(change["needs_memory"] for change in advice["changes"])
 
 
 def polluted(table, family=None):

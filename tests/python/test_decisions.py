@@ -167,7 +167,11 @@ def test_advice_keeps_free_changes_apart_and_says_who_loses(page_of):
 
 @pytest.mark.parametrize(
     ("verdict", "title"),
-    [("nothing", "Nothing is worth"), ("capture_longer", "Capture for longer")],
+    [
+        ("nothing", "Nothing is worth"),
+        ("capture_longer", "Capture for longer"),
+        ("capture_all", "Capture all"),
+    ],
 )
 def test_advice_without_changes(page_of, verdict, title):
     assert title in page_of(verdict=verdict, today=TODAY, changes=[])

@@ -10,6 +10,21 @@ from bcsim._report.decision.parts import CERTAINTY, CHANGE, COST, GAIN, Decision
 from bcsim._report.model import name_of
 from bcsim._text import bytes_rounded_up, counted, listed, percent, rounded
 
+WITHOUT_CHANGES = {
+    "nothing": (
+        "Nothing is worth changing",
+        "Nothing that was tried saves enough reads from storage.",
+    ),
+    "capture_longer": (
+        "Capture for longer before changing anything",
+        "This trace is too short to tell what a running server would gain.",
+    ),
+    "capture_all": (
+        "Capture all blocks before changing anything",
+        "This cache is too small to shrink to the sample, so the trace cannot tell.",
+    ),
+}
+
 
 def read_advice(document: Node) -> Decision:
     changes, together = list(document["changes"]), document["together"]
@@ -38,17 +53,7 @@ def _summary(document: Node, changes: list[Node]) -> Section:
     if enough := document["enough_bytes"].count():
         answers["Today"].append(f"On these reads, {bytes_rounded_up(enough)} would do as well.")
     if not changes:
-        too_short = document["verdict"].text() == "capture_longer"
-        title = (
-            "Capture for longer before changing anything"
-            if too_short
-            else "Nothing is worth changing"
-        )
-        why = (
-            "This trace is too short to tell what a running server would gain."
-            if too_short
-            else "Nothing that was tried saves enough reads from storage."
-        )
+        title, why = WITHOUT_CHANGES[document["verdict"].text()]
         return Section(
             title, answers | {CHANGE: [why, *parts.longer_capture(document)], CERTAINTY: certainty}
         )
