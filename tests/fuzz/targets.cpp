@@ -38,9 +38,9 @@ std::string file_with(std::string_view bytes) {
 std::string read_trace(std::string_view bytes, TraceOptions options, size_t enough_batches = 20) {
   options.skip_bad_rows = bytes.size() % 2 == 1;
   TraceNotes notes;
-  Reading reading(options, notes);
+  ReaderContext context(options, notes);
   const auto source =
-      open_input(Unpacked(Input("input", memory_bytes(std::string(bytes)))), reading);
+      open_input(Unpacked(Input("input", memory_bytes(std::string(bytes)))), context);
   std::vector<Access> rows(300);
   std::vector<BlockKey> keys(rows.size());
   uint64_t digest = 0;

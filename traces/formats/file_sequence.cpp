@@ -15,7 +15,7 @@ namespace {
 class FileSequence final : public RowSource {
  public:
   FileSequence(const TraceOptions& options, TraceNotes& notes)
-      : reading_(options, notes),
+      : context_(options, notes),
         files_(options.spooled_files.empty() ? files_of(options.paths) : options.spooled_files) {
     check_writes(options.writes);
     Verbs("", options.ops);  // NOLINT(bugprone-unused-raii): a fault in it is no file's
@@ -26,10 +26,8 @@ class FileSequence final : public RowSource {
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
     for (; current_; open_next()) {
       if (const size_t count = current_->read(rows, keys)) {
-        reading_.begin_rows();
-        at_place(files_[opened_ - 1], [&] {
-          for (const Access& row : rows.first(count)) order_.add(row.op);
-        });
+        context_.begin_rows();
+        at_place(files_[opened_ - 1], [&] { order_.add(rows.first(count)); });
         return count;
       }
     }
@@ -55,7 +53,7 @@ class FileSequence final : public RowSource {
       std::optional<Unpacked> file = early_.take(opened_);
       std::string path = files_[opened_++];
       if (path.ends_with(".csv.gz.part")) path = settle_unfinished(path);
-      current_ = open_input(file ? std::move(*file) : Unpacked(Input::of_file(path)), reading_);
+      current_ = open_input(file ? std::move(*file) : Unpacked(Input::of_file(path)), context_);
     }
   }
 
@@ -66,17 +64,17 @@ class FileSequence final : public RowSource {
     if (!std::filesystem::exists(path, ignored) && std::filesystem::exists(finished, ignored)) {
       return finished;
     }
-    reading_.warn(fmt::format(
+    context_.warn(fmt::format(
         "{} is unfinished: its capture is running or was killed; it is read up to its last whole "
         "line",
         path));
     return path;
   }
 
-  Reading reading_;
+  ReaderContext context_;
   std::vector<std::string> files_;
   // One helper is best spent on the file at hand.
-  EarlyFiles early_{files_, std::max(reading_.helper_threads(), 1U) - 1};
+  EarlyFiles early_{files_, std::max(context_.helper_threads(), 1U) - 1};
   size_t opened_ = 0;
   ListingOrder order_;
   std::unique_ptr<RowSource> current_;

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 #include "traces/io/input.hpp"
 
 namespace bcsim {
@@ -42,6 +42,7 @@ struct Format {
     with_ops = 1,      // --ops applies
     with_columns = 2,  // --columns applies
     like_text = 4,     // binary, though its first bytes can pass for text in some encoding
+    unmarked = 8,      // its match is never more than conceivable
   };
 
   bool has(Trait trait) const { return (traits & trait) != 0; }
@@ -49,7 +50,7 @@ struct Format {
   std::string_view name;
   std::string_view summary;
   std::function<Match(const Head&)> match;
-  std::function<std::unique_ptr<RowSource>(Input, const Head&, Reading&)> open;
+  std::function<std::unique_ptr<RowSource>(Input, const Head&, ReaderContext&)> open;
   unsigned traits = 0;
   bool is_alias = false;       // of another format, which is the one that is detected
   std::string_view positions;  // its columns, where a file need not name them

@@ -39,7 +39,8 @@ const Format& format_named(std::string_view name) {
 struct Candidates {
   explicit Candidates(const Head& head) {
     for (const Format& format : trace_formats()) {
-      const Match match = format.is_alias ? Match::none : format.match(head);
+      if (format.is_alias || (format.has(Format::unmarked) && best > Match::conceivable)) continue;
+      const Match match = format.match(head);
       if (match > best) formats.clear();
       if (match >= best) formats.push_back(&format);
       best = std::max(best, match);
@@ -70,7 +71,7 @@ struct Candidates {
 
 // --format settles what the content leaves open. It cannot overrule a binary format's signature.
 void check_named_format(const Format& named, const Head& head, const std::string& file,
-                        Reading& reading) {
+                        ReaderContext& context) {
   const Match match = named.match(head);
   // Any table with --columns is a CSV.
   const bool described = &named == &format_named(native_table().name) && head.is_text;
@@ -82,7 +83,7 @@ void check_named_format(const Format& named, const Head& head, const std::string
   }
   if (match == Match::none || others.settled() != nullptr) {
     const std::string instead = others.formats.empty() ? "" : "; pass " + others.choices();
-    reading.warn(fmt::format("{} does not look like the format {}, so it may be misread{}", file,
+    context.warn(fmt::format("{} does not look like the format {}, so it may be misread{}", file,
                              named.name, instead));
   }
 }
@@ -162,9 +163,9 @@ const std::vector<Format>& trace_formats() {
 Unpacked::Unpacked(Input file)
     : was_compressed(is_compressed(file)), input(decompressed(std::move(file))) {}
 
-std::unique_ptr<RowSource> open_input(Unpacked file, Reading& reading) {
+std::unique_ptr<RowSource> open_input(Unpacked file, ReaderContext& context) {
   Input& input = file.input;
-  const TraceOptions& options = reading.options();
+  const TraceOptions& options = context.options();
   const Format* format = chosen_format(options);
   refuse_container(input);
   const Head head(input, options, format != nullptr && format->has(Format::like_text));
@@ -172,23 +173,23 @@ std::unique_ptr<RowSource> open_input(Unpacked file, Reading& reading) {
   if (format == nullptr) {
     format = at_place(input.name(), [&] { return &detect_format(head); });
   } else {
-    check_named_format(*format, head, input.name(), reading);
+    check_named_format(*format, head, input.name(), context);
   }
   if (!options.ops.empty() && !format->has(Format::with_ops)) {
-    reading.warn(fmt::format("--ops has no effect on the format {}", format->name));
+    context.warn(fmt::format("--ops has no effect on the format {}", format->name));
   }
 
-  std::string& noted = reading.notes().format;
+  std::string& noted = context.notes().format;
   const std::vector<std::string> earlier = split(noted, '+');
   if (std::ranges::find(earlier, format->name) == earlier.end()) {
     noted += (noted.empty() ? "" : "+") + std::string(format->name);
   }
   // A table sees to this itself, as its helpers also parse.
-  if (file.was_compressed && !format->has(Format::with_columns) && reading.helper_threads() > 0 &&
+  if (file.was_compressed && !format->has(Format::with_columns) && context.helper_threads() > 0 &&
       head.is_worth_reading_ahead(input)) {
     input = filtered<ReadAhead>(std::move(input), ReadAhead::Plan());
   }
-  return format->open(std::move(input), head, reading);
+  return format->open(std::move(input), head, context);
 }
 
 }  // namespace bcsim

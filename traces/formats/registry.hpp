@@ -26,6 +26,6 @@ struct Unpacked {
 
 // Opens one file, in the format that the options name or else that its content shows. Returns null
 // if there is nothing in it.
-std::unique_ptr<RowSource> open_input(Unpacked file, Reading& reading);
+std::unique_ptr<RowSource> open_input(Unpacked file, ReaderContext& context);
 
 }  // namespace bcsim

@@ -79,9 +79,9 @@ void check_writes(std::string_view writes) {
   if (!writes.empty()) write_rule(writes);
 }
 
-RequestSource::RequestSource(Reading& reading, std::string_view default_writes)
-    : reading_(reading) {
-  const std::string& chosen = reading.options().writes;
+RequestSource::RequestSource(ReaderContext& context, std::string_view default_writes)
+    : context_(context) {
+  const std::string& chosen = context.options().writes;
   const WriteRule& rule = write_rule(chosen.empty() ? default_writes : chosen);
   write_op_ = rule.op;
   writes_replace_ = rule.replaces;
@@ -130,7 +130,7 @@ size_t RequestSource::expand(Request& request, std::span<Access> rows, std::span
 }
 
 void RequestSource::settle_write(Request& request) {
-  if (!write_assumption_.empty()) reading_.assume(std::exchange(write_assumption_, {}));
+  if (!write_assumption_.empty()) context_.assume(std::exchange(write_assumption_, {}));
   if (write_op_) {
     request.access.op = *write_op_;
     request.replaces = writes_replace_;
@@ -140,14 +140,14 @@ void RequestSource::settle_write(Request& request) {
 }
 
 void RequestSource::leave_out(Request& request) const {
-  reading_.assume("requests that neither read nor write are left out");
+  context_.assume("requests that neither read nor write are left out");
   request.repeats = 0;
 }
 
 void RequestSource::assume_ranges() const {
-  reading_.assume(fmt::format(
+  context_.assume(fmt::format(
       "byte ranges are split into aligned blocks of {} (--block-size); an empty range has none",
-      format_bytes(reading_.options().block_size)));
+      format_bytes(context_.options().block_size)));
 }
 
 }  // namespace bcsim

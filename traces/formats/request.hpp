@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 #include "traces/formats/verbs.hpp"
 
 namespace bcsim {
@@ -44,7 +44,7 @@ uint64_t in_bytes(uint64_t count, uint64_t unit);
 class RequestSource : public RowSource {
  public:
   // `default_writes` is the format's own value for --writes.
-  RequestSource(Reading& reading, std::string_view default_writes);
+  RequestSource(ReaderContext& context, std::string_view default_writes);
 
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) final;
 
@@ -54,7 +54,7 @@ class RequestSource : public RowSource {
   // A quicker way to the next requests, which is tried first and may always give none.
   virtual std::span<Request> next_in_bulk(size_t /*at_most*/) { return {}; }
 
-  Reading& reading() const { return reading_; }
+  ReaderContext& context() const { return context_; }
   // Gives the request its op, a write as --writes says, or leaves it out. Call it last.
   void settle(Verb verb, Request& request) {
     if (verb < Verb::write) {
@@ -70,7 +70,7 @@ class RequestSource : public RowSource {
   void leave_out(Request& request) const;
   size_t expand(Request& request, std::span<Access> rows, std::span<BlockKey> keys);
 
-  Reading& reading_;
+  ReaderContext& context_;
   std::string_view write_assumption_;  // empty once recorded
   std::optional<Op> write_op_;
   bool writes_replace_;

@@ -4,7 +4,7 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 #include "traces/formats/text/words.hpp"
 
 namespace bcsim {

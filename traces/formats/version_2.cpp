@@ -107,11 +107,11 @@ bool is_statement_name(std::string_view name) {
          std::ranges::count(memory_statements, name, &MemoryStatement::name) > 0;
 }
 
-void take_statement(std::string_view name, std::string_view value, Reading& reading) {
+void take_statement(std::string_view name, std::string_view value, ReaderContext& context) {
   if (!is_statement_name(name)) fail("the statement {} is unknown", quoted_value(name));
   at_place(name, [&] {
     if (name == "listed") {
-      if (parse_flag(value)) reading.set_listed();
+      if (parse_flag(value)) context.set_listed();
       return;
     }
     ServerSetup part;
@@ -122,7 +122,7 @@ void take_statement(std::string_view name, std::string_view value, Reading& read
     for (const MemoryStatement& memory : memory_statements) {
       if (name == memory.name) part.*memory.bytes = parse_bytes(value);
     }
-    reading.add_setup(part);
+    context.add_setup(part);
   });
 }
 

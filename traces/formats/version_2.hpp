@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 
 namespace bcsim {
 
@@ -22,7 +22,7 @@ constexpr bool is_version_2(const Access& row) {
 // A statement is a line about the server, such as "release: 2.6.4" or "listed: 1".
 bool is_statement_name(std::string_view name);
 // Throws InputError.
-void take_statement(std::string_view name, std::string_view value, Reading& reading);
+void take_statement(std::string_view name, std::string_view value, ReaderContext& context);
 
 // Turns a trace's notes into statements as they become known.
 class StatementWriter {

@@ -22,11 +22,11 @@ struct IdLayout {
 
 class BareIdSource final : public RowSource {
  public:
-  BareIdSource(Input input, Reading& reading, IdLayout layout)
+  BareIdSource(Input input, ReaderContext& context, IdLayout layout)
       : records_(std::move(input), layout.bytes),
         layout_(layout),
-        size_(reading.options().block_size) {
-    reading.assume_no_sizes();
+        size_(context.options().block_size) {
+    context.assume_no_sizes();
   }
 
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
@@ -84,11 +84,11 @@ Match match_ids(const Head& head, IdLayout layout) {
 
 Format bare_id_format(std::string_view name, std::string_view summary, IdLayout layout) {
   return {name, summary, [=](const Head& head) { return match_ids(head, layout); },
-          [=](Input input, const Head& head, Reading& reading) {
+          [=](Input input, const Head& head, ReaderContext& context) {
             head.require_binary(input);
-            return std::make_unique<BareIdSource>(std::move(input), reading, layout);
+            return std::make_unique<BareIdSource>(std::move(input), context, layout);
           },
-          Format::like_text};
+          Format::like_text | Format::unmarked};
 }
 
 }  // namespace

@@ -18,8 +18,8 @@ namespace {
 
 class CaptureSource final : public RowSource {
  public:
-  CaptureSource(Input input, Reading& reading)
-      : frames_(std::move(input), reading), reading_(reading), has_rows_(reading.has_rows()) {}
+  CaptureSource(Input input, ReaderContext& context)
+      : frames_(std::move(input), context), context_(context), has_rows_(context.has_rows()) {}
 
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
     size_t count = 0;
@@ -122,14 +122,14 @@ class CaptureSource final : public RowSource {
   [[gnu::noinline]] void take_note(uint8_t tag) {
     if (tag == file_tag) {
       CaptureFields::File file;
-      file.name = reading_.notes().files.intern(as_utf8(frame_.text()));
-      file.tenant = reading_.tenant(as_utf8(frame_.text()));
-      file.family = reading_.family(as_utf8(frame_.text()));
+      file.name = context_.notes().files.intern(as_utf8(frame_.text()));
+      file.tenant = context_.tenant(as_utf8(frame_.text()));
+      file.family = context_.family(as_utf8(frame_.text()));
       fields_.add_file(file);
     } else if (tag == dropped_tag) {
-      reading_.notes().dropped_rows += frame_.varint();
+      context_.notes().dropped_rows += frame_.varint();
     } else if (tag == warning_tag) {
-      reading_.warn(as_utf8(frame_.text()));
+      context_.warn(as_utf8(frame_.text()));
     } else {
       fail("a record is of no known kind");
     }
@@ -151,7 +151,7 @@ class CaptureSource final : public RowSource {
     }
     listing_.sort();
     if (!has_rows_) {
-      reading_.set_listed();
+      context_.set_listed();
       return 0;
     }
     restart = {};
@@ -185,7 +185,7 @@ class CaptureSource final : public RowSource {
   }
 
   CaptureFrames frames_;
-  Reading& reading_;
+  ReaderContext& context_;
   bool has_rows_;  // from this file or an earlier one
   ByteCursor frame_{{}};
   CaptureFields fields_{frame_};
@@ -200,8 +200,8 @@ Format capture_format() {
           [](const Head& head) {
             return head.bytes.starts_with(capture_signature) ? Match::certain : Match::none;
           },
-          [](Input input, const Head&, Reading& reading) {
-            return std::make_unique<CaptureSource>(std::move(input), reading);
+          [](Input input, const Head&, ReaderContext& context) {
+            return std::make_unique<CaptureSource>(std::move(input), context);
           }};
 }
 

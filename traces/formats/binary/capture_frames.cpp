@@ -43,7 +43,7 @@ uint32_t capture_checksum(std::string_view bytes) {
       crc32_z(0, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size()));
 }
 
-CaptureFrames::CaptureFrames(Input input, Reading& reading) : input_(std::move(input)) {
+CaptureFrames::CaptureFrames(Input input, ReaderContext& context) : input_(std::move(input)) {
   take_signature();
   ServerSetup setup;
   ByteCursor frame(required_frame());
@@ -53,12 +53,12 @@ CaptureFrames::CaptureFrames(Input input, Reading& reading) : input_(std::move(i
   });
   frame = ByteCursor(required_frame());
   at_place(place(), [&] {
-    reading.set_sample_rate(parse_number(frame.text()));
+    context.set_sample_rate(parse_number(frame.text()));
     take_capture_setup(frame, setup);
   });
-  reading.add_setup(setup);
+  context.add_setup(setup);
   if (final_length_ == 0) {
-    reading.warn(fmt::format(
+    context.warn(fmt::format(
         "{} is unfinished: its capture is running or was cut short; it is read as far as it goes",
         input_.name()));
   }

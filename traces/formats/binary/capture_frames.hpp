@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 #include "traces/io/input.hpp"
 
 namespace bcsim {
@@ -18,10 +18,10 @@ inline constexpr std::string_view capture_signature(
 // The CRC-32 of gzip.
 uint32_t capture_checksum(std::string_view bytes);
 
-// The checked frames of a capture file. The first two describe the server, and go to `reading`.
+// The checked frames of a capture file. The first two describe the server, and go to `context`.
 class CaptureFrames {
  public:
-  CaptureFrames(Input input, Reading& reading);
+  CaptureFrames(Input input, ReaderContext& context);
 
   // The content of the next frame, valid until the next call; nothing at the end.
   std::optional<std::string_view> next();

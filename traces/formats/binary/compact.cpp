@@ -37,7 +37,7 @@ Access take_kind(ByteCursor& chunk) {
 
 class CompactSource final : public RowSource {
  public:
-  CompactSource(Input input, Reading& reading) : input_(std::move(input)), reading_(reading) {
+  CompactSource(Input input, ReaderContext& context) : input_(std::move(input)), context_(context) {
     const std::string_view header = input_.peek(12);
     if (header.size() < 12 || !header.starts_with(compact_magic)) {
       fail("{}: the file is truncated, or not in the format bcsim; check --format", input_.name());
@@ -136,7 +136,7 @@ class CompactSource final : public RowSource {
       resolve_families();
     });
     ended_ = chunk_rows_ == 0;
-    if (!ended_) reading_.begin_rows();
+    if (!ended_) context_.begin_rows();
     if (ended_ && !input_.peek(1).empty()) {
       fail("{}: byte {}: more follows the end of the trace; pass several files, do not join them",
            input_.name(), input_.position());
@@ -144,24 +144,24 @@ class CompactSource final : public RowSource {
   }
 
   void take_notes(ByteCursor& chunk) {
-    TraceNotes& notes = reading_.notes();
-    reading_.set_sample_rate(chunk.fixed<double>());
+    TraceNotes& notes = context_.notes();
+    context_.set_sample_rate(chunk.fixed<double>());
     notes.dropped_rows += chunk.varint();
     notes.skipped_rows += chunk.varint();
-    for_each_text(chunk, [&](const std::string& text) { reading_.assume(text); });
-    for_each_text(chunk, [&](const std::string& text) { reading_.warn(text); });
+    for_each_text(chunk, [&](const std::string& text) { context_.assume(text); });
+    for_each_text(chunk, [&](const std::string& text) { context_.warn(text); });
     for_each_text(chunk,
                   [&](const std::string& name) { files_.push_back(notes.files.intern(name)); });
     for_each_text(chunk,
-                  [&](const std::string& name) { tenants_.push_back(reading_.tenant(name)); });
+                  [&](const std::string& name) { tenants_.push_back(context_.tenant(name)); });
   }
 
   void take_extension(ByteCursor& chunk) {
     for_each_text(chunk,
-                  [&](const std::string& name) { families_.push_back(reading_.family(name)); });
+                  [&](const std::string& name) { families_.push_back(context_.family(name)); });
     for_each_text(chunk, [&](std::string_view statement) {
       const size_t colon = statement.find(':');
-      take_statement(statement.substr(0, colon), trim(statement.substr(colon + 1)), reading_);
+      take_statement(statement.substr(0, colon), trim(statement.substr(colon + 1)), context_);
     });
   }
 
@@ -195,7 +195,7 @@ class CompactSource final : public RowSource {
   }
 
   Input input_;
-  Reading& reading_;
+  ReaderContext& context_;
   uint64_t checksum_ = 0;
   bool numbered_ = false;
   bool ended_ = false;
@@ -227,8 +227,8 @@ Format compact_format() {
           [](const Head& head) {
             return head.bytes.starts_with(compact_magic) ? Match::certain : Match::none;
           },
-          [](Input input, const Head&, Reading& reading) {
-            return std::make_unique<CompactSource>(std::move(input), reading);
+          [](Input input, const Head&, ReaderContext& context) {
+            return std::make_unique<CompactSource>(std::move(input), context);
           }};
 }
 

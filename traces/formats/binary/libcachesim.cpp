@@ -58,12 +58,13 @@ RecordLayout lcs_layout(uint64_t version) {
 
 class RecordSource final : public RequestSource {
  public:
-  RecordSource(Input input, Reading& reading, const RecordLayout& layout, uint64_t promised = 0)
-      : RequestSource(reading, "read"),
+  RecordSource(Input input, ReaderContext& context, const RecordLayout& layout,
+               uint64_t promised = 0)
+      : RequestSource(context, "read"),
         records_(std::move(input), layout.bytes),
         layout_(layout),
         promised_(promised) {
-    const Verbs chosen("", reading.options().ops);
+    const Verbs chosen("", context.options().ops);
     for (size_t op = 0; op < verbs_.size(); ++op) verbs_[op] = layout.verb(op, chosen);
   }
 
@@ -85,7 +86,7 @@ class RecordSource final : public RequestSource {
     try {
       decode(record.data(), request);
     } catch (const InputError& fault) {
-      reading().reject_row(records_.place(), fault.what());
+      context().reject_row(records_.place(), fault.what());
       request.repeats = 0;
     }
     return true;
@@ -98,7 +99,7 @@ class RecordSource final : public RequestSource {
     request.key.offset = layout_.id.in(record);
     request.set_size(layout_.size.in(record));
     if (const uint64_t tenant = layout_.tenant.in(record)) {
-      request.access.tenant = reading().tenant(std::to_string(tenant));
+      request.access.tenant = context().tenant(std::to_string(tenant));
     }
     const uint64_t op = layout_.op.in(record);
     settle(op < verbs_.size() ? verbs_[op] : Verb::skip, request);
@@ -131,7 +132,7 @@ bool has_lcs_magic(const Head& head, size_t offset) {
   return head.bytes.size() >= offset + 8 && load<uint64_t>(head.bytes.data() + offset) == lcs_magic;
 }
 
-std::unique_ptr<RowSource> open_lcs(Input input, const Head& head, Reading& reading) {
+std::unique_ptr<RowSource> open_lcs(Input input, const Head& head, ReaderContext& context) {
   constexpr size_t header_bytes = 8192;
   if (!has_lcs_magic(head, 0) || !has_lcs_magic(head, header_bytes - 8)) {
     fail(
@@ -143,9 +144,9 @@ std::unique_ptr<RowSource> open_lcs(Input input, const Head& head, Reading& read
   if (version < 1 || version > 8) {
     fail("{}: lcs version {} is unknown; convert it to one of 1 to 8", input.name(), version);
   }
-  if (version > 2) reading.assume("lifetimes (TTLs) and features are left out");
+  if (version > 2) context.assume("lifetimes (TTLs) and features are left out");
   input.skip(header_bytes);
-  return std::make_unique<RecordSource>(std::move(input), reading, lcs_layout(version),
+  return std::make_unique<RecordSource>(std::move(input), context, lcs_layout(version),
                                         load<uint64_t>(head.bytes.data() + 24));
 }
 
@@ -161,9 +162,9 @@ Format oracle_op_format() {
                        ? Match::likely
                        : Match::none;
           },
-          [](Input input, const Head& head, Reading& reading) {
+          [](Input input, const Head& head, ReaderContext& context) {
             head.require_binary(input);
-            return std::make_unique<RecordSource>(std::move(input), reading, oracle_op_layout);
+            return std::make_unique<RecordSource>(std::move(input), context, oracle_op_layout);
           },
           Format::with_ops};
 }
@@ -177,13 +178,13 @@ Format lcs_format() {
 Format vscsi_format() {
   return {"vscsi", "VMware's vscsiStats records, versions 1 and 2",
           [](const Head& head) { return vscsi_layout_of(head) ? Match::certain : Match::none; },
-          [](Input input, const Head& head, Reading& reading) {
+          [](Input input, const Head& head, ReaderContext& context) {
             const RecordLayout* const layout = vscsi_layout_of(head);
             if (layout == nullptr) {
               fail("{}: these are not vscsi records; leave out --format", input.name());
             }
-            reading.assume("as in libCacheSim, a request is one block, keyed by its first sector");
-            return std::make_unique<RecordSource>(std::move(input), reading, *layout);
+            context.assume("as in libCacheSim, a request is one block, keyed by its first sector");
+            return std::make_unique<RecordSource>(std::move(input), context, *layout);
           },
           Format::with_ops};
 }

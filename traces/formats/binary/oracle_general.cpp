@@ -63,7 +63,7 @@ Format oracle_general_format() {
             return looks_like_oracle_records(head, oracle_record_bytes) ? Match::likely
                                                                         : Match::none;
           },
-          [](Input input, const Head& head, Reading&) {
+          [](Input input, const Head& head, ReaderContext&) {
             head.require_binary(input);
             return std::make_unique<OracleGeneralSource>(std::move(input));
           }};

@@ -30,9 +30,9 @@ Match match_rocksdb(const Head& head) {
 
 class RocksdbSource final : public RequestSource {
  public:
-  RocksdbSource(Input input, Reading& reading)
-      : RequestSource(reading, "ignore"), input_(std::move(input)) {
-    reading.assume(
+  RocksdbSource(Input input, ReaderContext& context)
+      : RequestSource(context, "ignore"), input_(std::move(input)) {
+    context.assume(
         "filter blocks count as bloom, dictionaries and range deletions as meta, column families "
         "as tenants, and no-insert look-ups as reads that do not cache");
   }
@@ -56,7 +56,7 @@ class RocksdbSource final : public RequestSource {
     try {
       decode(ByteCursor(record.substr(0, length)), request);
     } catch (const InputError& fault) {
-      reading().reject_row(place(), fault.what());
+      context().reject_row(place(), fault.what());
       request.repeats = 0;
     }
     return true;
@@ -84,8 +84,8 @@ class RocksdbSource final : public RequestSource {
     access.flags =
         record.fixed<uint8_t>() != 0 ? Access::observed_hit_flag : Access::observed_miss_flag;
     if (record.fixed<uint8_t>() != 0) access.flags |= Access::no_caching_flag;
-    access.tenant = reading().tenant(as_utf8(family));
-    request.key.file = reading().notes().files.intern(in_hex(key));
+    access.tenant = context().tenant(as_utf8(family));
+    request.key.file = context().notes().files.intern(in_hex(key));
   }
 
   std::string_view in_hex(std::string_view key) {
@@ -103,12 +103,12 @@ class RocksdbSource final : public RequestSource {
 
 Format rocksdb_format() {
   return {"rocksdb", "RocksDB's binary block cache trace", match_rocksdb,
-          [](Input input, const Head& head, Reading& reading) {
+          [](Input input, const Head& head, ReaderContext& context) {
             if (match_rocksdb(head) == Match::none) {
               fail("{}: this is not a binary block cache trace of RocksDB; leave out --format",
                    input.name());
             }
-            return std::make_unique<RocksdbSource>(std::move(input), reading);
+            return std::make_unique<RocksdbSource>(std::move(input), context);
           }};
 }
 

@@ -41,10 +41,10 @@ std::string_view action_to_keep(const Head& head) {
 
 class BlkparseSource final : public LineSource {
  public:
-  BlkparseSource(Input input, Reading& reading, std::string_view action)
-      : LineSource(std::move(input), reading, "ignore"), action_(action.empty() ? "Q" : action) {
+  BlkparseSource(Input input, ReaderContext& context, std::string_view action)
+      : LineSource(std::move(input), context, "ignore"), action_(action.empty() ? "Q" : action) {
     assume_ranges();
-    reading.assume(fmt::format("only reads and writes with the action {} count", action_));
+    context.assume(fmt::format("only reads and writes with the action {} count", action_));
   }
 
  private:
@@ -74,9 +74,9 @@ class BlkparseSource final : public LineSource {
     request.access.time = parse_time(cells_[EventCell::time]);
     request.set_range(in_bytes(whole_number(cells_[EventCell::sector], "sector"), sector_bytes),
                       in_bytes(whole_number(cells_[EventCell::sectors], "length"), sector_bytes),
-                      reading().options().block_size);
-    request.key.file = reading().notes().files.intern(cells_[EventCell::device]);
-    request.access.tenant = reading().tenant(cells_[EventCell::device]);
+                      context().options().block_size);
+    request.key.file = context().notes().files.intern(cells_[EventCell::device]);
+    request.access.tenant = context().tenant(cells_[EventCell::device]);
     settle(writes ? Verb::write : Verb::read, request);
     return true;
   }
@@ -92,8 +92,8 @@ Format blkparse_format() {
   return {
       "blkparse", "Linux block traces, as blkparse prints them",
       [](const Head& head) { return action_to_keep(head).empty() ? Match::none : Match::certain; },
-      [](Input input, const Head& head, Reading& reading) {
-        return std::make_unique<BlkparseSource>(std::move(input), reading, action_to_keep(head));
+      [](Input input, const Head& head, ReaderContext& context) {
+        return std::make_unique<BlkparseSource>(std::move(input), context, action_to_keep(head));
       }};
 }
 

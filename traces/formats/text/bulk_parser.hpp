@@ -28,8 +28,8 @@ class BulkParser {
     bool has_fault = false;  // in one of the rows, so that no request is valid
   };
 
-  BulkParser(const TableRules& rules, Reading& reading)
-      : rules_(rules), parser_(rules.layout, rules.verbs, reading) {}
+  BulkParser(const TableRules& rules, ReaderContext& context)
+      : rules_(rules), parser_(rules.layout, rules.verbs, context) {}
 
   // Takes lines of `cells` cells from the start of `text`, a request for each, perhaps none.
   Run parse(std::string_view text, size_t cells, std::span<Request> into);

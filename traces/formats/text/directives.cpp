@@ -19,15 +19,15 @@ void Directives::take(std::string_view comment) {
     version_ = whole_number(value, "version");
     require_known_version(version_);
   } else if (name == "dropped") {
-    reading_.notes().dropped_rows += whole_number(value, "dropped count");
+    context_.notes().dropped_rows += whole_number(value, "dropped count");
   } else if (name == "sample_rate") {
     if (!Decimal::parse(value)) {
       fail("the sample rate {} is not a number, such as 0.1", quoted_value(value));
     }
-    reading_.set_sample_rate(parse_number(value));
+    context_.set_sample_rate(parse_number(value));
     has_sample_rate_ = true;
   } else if (is_statement_name(name)) {
-    if (declares_version_2()) take_statement(name, value, reading_);
+    if (declares_version_2()) take_statement(name, value, context_);
     missed_statement_ |= !declares_version_2();
   }
 }

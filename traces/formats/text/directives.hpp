@@ -2,14 +2,14 @@
 
 #include <string_view>
 
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 
 namespace bcsim {
 
 // The comments of one native CSV that have a meaning, such as "# sample_rate: 0.1".
 class Directives {
  public:
-  explicit Directives(Reading& reading) : reading_(reading) {}
+  explicit Directives(ReaderContext& context) : context_(context) {}
 
   // Takes any comment, without its '#'. Throws InputError.
   void take(std::string_view comment);
@@ -20,7 +20,7 @@ class Directives {
   bool missed_statement() const { return missed_statement_; }
 
  private:
-  Reading& reading_;
+  ReaderContext& context_;
   uint64_t version_ = 1;
   bool has_sample_rate_ = false;
   bool missed_statement_ = false;

@@ -28,10 +28,10 @@ Match match_fio(const Head& head) {
 
 class FioSource final : public LineSource {
  public:
-  FioSource(Input input, Reading& reading)
-      : LineSource(std::move(input), reading, "ignore"),
+  FioSource(Input input, ReaderContext& context)
+      : LineSource(std::move(input), context, "ignore"),
         verbs_("read=read,write=write,skip=add+open+close+sync+datasync+trim+wait",
-               reading.options().ops) {
+               context.options().ops) {
     assume_ranges();
   }
 
@@ -73,9 +73,9 @@ class FioSource final : public LineSource {
     if (verb != Verb::skip) {
       request.access.time = now_;
       request.set_range(whole_number(cells_[offset], "offset"),
-                        whole_number(cells_[length], "length"), reading().options().block_size);
-      request.key.file = reading().notes().files.intern(cells_[file]);
-      request.access.tenant = reading().tenant(cells_[file]);
+                        whole_number(cells_[length], "length"), context().options().block_size);
+      request.key.file = context().notes().files.intern(cells_[file]);
+      request.access.tenant = context().tenant(cells_[file]);
     }
     settle(verb, request);
   }
@@ -99,8 +99,8 @@ class FioSource final : public LineSource {
 
 Format fio_format() {
   return {"fio", "fio's iolog", match_fio,
-          [](Input input, const Head&, Reading& reading) {
-            return std::make_unique<FioSource>(std::move(input), reading);
+          [](Input input, const Head&, ReaderContext& context) {
+            return std::make_unique<FioSource>(std::move(input), context);
           },
           Format::with_ops};
 }

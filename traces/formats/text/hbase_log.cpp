@@ -91,19 +91,19 @@ struct LoggedBlock {
 // Gives a name to blocks that are logged without one, from earlier lines that look the same.
 class BlockNamer {
  public:
-  explicit BlockNamer(Reading& reading) : reading_(reading) {}
+  explicit BlockNamer(ReaderContext& context) : context_(context) {}
 
   bool knows(const LoggedBlock& block) const { return find(block) != nullptr; }
 
   BlockKey key_of(const LoggedBlock& block) {
-    Names& files = reading_.notes().files;
+    Names& files = context_.notes().files;
     const BlockKey* const known = find(block);
     // A block that began without a name keeps its stand-in, or it would count as two.
     if (known != nullptr && (block.file.empty() || files[known->file] == stand_in)) return *known;
     if (!block.file.empty()) {
       return keys_[block.likeness] = {block.offset, files.intern(as_utf8(block.file))};
     }
-    reading_.assume(
+    context_.assume(
         "blocks that were cached before the log began have no file name, so they outlive their "
         "files, and two with the same place, sizes and first bytes count as one");
     return keys_[block.likeness] = {block.likeness >> 1, files.intern(stand_in)};
@@ -118,18 +118,18 @@ class BlockNamer {
     return found == keys_.end() ? nullptr : &found->second;
   }
 
-  Reading& reading_;
+  ReaderContext& context_;
   std::unordered_map<uint64_t, BlockKey> keys_;
 };
 
 class HbaseLogSource final : public LineSource {
  public:
-  HbaseLogSource(Input input, Reading& reading)
-      : LineSource(std::move(input), reading, "ignore"), namer_(reading.carried<BlockNamer>()) {
-    reading.warn(
+  HbaseLogSource(Input input, ReaderContext& context)
+      : LineSource(std::move(input), context, "ignore"), namer_(context.carried<BlockNamer>()) {
+    context.warn(
         "a log cannot show in-memory families, scans that do not cache, or cache-on-write into "
         "LruBlockCache; the capture agent can");
-    reading.assume(
+    context.assume(
         "reads are the TRACE lines of HFileReaderImpl (hits) and HFileBlock (misses); all but "
         "those "
         "of compactions cache their block; heap sizes are estimated");
@@ -145,7 +145,7 @@ class HbaseLogSource final : public LineSource {
       fail("the logger cut the start off this message, so its layout needs %m for %.1000m");
     } else if (const std::string_view file = logged_value(line, "On close, file="); !file.empty()) {
       request.access.op = Op::evict_file;
-      request.key.file = reading().notes().files.intern(as_utf8(file));
+      request.key.file = context().notes().files.intern(as_utf8(file));
     } else {
       return false;
     }
@@ -171,7 +171,7 @@ class HbaseLogSource final : public LineSource {
     Access& access = request.access;
     block.describe(access);
     request.key = namer_.key_of(block);
-    if (!block.table.empty()) access.tenant = reading().tenant(as_utf8(block.table));
+    if (!block.table.empty()) access.tenant = context().tenant(as_utf8(block.table));
     if (written || prefetched) {
       access.op = Op::insert;
     } else {
@@ -198,8 +198,8 @@ Match match_hbase_log(const Head& head) {
 
 Format hbase_log_format() {
   return {"hbase-log", "a RegionServer's TRACE log", match_hbase_log,
-          [](Input input, const Head&, Reading& reading) {
-            return std::make_unique<HbaseLogSource>(std::move(input), reading);
+          [](Input input, const Head&, ReaderContext& context) {
+            return std::make_unique<HbaseLogSource>(std::move(input), context);
           }};
 }
 

@@ -11,7 +11,7 @@ bool LineSource::next(Request& request) {
     try {
       if (!line->empty() && parse(*line, request)) return true;
     } catch (const InputError& fault) {
-      reading().reject_row(place(), fault.what());
+      context().reject_row(place(), fault.what());
     } catch (const FileFault& fault) {
       fail("{}: {}", place(), fault.what());
     }

@@ -9,8 +9,8 @@ namespace bcsim {
 // The base of text formats. It puts file and line on errors, and applies --skip-bad-rows.
 class LineSource : public RequestSource {
  public:
-  LineSource(Input input, Reading& reading, std::string_view default_writes)
-      : RequestSource(reading, default_writes), lines_(std::move(input)) {}
+  LineSource(Input input, ReaderContext& context, std::string_view default_writes)
+      : RequestSource(context, default_writes), lines_(std::move(input)) {}
 
   double progress() const final { return lines_.input().progress(); }
 

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "common/error.hpp"
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 
 namespace bcsim {
 namespace {

@@ -35,8 +35,8 @@ class ParseAhead::Worker {
  public:
   Worker(std::shared_ptr<const Assignment> assignment, uint32_t block_size)
       : assignment_(std::move(assignment)),
-        reading_({.block_size = block_size}, notes_, UINT16_MAX - 1),
-        parser_(assignment_->rules, reading_) {}
+        context_({.block_size = block_size}, notes_, UINT16_MAX - 1),
+        parser_(assignment_->rules, context_) {}
 
   bool follows(const std::shared_ptr<const Assignment>& assignment) const {
     return assignment_ == assignment;
@@ -61,7 +61,7 @@ class ParseAhead::Worker {
   }
 
   // Only for the caller's thread.
-  void renumber(std::span<Request> requests, Reading& trace) {
+  void renumber(std::span<Request> requests, ReaderContext& trace) {
     for (Request& request : requests) {
       files_.apply(request.key.file, [&](auto name) { return trace.notes().files.intern(name); });
       tenants_.apply(request.access.tenant, [&](auto name) { return trace.tenant(name); });
@@ -72,15 +72,15 @@ class ParseAhead::Worker {
  private:
   std::shared_ptr<const Assignment> assignment_;
   TraceNotes notes_;
-  Reading reading_;
+  ReaderContext context_;
   BulkParser parser_;
   Renumbering files_{notes_.files};
   Renumbering tenants_{notes_.tenants};
   Renumbering families_{notes_.families};
 };
 
-ParseAhead::ParseAhead(Input text, Plan plan, Reading* reading)
-    : ReadAhead(std::move(text), plan), reading_(*reading), workers_(plan.helpers + 1) {}
+ParseAhead::ParseAhead(Input text, Plan plan, ReaderContext* context)
+    : ReadAhead(std::move(text), plan), context_(*context), workers_(plan.helpers + 1) {}
 
 ParseAhead::~ParseAhead() { stop(); }
 
@@ -105,7 +105,7 @@ void ParseAhead::prepare(size_t slot, unsigned thread, std::string_view text) {
   if (!assignment) return;
   std::shared_ptr<Worker>& worker = workers_[thread];
   if (!worker || !worker->follows(assignment) || worker->has_many_names()) {
-    worker = std::make_shared<Worker>(assignment, reading_.options().block_size);
+    worker = std::make_shared<Worker>(assignment, context_.options().block_size);
   }
   parsed.worker = worker;
   worker->parse(text, parsed);
@@ -123,7 +123,7 @@ std::span<Request> ParseAhead::take(size_t at_most) {
           .subspan(parsed.taken_rows, std::min(at_most, parsed.rows - parsed.taken_rows));
   parsed.taken_rows += requests.size();
   if (parsed.taken_rows == parsed.rows) skip(parsed.bytes);
-  parsed.worker->renumber(requests, reading_);
+  parsed.worker->renumber(requests, context_);
   return requests;
 }
 

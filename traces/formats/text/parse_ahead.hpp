@@ -15,7 +15,7 @@ namespace bcsim {
 // and errors are met by one thread, in order, and with their line numbers.
 class ParseAhead final : public ReadAhead {
  public:
-  ParseAhead(Input text, Plan plan, Reading* reading);
+  ParseAhead(Input text, Plan plan, ReaderContext* context);
   ~ParseAhead() override;
 
   // No chunk is parsed without rules.
@@ -45,7 +45,7 @@ class ParseAhead final : public ReadAhead {
 
   void prepare(size_t slot, unsigned thread, std::string_view text) override;
 
-  Reading& reading_;
+  ReaderContext& context_;
   std::mutex assignment_mutex_;
   std::shared_ptr<const Assignment> assignment_;  // only the caller's thread changes it
   std::vector<std::shared_ptr<Worker>> workers_;  // by thread

@@ -9,7 +9,7 @@ namespace bcsim {
 class Rehearsal {
  public:
   Rehearsal(const Layout& layout, Verbs verbs)
-      : parser_(in_nanoseconds(layout), std::move(verbs), reading_) {}
+      : parser_(in_nanoseconds(layout), std::move(verbs), context_) {}
 
   bool parses(const Fields& cells) {
     try {
@@ -28,7 +28,7 @@ class Rehearsal {
   }
 
   TraceNotes notes_;
-  Reading reading_{{}, notes_};
+  ReaderContext context_{{}, notes_};
   RowParser parser_;
 };
 

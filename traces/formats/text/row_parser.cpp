@@ -51,7 +51,7 @@ template <class Take>
 }
 
 [[gnu::always_inline]] inline uint32_t RowParser::file_id(std::string_view name) {
-  return recent_files_.get(name, [&](auto text) { return reading_.notes().files.intern(text); });
+  return recent_files_.get(name, [&](auto text) { return context_.notes().files.intern(text); });
 }
 
 // The separator is escaped, so that different parts never give the same name.
@@ -96,7 +96,7 @@ Request RowParser::parse(const Fields& fields) {
 
 void RowParser::parse(std::span<Request> requests) {
   Request blank;
-  blank.set_size(reading_.options().block_size);
+  blank.set_size(context_.options().block_size);
   requests_ = requests;
   std::ranges::fill(requests, blank);
   present_verbs_ = verb_bit(Verb::read);
@@ -202,7 +202,7 @@ void RowParser::parse_spread() {
     Request& request = requests_[row];
     const uint64_t amount = bytes(extent, cells(extent)[row]);
     if (extent == Role::length) {
-      request.set_range(request.key.offset, amount, reading_.options().block_size);
+      request.set_range(request.key.offset, amount, context_.options().block_size);
     } else {
       request.set_run(request.key.offset, amount, 1);
     }
@@ -257,7 +257,7 @@ void RowParser::parse_details() {
   });
   for_each_cell(Role::family, any_row, [&](Request& request, std::string_view cell) {
     request.access.family =
-        recent_families_.get(cell, [&](auto text) { return reading_.family(text); });
+        recent_families_.get(cell, [&](auto text) { return context_.family(text); });
   });
 }
 
@@ -269,7 +269,7 @@ void RowParser::parse_details() {
     if (tenants[row].empty()) continue;
     requests[row].access.tenant =
         recent_tenants_.get(joins ? joined(Role::tenant, row) : tenants[row],
-                            [&](auto text) { return reading_.tenant(text); });
+                            [&](auto text) { return context_.tenant(text); });
   }
 }
 

@@ -15,13 +15,13 @@ namespace bcsim {
 // Turns the rows of a table into requests, a column at a time.
 class RowParser {
  public:
-  RowParser(const Layout& layout, Verbs verbs, Reading& reading)
+  RowParser(const Layout& layout, Verbs verbs, ReaderContext& context)
       : columns_(layout.columns),
         width_(layout.names.size()),
         fewest_cells_(layout.fewest_cells),
         takes_more_cells_(layout.takes_more_cells),
         words_(std::move(verbs)),
-        reading_(reading) {}
+        context_(context) {}
 
   // The rows to parse.
   CellGrid& grid() { return grid_; }
@@ -58,7 +58,7 @@ class RowParser {
   size_t fewest_cells_;
   bool takes_more_cells_;
   Verbs words_;
-  Reading& reading_;
+  ReaderContext& context_;
   CellGrid grid_;
   std::span<Request> requests_;
   uint32_t present_verbs_ = 0;  // a set that holds those of all the requests

@@ -8,9 +8,9 @@ namespace bcsim {
 namespace {
 
 std::unique_ptr<RowSource> open_table(const Table& table, Input input, const Head& head,
-                                      Reading& reading) {
+                                      ReaderContext& context) {
   if (!head.is_text) fail("{}: this is not a text file; leave out --format", input.name());
-  const std::string& chosen = reading.options().columns;
+  const std::string& chosen = context.options().columns;
   ColumnSpec spec = at_place("--columns", [&] { return table.spec(chosen); });
   const auto layout = at_place(input.name(), [&] { return find_layout(head, table, spec); });
   if (!layout && spec.is_native() && chosen.empty()) {
@@ -22,19 +22,19 @@ std::unique_ptr<RowSource> open_table(const Table& table, Input input, const Hea
          chosen.empty() ? table.columns : chosen);
   }
   if (layout->delimiter == Fields::whole_line && has_columns(head)) {
-    reading.warn(fmt::format(
+    context.warn(fmt::format(
         "the lines have several columns, but --format {} takes each whole line as one id; to "
         "choose a column, pass --columns as in key=2",
         table.name));
   }
   if (!chosen.empty() && !table.columns.empty()) {
-    reading.assume(fmt::format("{} overrides what the format {} says of those columns",
+    context.assume(fmt::format("{} overrides what the format {} says of those columns",
                                quoted_option("--columns", chosen), table.name));
   }
-  if (!reading.options().ops.empty() && !layout->columns[Role::op]) {
-    reading.warn("--ops has no effect, as no column holds the op; name one, as in --columns op=2");
+  if (!context.options().ops.empty() && !layout->columns[Role::op]) {
+    context.warn("--ops has no effect, as no column holds the op; name one, as in --columns op=2");
   }
-  return std::make_unique<TableSource>(std::move(input), head, reading, table, std::move(spec),
+  return std::make_unique<TableSource>(std::move(input), head, context, table, std::move(spec),
                                        *layout);
 }
 
@@ -50,8 +50,8 @@ Format format_of(const Table& table) {
   return {table.name,
           table.summary,
           [&table](const Head& head) { return match_table(head, table); },
-          [&table](Input input, const Head& head, Reading& reading) {
-            return open_table(table, std::move(input), head, reading);
+          [&table](Input input, const Head& head, ReaderContext& context) {
+            return open_table(table, std::move(input), head, context);
           },
           Format::with_ops | Format::with_columns,
           table.is_alias,

@@ -8,20 +8,20 @@
 
 namespace bcsim {
 
-TableSource::TableSource(Input input, const Head& head, Reading& reading, const Table& table,
+TableSource::TableSource(Input input, const Head& head, ReaderContext& context, const Table& table,
                          ColumnSpec spec, const Layout& layout)
-    : LineSource(std::move(input), reading, table.writes),
+    : LineSource(std::move(input), context, table.writes),
       table_(table),
       spec_(std::move(spec)),
       header_line_(layout.has_header ? layout.lines_before_rows : 0),
       lines_before_rows_(layout.lines_before_rows) {
-  if (!table.assumption.empty()) reading.assume(table.assumption);
-  if (reading.helper_threads() > 0 && head.is_worth_reading_ahead(lines().input())) {
+  if (!table.assumption.empty()) context.assume(table.assumption);
+  if (context.helper_threads() > 0 && head.is_worth_reading_ahead(lines().input())) {
     // A chunk and its requests should fit in a core's cache together.
     const size_t line_bytes = head.bytes.size() / (std::ranges::count(head.bytes, '\n') + 1);
     const size_t chunk_bytes = std::clamp<size_t>(2048 * line_bytes, 16 * kib, 256 * kib);
     ahead_ = &lines().add_filter<ParseAhead>(
-        ReadAhead::Plan{reading.helper_threads(), chunk_bytes, true}, &reading);
+        ReadAhead::Plan{context.helper_threads(), chunk_bytes, true}, &context);
   }
   adopt(layout);
 }
@@ -67,7 +67,7 @@ bool TableSource::parse(std::string_view line, Request& request) {
   const uint64_t number = lines().number();
   try {
     if (!fields_.split(line, rules_->layout.delimiter)) split_over_lines(line);
-    if (fields_.was_recoded()) reading().assume("text that is not UTF-8 is shown as Windows-1252");
+    if (fields_.was_recoded()) context().assume("text that is not UTF-8 is shown as Windows-1252");
     if (is_filler()) return false;
     if (rules_->only_text && lines().number() == number &&
         rules_->may_be_heading(line, fields_[rules_->layout.columns[Role::key].index]) &&
@@ -93,10 +93,10 @@ bool TableSource::parse(std::string_view line, Request& request) {
 
 void TableSource::begin_rows() {
   first_row_line_ = lines().number();
-  if (!directives_.has_sample_rate()) as_file_fault([&] { reading().set_sample_rate(1); });
-  reading().begin_rows();
+  if (!directives_.has_sample_rate()) as_file_fault([&] { context().set_sample_rate(1); });
+  context().begin_rows();
   if (rules_->layout.doubtful_first_row) {
-    reading().warn(
+    context().warn(
         fmt::format("{}:{}: this line is read as a row; if it is a heading, start it with '#'",
                     lines().input().name(), first_row_line_));
   }
@@ -104,7 +104,7 @@ void TableSource::begin_rows() {
 
 // Skipping rows would not help if it is the unit that is wrong.
 void TableSource::refuse_time(const TimeRangeError& fault) {
-  if (fault.likely_unit.empty() || reading().options().skip_bad_rows) throw fault;
+  if (fault.likely_unit.empty() || context().options().skip_bad_rows) throw fault;
   const size_t index = rules_->layout.columns[Role::time].index;
   const std::string& name = rules_->layout.names[index];
   const bool by_name = !name.empty() && name.find_first_of(",+|") == name.npos &&
@@ -113,7 +113,7 @@ void TableSource::refuse_time(const TimeRangeError& fault) {
       fmt::format("{}:{}", by_name ? name : std::to_string(index + 1), fault.likely_unit);
   throw FileFault(fmt::format(
       "{}; give its unit (s, ms, us, ns or filetime), as in {}", fault.what(),
-      quoted_option("--columns", with_time_column(reading().options().columns, column))));
+      quoted_option("--columns", with_time_column(context().options().columns, column))));
 }
 
 // Where rows may differ in width, the next ones most likely have that of the row just parsed.
@@ -124,11 +124,11 @@ void TableSource::note_width() {
     return;
   if (narrowest_row_ != 0 && fields_.filled_size() != bulk_cells_ && cells != bulk_cells_ &&
       !table_.ragged) {
-    reading().assume(
+    context().assume(
         "rows differ in their number of cells; those after the last column in use are ignored");
   }
   if (cells < narrowest_row_ && !lines().is_terminated()) {
-    reading().warn(
+    context().warn(
         fmt::format("{}:{}: the last row is short and has no line end, so it may be cut off",
                     lines().input().name(), lines().number()));
   }
@@ -174,14 +174,14 @@ bool TableSource::pass_over(std::string_view line) {
     fail("there is a row above the header");
   }
   rules_->titles.emplace_back(line);
-  reading().assume(fmt::format("line {}, {}, is a heading, not a row", number, quoted_value(line)));
+  context().assume(fmt::format("line {}, {}, is a heading, not a row", number, quoted_value(line)));
   return true;
 }
 
 void TableSource::take_comment(std::string_view text) {
   if (lines().number() > lines_before_rows_ && !text.empty() && text[0] != ' ' && text[0] != '#' &&
       !std::exchange(warned_of_comment_, true)) {
-    reading().warn(fmt::format(
+    context().warn(fmt::format(
         "{}:{}: lines that start with '#' are comments; if this is a row, put its first cell in "
         "quotes",
         lines().input().name(), lines().number()));
@@ -194,7 +194,7 @@ void TableSource::take_comment(std::string_view text) {
 // Until now, a column with a name of version 2 was the file's own.
 void TableSource::switch_to_version_2() {
   version_2_ = true;
-  for (const std::string& warning : ignored_column_warnings()) reading().withdraw_warning(warning);
+  for (const std::string& warning : ignored_column_warnings()) context().withdraw_warning(warning);
   spec_.add_version_2();
   Layout layout = rules_->layout;
   layout.columns = as_file_fault([&] { return spec_.bind(layout.names); }).value_or(layout.columns);
@@ -205,12 +205,12 @@ void TableSource::switch_to_version_2() {
 void TableSource::infer_version_2() {
   switch_to_version_2();
   if (spec_.is_native() && lines().number() > first_row_line_) {
-    reading().assume(fmt::format(
+    context().assume(fmt::format(
         "without the line '# bcsim-trace: 2', the columns of version 2 count from line {} on",
         lines().number()));
   }
   if (directives_.missed_statement()) {
-    reading().warn("comments about the server count only below the line '# bcsim-trace: 2'");
+    context().warn("comments about the server count only below the line '# bcsim-trace: 2'");
   }
 }
 
@@ -219,7 +219,7 @@ bool TableSource::is_filler() {
   if (fields_[0] != "*" || rules_->layout.delimiter != Fields::whole_line) {
     return fields_.filled_size() == 0;
   }
-  reading().assume("a line with only '*' is a marker, not a key");
+  context().assume("a line with only '*' is a marker, not a key");
   return true;
 }
 
@@ -246,18 +246,18 @@ void TableSource::adopt(const Layout& layout) {
   const bool only_text =
       columns.used().size() == cells_of(Role::key) + cells_of(Role::file) + cells_of(Role::tenant);
   parser_.reset();
-  rules_ = TableRules{layout, Verbs(verbs, reading().options().ops), only_text,
+  rules_ = TableRules{layout, Verbs(verbs, context().options().ops), only_text,
                       rules_ ? rules_->titles : std::vector<std::string>()};
-  parser_.emplace(*rules_, reading());
+  parser_.emplace(*rules_, context());
   narrowest_row_ = 0;
   is_parsed_ahead_ = false;
   if (ahead_ != nullptr) ahead_->drop_rules();
   if (columns[Role::length]) {
     assume_ranges();
   } else if (!columns[Role::size]) {
-    reading().assume_no_sizes();
+    context().assume_no_sizes();
   }
-  for (const std::string& warning : ignored_column_warnings()) reading().warn(warning);
+  for (const std::string& warning : ignored_column_warnings()) context().warn(warning);
 }
 
 std::vector<std::string> TableSource::ignored_column_warnings() const {

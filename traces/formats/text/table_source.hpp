@@ -16,8 +16,8 @@ namespace bcsim {
 // in it, goes through parse(), which sorts rows from comments and headings, and places errors.
 class TableSource final : public LineSource {
  public:
-  TableSource(Input input, const Head& head, Reading& reading, const Table& table, ColumnSpec spec,
-              const Layout& layout);
+  TableSource(Input input, const Head& head, ReaderContext& context, const Table& table,
+              ColumnSpec spec, const Layout& layout);
 
  private:
   std::span<Request> next_in_bulk(size_t at_most) override;
@@ -50,7 +50,7 @@ class TableSource final : public LineSource {
   uint64_t bulk_from_line_ = 0;
   size_t bulk_cells_ = 0;
   size_t narrowest_row_ = 0;  // since the last header; 0 until parse() has taken a row
-  Directives directives_{reading()};
+  Directives directives_{context()};
   ListingOrder order_;
   uint64_t first_row_line_ = 0;
   bool version_2_ = false;

@@ -3,7 +3,7 @@
 #include <chrono>
 
 #include "common/error.hpp"
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 #include "traces/formats/text/numbers.hpp"
 
 namespace bcsim {

@@ -5,7 +5,7 @@
 #include "common/error.hpp"
 #include "common/text.hpp"
 #include "traces/formats/block_types.hpp"
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 
 namespace bcsim {
 namespace {

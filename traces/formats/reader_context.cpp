@@ -1,4 +1,4 @@
-#include "traces/formats/reading.hpp"
+#include "traces/formats/reader_context.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -37,37 +37,37 @@ void add_part(std::map<std::string, Value>& whole, const std::map<std::string, V
 
 }  // namespace
 
-Reading::Reading(TraceOptions options, TraceNotes& notes, TenantId most_tenants)
+ReaderContext::ReaderContext(TraceOptions options, TraceNotes& notes, TenantId most_tenants)
     : options_(std::move(options)), notes_(notes), most_tenants_(most_tenants) {
   if (options_.sample_rate) notes_.sample_rate = *options_.sample_rate;
 }
 
 // With more, they would only wait for the one that decompresses.
-unsigned Reading::helper_threads() const {
+unsigned ReaderContext::helper_threads() const {
   const unsigned threads =
       options_.threads > 0 ? options_.threads : std::thread::hardware_concurrency();
   return std::clamp(threads, 1U, 5U) - 1;
 }
 
-void Reading::assume(std::string_view text) { note_once(notes_.assumptions, text); }
+void ReaderContext::assume(std::string_view text) { note_once(notes_.assumptions, text); }
 
-void Reading::warn(std::string_view text) { note_once(notes_.warnings, text); }
+void ReaderContext::warn(std::string_view text) { note_once(notes_.warnings, text); }
 
-void Reading::withdraw_warning(std::string_view text) { std::erase(notes_.warnings, text); }
+void ReaderContext::withdraw_warning(std::string_view text) { std::erase(notes_.warnings, text); }
 
-void Reading::assume_no_sizes() {
+void ReaderContext::assume_no_sizes() {
   assume(fmt::format("the trace has no sizes, so every block is {} (--block-size)",
                      format_bytes(options_.block_size)));
 }
 
-void Reading::reject_row(std::string_view place, std::string_view fault) {
+void ReaderContext::reject_row(std::string_view place, std::string_view fault) {
   if (!options_.skip_bad_rows) {
     fail("{}: {}; correct the row, or pass --skip-bad-rows", place, fault);
   }
   if (notes_.skipped_rows++ == 0) warn(fmt::format("the first bad row is {}: {}", place, fault));
 }
 
-void Reading::set_sample_rate(double rate) {
+void ReaderContext::set_sample_rate(double rate) {
   checked_sample_rate(rate);
   if (options_.sample_rate) {
     if (rate == 1 || std::abs(rate / notes_.sample_rate - 1) < 1e-9) return;
@@ -81,7 +81,7 @@ void Reading::set_sample_rate(double rate) {
   notes_.sample_rate = rate;
 }
 
-void Reading::add_setup(const ServerSetup& part) {
+void ReaderContext::add_setup(const ServerSetup& part) {
   if (has_rows_ && !notes_.setup) {
     warn("the server's set-up is stated only after the first row, so it is not used");
     return;
@@ -107,14 +107,14 @@ void Reading::add_setup(const ServerSetup& part) {
   }
 }
 
-FamilyId Reading::family(std::string_view name) {
+FamilyId ReaderContext::family(std::string_view name) {
   constexpr uint32_t most_families = std::numeric_limits<FamilyId>::max();
   const uint32_t id = notes_.families.intern(name);
   if (id > most_families) fail("the trace has over {} families", format_count(most_families));
   return static_cast<FamilyId>(id);
 }
 
-TenantId Reading::known_or_other_tenant(std::string_view name) {
+TenantId ReaderContext::known_or_other_tenant(std::string_view name) {
   for (auto id = static_cast<TenantId>(known_tenants_.size()); id <= most_tenants_; ++id) {
     known_tenants_[notes_.tenants[id]] = id;
   }

@@ -11,10 +11,10 @@
 namespace bcsim {
 
 // What the readers of all the files of one trace share.
-class Reading {
+class ReaderContext {
  public:
   // Tenants beyond `most_tenants` count as one.
-  Reading(TraceOptions options, TraceNotes& notes, TenantId most_tenants = 1000);
+  ReaderContext(TraceOptions options, TraceNotes& notes, TenantId most_tenants = 1000);
 
   const TraceOptions& options() const { return options_; }
   TraceNotes& notes() { return notes_; }
