@@ -19,6 +19,7 @@ final class Recorder {
   private final AtomicReference<State> state = new AtomicReference<>(State.PAUSED);
   private final AtomicReference<Throwable> fault = new AtomicReference<>();
   private final LongAdder dropped = new LongAdder();
+  private final TakenRows taken = new TakenRows();
   private final Consumer<String> log;
 
   // Set before the first change of state, which publishes them. A call that was hooked during a
@@ -84,7 +85,7 @@ final class Recorder {
 
   /** The oldest row, or null. For the writer only. */
   Row poll() {
-    return buffer.poll();
+    return taken.poll(buffer);
   }
 
   /** Rows lost since the previous call. For the writer only. */
