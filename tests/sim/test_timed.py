@@ -57,6 +57,14 @@ def test_fetches_share_the_bandwidth(timed):
     assert run["timed"]["latency_ms"] == approx({"mean": 3000, "p50": 3000, "p99": 4000})
 
 
+def test_a_batch_is_synced_once(timed):
+    # A is written and synced from 0 to 4 s. B and C share one sync, from 4 to 9 s.
+    rows = ["0,insert,A", "0.1,insert,B", "0.2,insert,C"]
+    rows += ["3.9,read,A", "4.1,read,A", "8.9,read,B", "9.1,read,B", "9.1,read,C"]
+    run = timed(rows, "bucket", "64MiB", ONE_SLOW_WRITER | {"bcsim.engine.sync.time": "3s"})
+    assert (run["hits"], run["timed"]["ram_cache_hits"]) == (5, 2)
+
+
 def test_writer_queue_by_hand(timed):
     # A is written from 0 to 1 s. B and C fill the queue, and D is dropped. B and C go as one batch
     # from 1 to 3 s, so at 2.5 s B is still in ramCache; E has found room behind them.

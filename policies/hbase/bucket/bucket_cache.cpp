@@ -141,7 +141,7 @@ class BucketCache {
     return !config_.waiting_writes_never_evict || write.block.op != Op::insert;
   }
 
-  [[gnu::noinline]] void insert_beside_prefetches(const Access& access) {
+  [[gnu::noinline]] void insert_beside_prefetches(Access access) {
     if (prefetches_.passes_by(access)) return;
     if (prefetches_.refuses(access)) {
       context_.observer.refused(access, Refusal::not_admitted);
@@ -168,7 +168,7 @@ class BucketCache {
     return true;
   }
 
-  [[gnu::noinline]] void decline(const Access& access) {
+  [[gnu::noinline]] void decline(Access access) {
     if (engine_.disabled()) {
       context_.observer.refused(access, Refusal::disabled);
     } else if (config_.duplicate_refreshes && stage(access.block) == Stage::resident) {
@@ -206,7 +206,7 @@ class BucketCache {
     return time + engine_.meter_write(size);
   }
 
-  [[gnu::noinline]] Nanos write_if_room(PendingWrite& write, uint32_t size_class) {
+  Nanos write_if_room(PendingWrite& write, uint32_t size_class) {
     const uint32_t size = stored_size(write.block);
     write.slot = store_.allocator.allocate(size_class, write.block.block, size);
     if (write.slot && room() >= 0) return engine_.meter_write(size);
@@ -246,17 +246,18 @@ class BucketCache {
     return free_space(store_, config_, context_.observer);
   }
 
+  Nanos sync_time() const { return engine_.sync_time(); }
   Nanos scan_time() const { return static_cast<Nanos>(store_.groups.blocks()) * config_.scan_time; }
 
   // The oldest releases forget a block that got no slot in ramCache, where it goes on hitting.
-  [[gnu::noinline]] void drop(const PendingWrite& write, Refusal reason) {
+  [[gnu::noinline]] void drop(PendingWrite write, Refusal reason) {
     const bool stranded = config_.strands_failed_writes &&
                           (reason == Refusal::too_big || reason == Refusal::no_space);
     if (!stranded) abandon(write);
     context_.observer.refused(write.block, reason);
   }
 
-  [[gnu::noinline]] void abandon(const PendingWrite& write) {
+  [[gnu::noinline]] void abandon(PendingWrite write) {
     if (write.slot) store_.allocator.release(*write.slot, stored_size(write.block));
     if (is_wanted(write)) store_.entries[write.block.block].stage = Stage::absent;
   }

@@ -54,6 +54,10 @@ IoEngine::IoEngine(const CacheContext& context)
       {"bcsim.engine.latency", kind_.latency, "Time to start a read or write on the engine"},
       {"bcsim.engine.bandwidth", kind_.bandwidth,
        "Bytes a second for each reader and writer; 0 is unlimited"});
+  sync_time_ = settings.delay({.key = "bcsim.engine.sync.time",
+                               .fallback = "0",
+                               .help = "Time to flush each batch of writes to the engine",
+                               .dormant = true});
   errors_start_ =
       settings.delay({"bcsim.engine.errors.start", "0", "When a spell of I/O errors begins"});
   const Setting spell{"bcsim.engine.errors.duration", "0", "How long that spell lasts"};

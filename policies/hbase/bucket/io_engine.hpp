@@ -47,6 +47,9 @@ class IoEngine {
     return transfer_.total(bytes);
   }
 
+  // A writer flushes the engine once for each batch, so a busy one spends less on each block.
+  Nanos sync_time() const { return sync_time_; }
+
   void restart() { failing_since_ = no_time; }
 
  private:
@@ -65,6 +68,7 @@ class IoEngine {
   const bool timed_;  // only a timed run reports the meter
   Kind kind_;
   Transfer transfer_{0, 0};
+  Nanos sync_time_;
   bool persistent_;
   uint32_t stamp_bytes_ = 0;
   bool copies_onto_heap_;

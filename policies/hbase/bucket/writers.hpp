@@ -24,7 +24,8 @@ struct PendingWrite {
 // Reads never wait for room. `insert` rows may, and are taken to come from one thread: while one
 // waits, those after it are held back.
 //
-// `Store` is the cache, which does each step to the blocks; this class decides when.
+// `Store` is the cache, which does each step to the blocks; this class decides when. Steps that are
+// out of line take a block by value, so that the usual path can keep it in registers.
 template <class Store>
 class Writers {
  public:
@@ -72,7 +73,7 @@ class Writers {
     Nanos since;
   };
 
-  [[gnu::noinline, gnu::flatten]] void offer(const Access& access) {
+  [[gnu::noinline, gnu::flatten]] void offer(Access access) {
     if (waiter_ && access.op == Op::insert) return held_back_.push_back(access);
     if (!store_.enter_ram_cache(access)) return;
     const uint32_t ticket = store_.ticket_of(access.block);
@@ -101,7 +102,7 @@ class Writers {
   void write_batch(uint32_t id) {
     if (const Nanos stall = store_.stall_time(); stall > 0) [[unlikely]]
       return retry_batch(stall, id);
-    Nanos time = 0;
+    Nanos time = store_.sync_time();
     for (PendingWrite& write : writers_[id].batch) time += store_.write(write);
     scheduler_.after<&Writers::publish_batch>(time, this, id);
   }

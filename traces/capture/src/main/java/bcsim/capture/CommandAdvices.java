@@ -134,6 +134,20 @@ final class CommandAdvices {
     }
   }
 
+  static final class Sync {
+    @OnMethodEnter(suppress = Throwable.class)
+    static TimeProbe enter() {
+      return Agent.isRecording() ? Probe.current().times.beginSync() : null;
+    }
+
+    @OnMethodExit(suppress = Throwable.class)
+    static void exit(@Enter TimeProbe probe) {
+      if (probe != null) {
+        probe.endSync();
+      }
+    }
+  }
+
   static final class Eviction {
     @OnMethodEnter(suppress = Throwable.class)
     static TimeProbe enter(@This BlockCache cache) {

@@ -119,6 +119,8 @@ final class Hooks {
   private void addTimingHooks() {
     add(HFILE + "HFileBlock$FSReaderImpl", named("readBlockData"), "Fetch");
     add(HFILE + "bucket.BucketCache", named("doDrain"), "Batch");
+    add(HFILE + "bucket.FileIOEngine", named("sync"), "Sync").optional();
+    add(HFILE + "bucket.FileMmapIOEngine", named("sync"), "Sync").optional();
     add(HFILE + "bucket.BucketCache", named("freeSpace"), "Eviction");
     add(HFILE + "LruBlockCache", named("evict"), "Eviction");
     add(HFILE + "LruAdaptiveBlockCache", named("evict"), "Eviction");

@@ -2,9 +2,10 @@ package bcsim.capture;
 
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
 
-/** Times one thread's eviction runs and BucketCache batches. A batch may hold eviction runs. */
+/** Times one thread's eviction runs, syncs and BucketCache batches. A batch holds the others. */
 public final class TimeProbe {
   private long batchStart;
+  private long syncStart;
   private long evictionStart;
   private long blocksHeld;
   private long runsBefore;
@@ -18,6 +19,17 @@ public final class TimeProbe {
 
   public void endBatch(int blocks) {
     Agent.recorder().timings.engine.add(System.nanoTime() - batchStart, blocks);
+  }
+
+  public TimeProbe beginSync() {
+    syncStart = System.nanoTime();
+    return this;
+  }
+
+  public void endSync() {
+    long nanos = System.nanoTime() - syncStart;
+    batchStart += nanos;
+    Agent.recorder().timings.sync.add(nanos, 1);
   }
 
   public TimeProbe beginEviction(BlockCache cache) {

@@ -31,8 +31,11 @@ final class Timings {
   /** Reads of one block after a miss. */
   final Mean storage = new Mean();
 
-  /** Batches of BucketCache's writers, without the time in which they free space. */
+  /** Batches of BucketCache's writers, without the time in which they sync or free space. */
   final Mean engine = new Mean();
+
+  /** Flushes of the engine's files. There is one for each batch, however many blocks it has. */
+  final Mean sync = new Mean();
 
   /** Eviction runs, for each block that the cache held. */
   final Mean eviction = new Mean();
@@ -47,6 +50,9 @@ final class Timings {
     if (engine.isKnown()) {
       settings.put("bcsim.engine.latency", engine.duration());
       settings.put("bcsim.engine.bandwidth", "0");
+    }
+    if (sync.isKnown()) {
+      settings.put("bcsim.engine.sync.time", sync.duration());
     }
     if (eviction.isKnown()) {
       settings.put("bcsim.eviction.time.per.block", eviction.duration());
