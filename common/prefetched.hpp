@@ -23,19 +23,28 @@ inline constexpr size_t cache_line = 64;
   prefetch_address(base, offset + bytes - 1);
 }
 
-// Calls `use` on each item of a span, having called `prefetch` on it some way before. Prefetches
-// come in bursts, so that their misses in the TLB overlap.
+inline constexpr size_t items_per_burst = 32;
+
+// Calls `use` on each few items of a span, having called `prefetch` on them some way before.
+// Prefetches come in bursts, so that their misses in the TLB overlap.
 template <class Span, class Prefetch, class Use>
-void for_each_prefetched(Span items, Prefetch&& prefetch, Use&& use) {
-  constexpr size_t burst = 32;
-  const auto next_burst = [&] { return items.first(std::min(burst, items.size())); };
+void for_each_burst(Span items, Prefetch&& prefetch, Use&& use) {
+  const auto next_burst = [&] { return items.first(std::min(items_per_burst, items.size())); };
   for (const auto& item : next_burst()) prefetch(item);
   while (!items.empty()) {
     const Span current = next_burst();
     items = items.subspan(current.size());
     for (const auto& item : next_burst()) prefetch(item);
-    for (auto& item : current) use(item);
+    use(current);
   }
+}
+
+// The same, with one call of `use` for each item.
+template <class Span, class Prefetch, class Use>
+void for_each_prefetched(Span items, Prefetch&& prefetch, Use&& use) {
+  for_each_burst(items, prefetch, [&](Span burst) {
+    for (auto& item : burst) use(item);
+  });
 }
 
 }  // namespace bcsim

@@ -32,19 +32,23 @@ class BlockQueue {
   size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
 
-  void push(BlockId block) {
-    append(block);
+  void push(BlockId block) { push(block, (*table_)[block]); }
+  void erase(BlockId block) { erase((*table_)[block]); }
+
+  // The same, for a caller that has the block's entry at hand.
+  void push(BlockId block, Entry& entry) {
+    append(block, entry);
     ++size_;
   }
-
-  void erase(BlockId block) {
-    unmark((*table_)[block].*Position);
+  void erase(const Entry& entry) {
+    unmark(entry.*Position);
     --size_;
   }
 
   void move_to_back(BlockId block) {
-    unmark((*table_)[block].*Position);
-    append(block);
+    Entry& entry = (*table_)[block];
+    unmark(entry.*Position);
+    append(block, entry);
   }
 
   // The oldest block. The queue must not be empty.
@@ -54,6 +58,8 @@ class BlockQueue {
     const uint32_t place = front_place();
     marks_[head_] &= marks_[head_] - 1;
     --size_;
+    // advance_head() has fetched the coming victims only as far as the second-level cache.
+    __builtin_prefetch(&(*table_)[ring_[(place + 8) & (ring_.size() - 1)]]);
     return ring_[place];
   }
 
@@ -76,10 +82,10 @@ class BlockQueue {
 
   size_t after(size_t word, size_t steps = 1) const { return (word + steps) & (marks_.size() - 1); }
 
-  void append(BlockId block) {
+  void append(BlockId block, Entry& entry) {
     const size_t place = tail_++;
     ring_[place] = block;
-    (*table_)[block].*Position = static_cast<uint32_t>(place);
+    entry.*Position = static_cast<uint32_t>(place);
     if (tail_ % 64 == 0) [[unlikely]]
       open_next_word();
   }

@@ -20,13 +20,15 @@ class ByteQueue {
   void move_to_back(BlockId block) { queue_.move_to_back(block); }
 
   void push(BlockId block) {
-    bytes_ += (*table_)[block].size;
-    queue_.push(block);
+    Entry& entry = (*table_)[block];
+    bytes_ += entry.size;
+    queue_.push(block, entry);
   }
 
   void erase(BlockId block) {
-    bytes_ -= (*table_)[block].size;
-    queue_.erase(block);
+    const Entry& entry = (*table_)[block];
+    bytes_ -= entry.size;
+    queue_.erase(entry);
   }
 
   BlockId pop() {

@@ -11,6 +11,7 @@
 #include "policies/settings.hpp"
 #include "traces/access.hpp"
 #include "traces/catalog.hpp"
+#include "traces/plain_read.hpp"
 
 namespace bcsim {
 
@@ -40,6 +41,10 @@ class Cache {
 
   // Replays rows with no time passing: the fast path, with one virtual call for them all.
   virtual void replay(std::span<const Access> rows) = 0;
+  // The same, and quicker where the cache has a loop of its own for them.
+  virtual void replay_plain(const PlainReads& reads) {
+    reads.unpack([this](std::span<const Access> rows) { replay(rows); });
+  }
 
   virtual void prefetch(BlockId block) const = 0;
   virtual bool contains(BlockId block) const = 0;

@@ -58,6 +58,7 @@ class Observer {
   Observer for_tier(uint8_t tier, VictimSink* victims) const {
     return Observer(*tallies_, tier, victims);
   }
+  Tallies& tallies() const { return *tallies_; }
   BlockRows& block_rows() const { return ledger_->rows(); }
 
   // A read ends as exactly one of these three.

@@ -27,6 +27,7 @@
 
 #include "policies/admission/admission.hpp"
 #include "policies/cache.hpp"
+#include "policies/plain_replay.hpp"
 #include "policies/registry.hpp"
 
 namespace bcsim {
@@ -55,6 +56,15 @@ class PolicyCache final : public Cache {
 
   [[gnu::flatten]] void replay(std::span<const Access> rows) override {
     replay_rows(*this, context_.observer, rows);
+  }
+
+  [[gnu::flatten]] void replay_plain(const PlainReads& reads) override {
+    Tallies& tallies = context_.observer.tallies();
+    if constexpr (!tiered) {
+      const auto lookup = [this](const Access& access) { return policy_->lookup(access); };
+      if (!tallies.is_listened_to()) return replay_plain_reads(*this, lookup, tallies, reads);
+    }
+    Cache::replay_plain(reads);
   }
 
   [[gnu::always_inline]] void prefetch(BlockId block) const override { policy_->prefetch(block); }

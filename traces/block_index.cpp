@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstring>
 
 #include "common/error.hpp"
+#include "common/instruction_set.hpp"
 #include "common/prefetched.hpp"
 
 namespace bcsim {
@@ -25,13 +27,17 @@ inline BlockIndex::Probe BlockIndex::start_probe(BlockKey key) const {
   return {home, static_cast<uint32_t>(hash) & ~id_mask_};
 }
 
-// Some known block, found without a branch: nearly always the key's own, if it has one.
+// Nearly always the key's own block if it has one, and otherwise any number. It takes no branch.
 inline BlockId BlockIndex::guess(Probe probe) const {
-  uint32_t least = blocks();
-#pragma GCC unroll 4
-  for (size_t i = 0; i < slots_per_group; ++i)
-    least = std::min(least, slots_[probe.home + i] ^ probe.tag);
-  return least - static_cast<uint32_t>(least != 0);
+  using Group = uint32_t __attribute__((vector_size(4 * slots_per_group)));
+  Group ids;
+  std::memcpy(&ids, &slots_[probe.home], sizeof(ids));
+  ids ^= probe.tag;
+  const Group reversed = {ids[3], ids[2], ids[1], ids[0]};
+  ids = ids < reversed ? ids : reversed;
+  const Group swapped = {ids[1], ids[0], ids[3], ids[2]};
+  ids = ids < swapped ? ids : swapped;
+  return ids[0] - 1;
 }
 
 // The key's slot, or the vacant one that it would take.
@@ -45,27 +51,43 @@ inline uint32_t& BlockIndex::slot_for(BlockKey key, Probe probe) const {
 
 void BlockIndex::assign(std::span<Access> rows, std::span<const BlockKey> keys) {
   make_room(rows.size());
+  introducers_.clear();
   size_t done = 0;
-  // guess() needs at least one known block.
+  // assign_step() needs at least one known block.
   for (; done < rows.size() && blocks() == 0; ++done)
     assign_by_search(rows[done], keys[done], start_probe(keys[done]));
-  for (; done < rows.size(); done += keys_per_step)
-    assign_step(rows.subspan(done, std::min(keys_per_step, rows.size() - done)),
-                keys.subspan(done));
+  run_with(best_instruction_set(), [&] {
+    for (; done < rows.size(); done += keys_per_step)
+      assign_step(rows.subspan(done, std::min(keys_per_step, rows.size() - done)),
+                  keys.subspan(done));
+  });
 }
 
 // Each loop prefetches what the next one reads.
-void BlockIndex::assign_step(std::span<Access> rows, std::span<const BlockKey> keys) {
+inline void BlockIndex::assign_step(std::span<Access> rows, std::span<const BlockKey> keys) {
   std::array<Probe, keys_per_step> probes;
+  std::array<const Catalog::Block*, keys_per_step> guessed;
+#pragma GCC unroll 2
   for (size_t i = 0; i < rows.size(); ++i) probes[i] = start_probe(keys[i]);
+  const BlockId newest = blocks() - 1;
+#pragma GCC unroll 2
   for (size_t i = 0; i < rows.size(); ++i) {
-    rows[i].block = guess(probes[i]);
-    prefetch_address(&catalog_[rows[i].block], 0);
+    const BlockId block = rows[i].block = std::min(guess(probes[i]), newest);
+    prefetch_address(guessed[i] = &catalog_[block], 0);
   }
+  // The rows that need a search are listed without a branch, which would often be mispredicted.
+  std::array<uint16_t, keys_per_step> unsure;
+  size_t unsure_count = 0;
+#pragma GCC unroll 2
   for (size_t i = 0; i < rows.size(); ++i) {
-    if (key_of(catalog_[rows[i].block]) != keys[i] || !rows[i].about_block())
-      assign_by_search(rows[i], keys[i], probes[i]);
+    const uint64_t differences = (guessed[i]->offset ^ keys[i].offset) |
+                                 (guessed[i]->file ^ keys[i].file) |
+                                 static_cast<uint8_t>(rows[i].op);
+    unsure[unsure_count] = static_cast<uint16_t>(i);
+    unsure_count += static_cast<size_t>(differences != 0);
   }
+  for (const size_t i : std::span(unsure).first(unsure_count))
+    assign_by_search(rows[i], keys[i], probes[i]);
 }
 
 inline void BlockIndex::assign_by_search(Access& row, BlockKey key, Probe probe) {
@@ -75,16 +97,14 @@ inline void BlockIndex::assign_by_search(Access& row, BlockKey key, Probe probe)
     return;
   }
   uint32_t& slot = slot_for(key, probe);
-  if (slot == 0 && row.introduces_block()) {
-    slot = probe.tag | (introduce(key) + 1);
-    row.flags |= Access::first_use_flag;
-  }
+  if (slot == 0 && row.introduces_block()) slot = probe.tag | (introduce(row, key) + 1);
   row.block = (slot & id_mask_) - 1;
 }
 
 void BlockIndex::adopt(std::span<Access> rows, std::span<const BlockKey> keys) {
+  introducers_.clear();
   for (size_t i = 0; i < rows.size(); ++i) {
-    if ((rows[i].flags & Access::first_use_flag) != 0) introduce(keys[i]);
+    if ((rows[i].flags & Access::first_use_flag) != 0) introduce(rows[i], keys[i]);
     if (rows[i].about_file()) assign_file(rows[i], keys[i].file);
   }
 }
@@ -94,7 +114,9 @@ void BlockIndex::assign_file(Access& row, uint32_t file) {
   if (row.is_file_event()) row.size = file;
 }
 
-BlockId BlockIndex::introduce(BlockKey key) {
+BlockId BlockIndex::introduce(Access& row, BlockKey key) {
+  row.flags |= Access::first_use_flag;
+  introducers_.push_back(&row);
   const BlockId block = blocks();
   catalog_.blocks_.push_back(
       {key.offset, key.file, std::exchange(newest_in_file(key.file), block)});

@@ -24,6 +24,9 @@ class BlockIndex {
   // Instead of assign(), for all the rows of a source that numbers its own blocks.
   void adopt(std::span<Access> rows, std::span<const BlockKey> keys);
 
+  // The rows to which the last of those calls gave the flag.
+  std::span<const Access* const> introducers() const { return introducers_; }
+
   const Catalog& catalog() const { return catalog_; }
   uint32_t blocks() const { return catalog_.blocks_.size(); }
 
@@ -39,7 +42,7 @@ class BlockIndex {
   void assign_step(std::span<Access> rows, std::span<const BlockKey> keys);
   void assign_by_search(Access& row, BlockKey key, Probe probe);
   void assign_file(Access& row, uint32_t file);
-  BlockId introduce(BlockKey key);
+  BlockId introduce(Access& row, BlockKey key);
   BlockId& newest_in_file(uint32_t file);
   void make_room(size_t more);
 
@@ -48,6 +51,7 @@ class BlockIndex {
   int home_shift_ = 0;
   uint32_t id_mask_ = 0;
   std::vector<BlockId> newest_in_file_;
+  std::vector<const Access*> introducers_;
 };
 
 }  // namespace bcsim

@@ -4,16 +4,16 @@
 
 namespace bcsim {
 
-void Footprint::add(std::span<Access> rows, uint32_t ids) {
+void Footprint::add(std::span<Access> rows, std::span<const Access* const> introducers,
+                    uint32_t ids) {
   ids_ = ids;
   // In most traces each block is first named by a read or an insert that has its size.
   if (uncounted_.empty()) {
     uint64_t bytes = 0;
     bool plain = true;
-    for (const Access& row : rows) {
-      const bool is_new = (row.flags & Access::first_use_flag) != 0;
-      bytes += is_new ? row.size : 0;
-      plain &= !is_new || (row.size != 0 && row.uses_block());
+    for (const Access* row : introducers) {
+      bytes += row->size;
+      plain &= row->size != 0 && row->uses_block();
     }
     if (plain) {
       bytes_ += bytes;

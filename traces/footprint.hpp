@@ -18,8 +18,8 @@ struct Listing {
 class Footprint {
  public:
   // Takes rows from BlockIndex, which flags the first row to name each block, and leaves the flag
-  // on first uses alone. Every id is below `ids`.
-  void add(std::span<Access> rows, uint32_t ids);
+  // on first uses alone. `introducers` are the flagged rows, and every id is below `ids`.
+  void add(std::span<Access> rows, std::span<const Access* const> introducers, uint32_t ids);
 
   // Of the blocks that were read or inserted.
   uint64_t blocks() const { return ids_ - unused_blocks_; }

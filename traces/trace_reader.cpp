@@ -18,11 +18,14 @@ constexpr size_t rows_per_step = 2048;
 uint64_t row_hash(const Access& row, bool with_time) {
   constexpr uint32_t acted_on = Access::in_memory_flag | Access::no_caching_flag;
   const uint32_t kind =
-      row.tenant | static_cast<uint32_t>(row.type) << 16 | (row.flags & acted_on) << 24;
+      (row.tenant | static_cast<uint32_t>(row.type) << 16 | uint32_t{row.flags} << 24) &
+      (acted_on << 24 | 0xffffff);
   const uint64_t details =
       static_cast<uint64_t>(row.op) | uint64_t{row.details} << 8 | uint64_t{row.family} << 16;
-  const uint64_t size = row.is_file_event() ? 0 : row.size;
-  const uint64_t sum = (size << 32 | row.block) +
+  uint64_t block_and_size = uint64_t{row.size} << 32 | row.block;
+  if (row.is_file_event()) [[unlikely]]
+    block_and_size = row.block;
+  const uint64_t sum = block_and_size +
                        std::rotl(uint64_t{row.disk_size} << 32 | row.heap_size, 19) +
                        std::rotl(details << 32 | kind, 27) +
                        std::rotl(with_time ? static_cast<uint64_t>(row.time) : 0, 43);
@@ -55,8 +58,8 @@ size_t TraceReader::read(std::span<Access> batch) {
     } else {
       index_.assign(rows, keys_);
     }
-    settle_times(rows);
-    footprint_.add(rows, blocks());
+    find_times(rows);
+    footprint_.add(rows, index_.introducers(), blocks());
     tally(rows);
     filled += rows.size();
     ended_ = rows.empty();
@@ -64,7 +67,7 @@ size_t TraceReader::read(std::span<Access> batch) {
   return filled;
 }
 
-void TraceReader::settle_times(std::span<Access> rows) {
+void TraceReader::find_times(std::span<Access> rows) {
   if (options_.rate) {
     const double gap = second / *options_.rate;
     auto number = static_cast<int64_t>(summary_.rows);
@@ -77,30 +80,32 @@ void TraceReader::settle_times(std::span<Access> rows) {
     summary_.has_time = first != rows.end();
     if (summary_.has_time) origin_ = first->time;
   }
+}
+
+// Makes the times count from the origin and never step back, and takes the rows into the summary.
+void TraceReader::tally(std::span<Access> rows) {
   const Nanos origin = origin_;
+  const bool has_own_times = !options_.rate;
   Nanos latest = origin + summary_.duration;
   uint64_t steps_back = 0;
+  uint64_t reads = 0;
+  uint64_t fingerprint = summary_.fingerprint;
   for (Access& row : rows) {
-    steps_back += static_cast<uint64_t>(row.time < latest && row.time != no_time);
-    latest = std::max(latest, row.time);
+    if (row.time < latest) {
+      steps_back += static_cast<uint64_t>(row.time != no_time);
+    } else {
+      latest = row.time;
+    }
     row.time = static_cast<Nanos>(static_cast<uint64_t>(latest) - static_cast<uint64_t>(origin));
+    reads += static_cast<uint64_t>(row.op == Op::read);
+    fingerprint = std::rotl(fingerprint, 23) + row_hash(row, has_own_times);
   }
-  if (__builtin_sub_overflow(latest, origin, &summary_.duration) || summary_.duration > Nanos{1}
-                                                                                            << 62) {
+  constexpr Nanos longest = Nanos{1} << 62;
+  if (__builtin_sub_overflow(latest, origin, &summary_.duration) || summary_.duration > longest) {
     fail("{}: the times span more than a century; give their unit, as in --columns time=COLUMN:us",
          options_.paths.front());
   }
   summary_.time_steps_back += steps_back;
-}
-
-void TraceReader::tally(std::span<const Access> rows) {
-  uint64_t reads = 0;
-  uint64_t fingerprint = summary_.fingerprint;
-  const bool has_own_times = !options_.rate;
-  for (const Access& row : rows) {
-    reads += static_cast<uint64_t>(row.op == Op::read);
-    fingerprint = std::rotl(fingerprint, 23) + row_hash(row, has_own_times);
-  }
   summary_.rows += rows.size();
   summary_.reads += reads;
   summary_.fingerprint = fingerprint;

@@ -61,8 +61,8 @@ class TraceReader {
   TraceSummary summary() const;
 
  private:
-  void settle_times(std::span<Access> rows);
-  void tally(std::span<const Access> rows);
+  void find_times(std::span<Access> rows);
+  void tally(std::span<Access> rows);
 
   TraceOptions options_;
   TraceNotes notes_;

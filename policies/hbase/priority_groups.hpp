@@ -30,21 +30,14 @@ class PriorityGroups {
     }
   }
 
-  void add(BlockId block, Priority priority) {
-    table_[block].priority = priority;
-    group(priority).queue.push(block);
-    group(priority).budget.held += table_[block].charge();
-  }
-
-  void erase(BlockId block) {
-    Group& from = group(table_[block].priority);
-    from.queue.erase(block);
-    from.budget.held -= table_[block].charge();
-  }
+  void add(BlockId block, Priority priority) { add(block, table_[block], priority); }
+  void erase(BlockId block) { erase(table_[block]); }
 
   void touch(BlockId block) {
-    erase(block);
-    add(block, priority_after_hit(table_[block].priority));
+    Entry& entry = table_[block];
+    const Priority next = priority_after_hit(entry.priority);
+    erase(entry);
+    add(block, entry, next);
   }
 
   // Erases it too. The priority must have a block.
@@ -95,6 +88,18 @@ class PriorityGroups {
     Queue queue;
     PriorityBudget budget;
   };
+
+  void add(BlockId block, Entry& entry, Priority priority) {
+    entry.priority = priority;
+    group(priority).budget.held += entry.charge();
+    group(priority).queue.push(block, entry);
+  }
+
+  void erase(const Entry& entry) {
+    Group& from = group(entry.priority);
+    from.budget.held -= entry.charge();
+    from.queue.erase(entry);
+  }
 
   Group& group(Priority priority) { return groups_[static_cast<size_t>(priority)]; }
 

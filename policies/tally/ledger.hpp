@@ -15,6 +15,10 @@ struct Amount {
     count += 1;
     bytes += size;
   }
+  void add(const Amount& other) {
+    count += other.count;
+    bytes += other.bytes;
+  }
 
   uint64_t count;
   uint64_t bytes;

@@ -40,6 +40,7 @@ struct Tallies {
 
   // `listener` is told of every read from now on.
   void listen(ReadListener listener);
+  bool is_listened_to() const { return static_cast<bool>(listener_); }
 
   void read(const Access& access, Outcome hit, Ledger& holder) {
     count(access, hit);

@@ -156,7 +156,7 @@ Inspection inspect_trace(const TraceOptions& options, const std::vector<CacheSiz
   bounds.push_back(*resolve({.capacity = uint64_t{1} << 62}, conditions));
   ScanCounter scans(std::move(data_blocks), owners.size());
   FillWatch fill(found, bounds, owners.size());
-  const BatchSink watch = [&](const Batch& batch) {
+  const BatchWatcher watch{[&](const Batch& batch) {
     for (const Access& row : batch.rows) {
       ++found.rows_by_op[static_cast<size_t>(row.op)];
       fill.see(row);
@@ -164,8 +164,8 @@ Inspection inspect_trace(const TraceOptions& options, const std::vector<CacheSiz
       found.non_caching_reads += static_cast<uint64_t>(!row.caching());
       scans.count(row);
     }
-  };
-  const Results best = evaluator.evaluate(bounds, {.watcher = watch});
+  }};
+  const Results best = evaluator.evaluate(bounds, {.watcher = sink_into(watch)});
 
   for (size_t i = 0; i < sizes.size(); ++i)
     found.sizes[i].best_hit_ratio = best.runs[i].reads.hit_ratio();

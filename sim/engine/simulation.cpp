@@ -68,6 +68,20 @@ void Simulation::feed(const Batch& batch) {
   }
 }
 
+void Simulation::feed_plain(const PlainBatch& batch) {
+  if (!measuring_ || timed_ || rewriter_ || compresses_) return batch.feed_as_rows(*this);
+  cache_->grow(batch.blocks);
+  tallies_.grow(batch.blocks);
+  for (PlainReads rest = batch; rest.size() > 0;) {
+    const size_t count = std::min<uint64_t>(rest.size(), windows_.next_end() - reads_);
+    cache_->replay_plain(rest.first(count));
+    time_ = rest.times[count - 1];
+    reads_ += count;
+    rest = rest.after(count);
+    if (reads_ == windows_.next_end()) close_window();
+  }
+}
+
 // The warm-up counts all reads of the trace, so that it ends at one point for all runs.
 Batch Simulation::without_left_out(const Batch& batch) {
   if (!rewriter_) return batch;

@@ -38,6 +38,7 @@ class Simulation {
   void forget_fetches() { tallies_.fetches_by_tenant = {}; }
 
   void feed(const Batch& batch);
+  void feed_plain(const PlainBatch& batch);
   RunResult finish(const TraceSummary& trace);
 
  private:

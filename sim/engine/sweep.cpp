@@ -21,9 +21,11 @@ constexpr size_t rows_per_batch = 8192;
 // one run for many batches before it must switch.
 class Sweep {
  public:
-  Sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads)
+  Sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads,
+        bool packs_plain_reads)
       : source_(source),
         sinks_(sinks),
+        packs_plain_reads_(packs_plain_reads),
         ring_(sinks.size() > threads ? 256
               : threads > 1          ? 16
                                      : 1),
@@ -94,22 +96,31 @@ class Sweep {
   }
 
   // Another core last read the slot, so writing it field by field would wait on that core for every
-  // line. Decoding aside and copying whole lines does not.
-  void decode_into(size_t slot) {
-    Batch& batch = ring_[slot] = source_(decoded_);
-    Access* const place = &rows_[slot * rows_per_batch];
-    std::ranges::copy(batch.rows, place);
-    batch.rows = {place, batch.rows.size()};
+  // line. Decoding aside and copying whole lines does not. False at the end of the trace.
+  bool decode_into(size_t slot) {
+    const Batch batch = source_(decoded_);
+    const size_t place = slot * rows_per_batch;
+    std::optional<PlainReads> plain;
+    if (packs_plain_reads_)
+      plain = PlainReads::pack(batch.rows, &plain_reads_[place], &plain_times_[place]);
+    if (plain) {
+      ring_[slot] = AnyBatch(PlainBatch{*plain, batch.blocks});
+    } else {
+      std::ranges::copy(batch.rows, &rows_[place]);
+      ring_[slot] = AnyBatch(Batch{{&rows_[place], batch.rows.size()}, batch.reads, batch.blocks});
+    }
+    return !batch.rows.empty();
   }
 
   void take_step(size_t task, std::unique_lock<std::mutex>& lock) {
     const size_t slot = tasks_[task].done % ring_.size();
     std::exception_ptr failure;
+    bool had_rows = true;
     tasks_[task].busy = true;
     lock.unlock();
     try {
       if (task == decoding) {
-        decode_into(slot);
+        had_rows = decode_into(slot);
       } else {
         sinks_[task - 1](ring_[slot]);
       }
@@ -119,7 +130,7 @@ class Sweep {
     lock.lock();
     tasks_[task].busy = false;
     if (!failure_) failure_ = failure;
-    if (task == decoding && ring_[slot].rows.empty()) {
+    if (!had_rows) {
       ended_ = true;
     } else {
       ++tasks_[task].done;
@@ -128,8 +139,12 @@ class Sweep {
 
   const BatchSource& source_;
   const std::span<const BatchSink> sinks_;
-  std::vector<Batch> ring_;
+  const bool packs_plain_reads_;
+  std::vector<AnyBatch> ring_;
+  // A slot holds either whole rows or plain reads. An array that is never used takes no memory.
   FlatArray<Access> rows_;
+  FlatArray<PlainRead> plain_reads_{rows_.size()};
+  FlatArray<Nanos> plain_times_{rows_.size()};
   std::vector<Access> decoded_ = std::vector<Access>(rows_per_batch);
 
   std::mutex mutex_;
@@ -143,10 +158,11 @@ class Sweep {
 
 }  // namespace
 
-void sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads) {
+void sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads,
+           bool packs_plain_reads) {
   if (threads == 0) threads = std::max(1U, std::thread::hardware_concurrency());
   threads = std::min(threads, static_cast<unsigned>(sinks.size() + 1));
-  Sweep shared(source, sinks, threads);
+  Sweep shared(source, sinks, threads, packs_plain_reads);
   {
     std::vector<std::jthread> helpers;
     try {

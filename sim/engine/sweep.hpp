@@ -12,6 +12,7 @@ using BatchSource = std::function<Batch(std::span<Access> buffer)>;
 
 // Decodes a trace once and feeds every batch, in order, to each sink. Neither the source nor any
 // one sink is ever called from two threads at once. Rethrows the first exception.
-void sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads);
+void sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads,
+           bool packs_plain_reads);
 
 }  // namespace bcsim

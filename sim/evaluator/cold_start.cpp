@@ -54,9 +54,30 @@ double ColdStart::FirstReads::unknown_reads(double from, double to) const {
   return static_cast<double>(sum);
 }
 
+// A plain read offers its block, so once all known blocks are offered, only new ones matter.
+[[gnu::flatten]] void ColdStart::feed_plain(const PlainBatch& batch) {
+  if (offered_count_ < offered_.size() || !reads_.measures_from(batch.times[0]))
+    return batch.feed_as_rows(*this);
+  grow(batch.blocks);
+  at_start_ = false;
+  uint64_t first_uses = 0;
+  for (size_t i = 0; i < batch.size(); ++i) {
+    if (!batch.reads[i].is_first_use()) continue;
+    ++first_uses;
+    now_ = reads_.all() + i + 1;
+    see(batch.reads[i].row(no_time), true);
+  }
+  reads_.count_measured(batch.size(), first_uses);
+  now_ = reads_.all();
+}
+
+void ColdStart::grow(uint32_t blocks) {
+  blocks_.grow(blocks);
+  offered_.resize(blocks);
+}
+
 void ColdStart::feed(const Batch& batch) {
-  blocks_.grow(batch.blocks);
-  offered_.resize(batch.blocks);
+  grow(batch.blocks);
   ReadCounter reads = reads_;
   for (const Access& row : batch.rows) {
     const bool measured = row.op == Op::read && reads.count(row);
@@ -75,7 +96,9 @@ void ColdStart::see(const Access& row, bool measured) {
   Block& block = blocks_[row.block];
   see_in(all_, row, block.in_all, measured);
   see_in(by_type_[row.category() == Category::data ? 0 : 1], row, block.in_type, measured);
-  offered_[row.block] = block.in_all == offered_block;
+  if (block.in_all != offered_block) return;
+  offered_[row.block] = true;
+  ++offered_count_;
 }
 
 void ColdStart::see_in(Kind& kind, const Access& row, uint16_t& state, bool measured) const {

@@ -26,6 +26,7 @@ class ColdStart {
       : reads_(options), listed_cache_(listed) {}
 
   void feed(const Batch& batch);
+  void feed_plain(const PlainBatch& batch);
 
   // The measured reads that a running cache may have hit where the replay missed, and the reverse.
   struct Doubt {
@@ -74,6 +75,7 @@ class ColdStart {
     double unseen_room() const;
   };
 
+  void grow(uint32_t blocks);
   void see(const Access& row, bool measured);
   void see_in(Kind& kind, const Access& row, uint16_t& state, bool measured) const;
   std::vector<Share> shares_of(const Run& run) const;
@@ -87,6 +89,7 @@ class ColdStart {
   // Nearly every row names a block that has been offered, so that much is kept in a bit, which
   // stays in the CPU's cache.
   std::vector<bool> offered_;
+  size_t offered_count_ = 0;
   // By block: its bin in `all_` and in `by_type_`, while its reads are unknown.
   struct Block {
     uint16_t in_all;

@@ -80,12 +80,13 @@ const FirstPass& Evaluator::first_pass(
   FirstPass found;
   NextUseIndexBuilder next_uses;
   if (measuring_.warmup.automatic) start_.emplace(ReplayOptions{}, listed_cache());
-  const BatchSink sink = [&](const Batch& batch) {
+  const BatchWatcher finder{[&](const Batch& batch) {
     found.popularity.feed(batch);
     if (measuring_.looks_ahead) next_uses.add(batch.rows, batch.blocks, pass->catalog());
     if (start_) start_->feed(batch);
     if (watcher) watcher(batch, pass->catalog());
-  };
+  }};
+  const BatchSink sink = sink_into(finder);
   found.trace = pass->feed({&sink, 1}, measuring_.threads, progress_);
   if (measuring_.looks_ahead) found.next_uses = std::make_shared<NextUseIndex>(next_uses.take());
   return first_pass_.emplace(std::move(found));
@@ -168,8 +169,10 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Query& query) {
     if (finds_range)
       sinks.push_back(sink_into(warm_range_.emplace(options, head().sample_rate, listed_cache())));
 
-    const TraceSummary trace = pass->feed(sinks, measuring_.threads,
-                                          within_pass(progress_, number, number + passes.size()));
+    // Timed runs need whole rows, and would have to unpack plain reads on their own thread.
+    const TraceSummary trace =
+        pass->feed(sinks, measuring_.threads,
+                   within_pass(progress_, number, number + passes.size()), !measuring_.timed);
     if (number == 0) results.trace = trace;
     if (finds_range) warm_range_.value().finish(trace);
     require_same_trace(first_pass_ && !query.limit ? first_pass_->trace : results.trace, trace);

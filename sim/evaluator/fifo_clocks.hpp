@@ -5,7 +5,7 @@
 #include <span>
 
 #include "common/flat_array.hpp"
-#include "sim/evaluator/instruction_set.hpp"
+#include "common/instruction_set.hpp"
 #include "sim/evaluator/read_counter.hpp"
 
 namespace bcsim {

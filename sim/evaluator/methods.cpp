@@ -94,12 +94,12 @@ void Methods::add(const Choice& choice) {
 template <class Holder>
 BatchSink Methods::guarded_sink(std::optional<Holder>& holder) {
   memory_.add_holder();
-  return [this, &holder, next_check = uint64_t{0}](const Batch& batch) mutable {
-    if (holder && batch.blocks >= next_check) {
-      next_check = uint64_t{batch.blocks} + batch.blocks / 32 + 8192;
+  return [this, &holder, next_check = uint64_t{0}](const AnyBatch& batch) mutable {
+    if (holder && batch.blocks() >= next_check) {
+      next_check = uint64_t{batch.blocks()} + batch.blocks() / 32 + 8192;
       if (memory_.must_give_way()) holder.reset();
     }
-    if (holder) holder->feed(batch);
+    if (holder) batch.feed_to(*holder);
   };
 }
 

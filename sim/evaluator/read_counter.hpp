@@ -12,11 +12,19 @@ class ReadCounter {
 
   // Takes every read in order, and returns whether it is measured.
   bool count(const Access& read) {
-    const bool measured = all_ >= least_reads_ && read.time >= least_time_;
+    const bool measured = measures_from(read.time);
     ++all_;
     warmup_ += static_cast<uint64_t>(!measured);
     cold_ += static_cast<uint64_t>(measured && (read.flags & Access::first_use_flag) != 0);
     return measured;
+  }
+
+  // Whether the next read, which has this time, and all later ones are measured.
+  bool measures_from(Nanos time) const { return all_ >= least_reads_ && time >= least_time_; }
+  // Stands for count() on so many reads that are all measured.
+  void count_measured(uint64_t reads, uint64_t first_uses) {
+    all_ += reads;
+    cold_ += first_uses;
   }
 
   uint64_t all() const { return all_; }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/flat_array.hpp"
-#include "sim/evaluator/instruction_set.hpp"
+#include "common/instruction_set.hpp"
 #include "sim/evaluator/read_counter.hpp"
 
 namespace bcsim {

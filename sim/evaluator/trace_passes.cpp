@@ -23,14 +23,14 @@ Batch Pass::read(std::span<Access> buffer) {
 }
 
 TraceSummary Pass::feed(std::span<const BatchSink> sinks, unsigned threads,
-                        const ProgressListener& progress) {
-  for (const BatchSink& sink : sinks) sink(first_);
+                        const ProgressListener& progress, bool packs_plain_reads) {
+  for (const BatchSink& sink : sinks) sink(AnyBatch(first_));
   const BatchSource source = [&](std::span<Access> buffer) {
     const Batch batch = read(buffer);
     if (progress) progress(reader_.progress(), reader_.reads());
     return batch;
   };
-  sweep(source, sinks, threads);
+  sweep(source, sinks, threads, packs_plain_reads);
   TraceSummary trace = reader_.summary();
   require_reads(trace);
   return trace;

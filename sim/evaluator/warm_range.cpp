@@ -12,6 +12,12 @@ void WarmRange::feed(const Batch& batch) {
   if (sample_rate_ < 1) luck_.feed(batch);
 }
 
+// Plain reads show no sign of a live server.
+void WarmRange::feed_plain(const PlainBatch& batch) {
+  start_.feed_plain(batch);
+  if (sample_rate_ < 1) batch.feed_as_rows(luck_);
+}
+
 void WarmRange::finish(const TraceSummary& trace) {
   mean_block_size_ = ratio(trace.footprint_bytes, trace.blocks);
   cacheable_bytes_ = trace.listing ? trace.known_bytes : trace.footprint_bytes;

@@ -14,6 +14,7 @@ class WarmRange {
       : sample_rate_(sample_rate), start_(options, listed), luck_(options), live_(sample_rate) {}
 
   void feed(const Batch& batch);
+  void feed_plain(const PlainBatch& batch);
   // Comes after the last row.
   void finish(const TraceSummary& trace);
 

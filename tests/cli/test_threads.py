@@ -35,6 +35,13 @@ def test_three_threads_give_the_result_of_one(bcsim, trace, command):
     assert three == one
 
 
+def test_threads_share_plain_reads(bcsim, tmp_path):
+    path = tmp_path / "zipf.oracleGeneral"
+    bcsim("generate", "zipf", "--reads", 150_000, "--keys", 2000, "-o", path)
+    flags = "run", path, "--policy", "lru", "--size", "8MiB"
+    assert bcsim.json(*flags, "--threads", 2) == bcsim.json(*flags, "--threads", 1)
+
+
 def test_batches_are_reused_only_when_every_run_is_done_with_them(bcsim, trace):
     flags = "run", *[trace] * 5, "--policy", "lru,fifo", "--size", "8MiB"
     assert bcsim.json(*flags, "--threads", 3) == bcsim.json(*flags, "--threads", 1)

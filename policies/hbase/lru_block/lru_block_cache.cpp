@@ -39,7 +39,7 @@ void LruBlockCache::grow(uint32_t blocks) {
   }
 }
 
-void LruBlockCache::decline(const Access& access) {
+void LruBlockCache::decline(Access access) {
   if (access.heap_size > limits_.max_block_size) {
     observer.refused(access, Refusal::too_big);
   } else if (!contains(access.block)) {

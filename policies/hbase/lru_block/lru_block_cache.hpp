@@ -83,7 +83,7 @@ class LruBlockCache {
     observer.inserted(access, entry.heap_size, priority);
   }
 
-  [[gnu::noinline]] void decline(const Access& access);
+  [[gnu::noinline]] void decline(Access access);
   void replace(const Access& access);
   // For a block that has left its priority group.
   void release(BlockId block);
