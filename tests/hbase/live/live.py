@@ -18,7 +18,8 @@ import warm
 import what_ifs
 from server import ROOT, ExperimentError, HBase
 
-EXPERIMENTS = ("warm", "timed", "what-ifs", "advice", "cycles", "cost", "cold")
+# Only the first needs a quiet machine.
+EXPERIMENTS = ("cost", "warm", "timed", "what-ifs", "advice", "cycles", "cold")
 
 
 def main() -> int:
