@@ -9,6 +9,16 @@ void BucketStore::grow(uint32_t blocks) {
   for (; block < blocks; ++block) entries[block].hash = hashes[block];
 }
 
+std::vector<uint32_t> BucketStore::map_order_of(std::span<const BlockId> blocks) {
+  enter_newest_in_map();
+  std::vector<java::ConcurrentMapOrder::Key> keys(blocks.size());
+  for (uint32_t i = 0; i < blocks.size(); ++i) {
+    const Entry& entry = entries[blocks[i]];
+    keys[i] = {allocator.occupant(entry.slot()).map_rank, entry.hash, i};
+  }
+  return map_.in_order(keys);
+}
+
 std::vector<BlockId> BucketStore::resident_blocks() const {
   std::vector<BlockId> blocks;
   for (const Priority priority : {Priority::single, Priority::multi, Priority::memory}) {

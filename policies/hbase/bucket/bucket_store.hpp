@@ -66,11 +66,9 @@ class BucketStore {
     allocator.release(entry.slot(), entry.size);
   }
 
-  // A block's place in the map's order. It stays valid after erase() until a slot is allocated.
-  java::ConcurrentMapOrder::Place map_place(BlockId block) {
-    enter_newest_in_map();
-    return map_.place(block, allocator.occupant(entries[block].slot()).map_rank);
-  }
+  // Indices into `blocks`, in the order in which the map yields them. An erased block keeps its
+  // place until a slot is allocated.
+  std::vector<uint32_t> map_order_of(std::span<const BlockId> blocks);
 
   std::vector<BlockId> resident_blocks() const;
 

@@ -1,7 +1,7 @@
 #include "policies/hbase/bucket/free_space.hpp"
 
 #include <algorithm>
-#include <queue>
+#include <optional>
 
 namespace bcsim {
 namespace {
@@ -41,6 +41,7 @@ class FreeSpaceRun {
   struct Taken {
     std::vector<BlockId> blocks;
     int64_t bytes = 0;
+    std::optional<size_t> candidates;  // counted only once needed
   };
 
   // Of the classes that are filled beyond `fill`, or have no free slot.
@@ -67,7 +68,10 @@ class FreeSpaceRun {
       release(std::span(taken.blocks).subspan(std::exchange(released, taken.blocks.size())));
     };
     while (!store_.groups.queue(priority).empty()) {
-      if (taken.bytes >= needed_with_extra_ && !has_another_candidate(priority, taken)) break;
+      if (taken.bytes >= needed_with_extra_) {
+        if (!taken.candidates) taken.candidates = count_candidates(priority, taken);
+        if (*taken.candidates <= taken.blocks.size()) break;
+      }
       const BlockId victim = store_.groups.take_oldest(priority);
       taken.blocks.push_back(victim);
       taken.bytes += store_.entries[victim].size;
@@ -79,49 +83,46 @@ class FreeSpaceRun {
   }
 
   // HBase gathers candidates into a queue bounded by needed_with_extra_. That always holds the
-  // oldest blocks that cover the bound, but whether it holds more depends on the order in which the
-  // map yields them, so in this rare case the gathering is replayed.
-  [[gnu::noinline]] bool has_another_candidate(Priority priority, const Taken& taken) {
-    struct Candidate {
-      java::ConcurrentMapOrder::Place place;
-      size_t youth;
-      int64_t size;
+  // oldest blocks that cover the bound, but how many more it holds depends on the order in which
+  // the map yields them. So a run that gets past the bound replays the gathering.
+  [[gnu::noinline]] size_t count_candidates(Priority priority, const Taken& taken) {
+    std::vector<BlockId> by_age = taken.blocks;
+    store_.groups.queue(priority).for_each([&](BlockId block) { by_age.push_back(block); });
+    const auto size_at = [&](size_t index) -> int64_t {
+      return store_.entries[by_age[index]].size;
     };
-    std::vector<Candidate> unseen;
-    const auto list = [&](BlockId block) {
-      unseen.push_back({store_.map_place(block), unseen.size(), store_.entries[block].size});
-    };
-    std::ranges::for_each(taken.blocks, list);
-    store_.groups.queue(priority).for_each(list);
-    std::ranges::make_heap(unseen, std::greater(), &Candidate::place);
-
-    std::priority_queue<std::pair<size_t, int64_t>> gathered;  // youngest on top; never shrinks
+    std::vector<bool> gathered(by_age.size());
+    size_t youngest = 0;
+    size_t count = 0;
     int64_t bytes = 0;
-    for (; !unseen.empty() && gathered.size() <= taken.blocks.size(); unseen.pop_back()) {
-      std::ranges::pop_heap(unseen, std::greater(), &Candidate::place);
-      const Candidate& next = unseen.back();
-      if (bytes >= needed_with_extra_) {
-        if (gathered.empty() || next.youth > gathered.top().first) continue;
-        if (bytes + next.size - gathered.top().second > needed_with_extra_) {
-          bytes -= gathered.top().second;
-          gathered.pop();
-        }
+    for (const size_t next : store_.map_order_of(by_age)) {
+      const bool is_full = bytes >= needed_with_extra_;
+      if (is_full && (count == 0 || next > youngest)) continue;
+      gathered[next] = true;
+      youngest = std::max(youngest, next);
+      bytes += size_at(next);
+      if (is_full && bytes - size_at(youngest) > needed_with_extra_) {
+        bytes -= size_at(youngest);
+        do --youngest;
+        while (!gathered[youngest]);
+      } else {
+        ++count;
       }
-      gathered.emplace(next.youth, next.size);
-      bytes += next.size;
     }
-    return gathered.size() > taken.blocks.size();
+    return count;
   }
 
   void empty_buckets(size_t count) {
     if (count == 0) return;
-    std::vector<BlockId> victims = store_.allocator.blocks_in_least_filled(count);
+    std::vector<BlockId> held = store_.allocator.blocks_in_least_filled(count);
     // A slot may belong to a write in progress, even one of a block that is resident elsewhere.
-    std::erase_if(victims, [&](BlockId block) {
+    std::erase_if(held, [&](BlockId block) {
       return store_.entries[block].stage != BucketStore::Stage::resident;
     });
-    std::ranges::sort(victims, {}, [&](BlockId block) { return store_.map_place(block); });
-    victims.erase(std::unique(victims.begin(), victims.end()), victims.end());
+    std::vector<BlockId> victims;
+    for (const size_t index : store_.map_order_of(held)) {
+      if (victims.empty() || victims.back() != held[index]) victims.push_back(held[index]);
+    }
     for (const BlockId victim : victims) store_.groups.erase(victim);
     release(victims);
   }

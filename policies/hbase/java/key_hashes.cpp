@@ -7,14 +7,19 @@ void KeyHashes::grow(uint32_t blocks) {
   hashes_.grow(blocks);
   for (; block < blocks; ++block) {
     const Catalog::Block& key = catalog_[block];
-    // String.hashCode(); HFile names are ASCII, so bytes are characters.
-    uint32_t name_hash = 0;
-    if (key.file != 0) {
-      for (const unsigned char letter : catalog_.file_name(block))
-        name_hash = 31 * name_hash + letter;
-    }
-    hashes_[block] = 127 * name_hash + static_cast<uint32_t>(key.offset ^ (key.offset >> 32));
+    hashes_[block] =
+        127 * name_hash(key.file) + static_cast<uint32_t>(key.offset ^ (key.offset >> 32));
   }
+}
+
+// String.hashCode(); HFile names are ASCII, so bytes are characters.
+uint32_t KeyHashes::name_hash(uint32_t file) {
+  NameHash& known = name_hashes_[file % name_hashes_.size()];
+  if (known.file != file) {
+    known = {file, 0};
+    for (const unsigned char letter : catalog_.files()[file]) known.hash = 31 * known.hash + letter;
+  }
+  return known.hash;
 }
 
 }  // namespace bcsim::java

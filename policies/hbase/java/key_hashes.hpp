@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "common/flat_array.hpp"
 #include "traces/catalog.hpp"
@@ -19,8 +20,17 @@ class KeyHashes {
   [[gnu::always_inline]] void prefetch(BlockId block) const { hashes_.prefetch(block); }
 
  private:
+  struct NameHash {
+    uint32_t file;
+    uint32_t hash;
+  };
+
+  uint32_t name_hash(uint32_t file);
+
   const Catalog& catalog_;
   FlatArray<uint32_t> hashes_;
+  // Of recent files. Zeroes are right for file 0, which has no name.
+  std::vector<NameHash> name_hashes_{1024};
 };
 
 // Which of 4 segments a Guava cache puts a key in. With 2 segments, it is half of this.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <numeric>
 
 namespace bcsim::java {
 
@@ -33,8 +34,7 @@ void ConcurrentMapOrder::add_to_crowd(BlockId block) {
     // Java asks for room for twice the table's length, and rounds that up twice.
     for (const uint32_t wanted = 8 * bins_; bins_ < wanted;) double_table();
   } else {
-    sort_by_place(keys);
-    plant(keys);
+    plant(blocks_in_order(keys));
   }
 }
 
@@ -53,8 +53,7 @@ void ConcurrentMapOrder::grow() {
 }
 
 void ConcurrentMapOrder::double_table() {
-  std::vector<BlockId> keys = all_keys();
-  sort_by_place(keys);
+  const std::vector<BlockId> keys = blocks_in_order(all_keys());
   std::unordered_map<uint32_t, BinTree> old_trees = std::exchange(trees_, {});
   const uint32_t old_mask = std::exchange(bins_, 2 * bins_) - 1;
   for (auto first = keys.begin(); first != keys.end();) {
@@ -110,12 +109,32 @@ void ConcurrentMapOrder::set_lanes(size_t lanes) {
   older_in_lane_.clear();
 }
 
-void ConcurrentMapOrder::sort_by_place(std::vector<BlockId>& blocks) const {
-  std::vector<std::pair<Place, BlockId>> placed;
-  placed.reserve(blocks.size());
-  for (const BlockId block : blocks) placed.emplace_back(place(block, *rank_of_(block)), block);
-  std::ranges::sort(placed);
-  std::ranges::transform(placed, blocks.begin(), &std::pair<Place, BlockId>::second);
+// Dealing the keys out by the high bits of their bins leaves only small groups to sort.
+std::vector<uint32_t> ConcurrentMapOrder::in_order(std::span<const Key> keys) const {
+  const size_t groups = std::min<size_t>(std::bit_ceil(keys.size()), bins_);
+  const int shift = std::countr_zero(bins_ / groups);
+  std::vector<uint32_t> ends(groups);
+  for (const Key& key : keys) ++ends[bin_of_hash(key.hash) >> shift];
+  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), uint32_t{0});
+  std::vector<Key> dealt(keys.size());
+  for (const Key& key : keys) dealt[ends[bin_of_hash(key.hash) >> shift]++] = key;
+
+  const auto place = [&](const Key& key) { return std::pair(bin_of_hash(key.hash), key.rank); };
+  uint32_t start = 0;
+  for (const uint32_t end : ends) {
+    if (end - start > 1) std::ranges::sort(std::span(dealt).subspan(start, end - start), {}, place);
+    start = end;
+  }
+  std::vector<uint32_t> labels(keys.size());
+  std::ranges::transform(dealt, labels.begin(), &Key::label);
+  return labels;
+}
+
+std::vector<BlockId> ConcurrentMapOrder::blocks_in_order(std::span<const BlockId> blocks) const {
+  std::vector<Key> keys;
+  keys.reserve(blocks.size());
+  for (const BlockId block : blocks) keys.push_back({*rank_of_(block), hashes_[block], block});
+  return in_order(keys);
 }
 
 std::vector<BlockId> ConcurrentMapOrder::all_keys() const {

@@ -20,13 +20,20 @@ namespace bcsim::java {
 // as the keys held call for. Invariant: a lane with a tree or too many keys is marked `crowded`.
 class ConcurrentMapOrder {
  public:
-  using Place = std::pair<uint32_t, uint64_t>;
   // Where a block's rank is kept, or null if the block is not in the map.
   using RankOf = std::function<uint64_t*(BlockId)>;
 
   ConcurrentMapOrder(uint64_t expected_keys, const KeyHashes& hashes, RankOf rank_of);
 
-  Place place(BlockId block, uint64_t rank) const { return {bin_of(block), rank}; }
+  struct Key {
+    uint64_t rank;
+    uint32_t hash;
+    uint32_t label;  // whatever the caller knows it by
+  };
+  // Their labels, in the order in which the map yields the keys.
+  std::vector<uint32_t> in_order(std::span<const Key> keys) const;
+  // The same for blocks that are in the map.
+  std::vector<BlockId> blocks_in_order(std::span<const BlockId> blocks) const;
 
   // These take the hash from the caller, which has already fetched it.
   [[gnu::always_inline]] void prefetch(uint32_t hash) const {
@@ -60,7 +67,8 @@ class ConcurrentMapOrder {
   using Load = char8_t;  // a byte that, unlike uint8_t, aliases nothing
   static constexpr Load crowded = UINT8_MAX;
 
-  uint32_t bin_of(BlockId block) const { return spread(hashes_[block]) & (bins_ - 1); }
+  uint32_t bin_of_hash(uint32_t hash) const { return spread(hash) & (bins_ - 1); }
+  uint32_t bin_of(BlockId block) const { return bin_of_hash(hashes_[block]); }
   size_t lane_of_hash(uint32_t hash) const { return spread(hash) & (loads_.size() - 1); }
   size_t lane_of(BlockId block) const { return lane_of_hash(hashes_[block]); }
   int32_t tree_hash(BlockId block) const {
@@ -75,7 +83,6 @@ class ConcurrentMapOrder {
   void split_tree(std::span<const BlockId> bin, BinTree tree);
   void plant(std::span<const BlockId> bin);
   void set_lanes(size_t lanes);
-  void sort_by_place(std::vector<BlockId>& blocks) const;
   std::vector<BlockId> all_keys() const;
   std::vector<BlockId> keys_in_lane(size_t lane);
 

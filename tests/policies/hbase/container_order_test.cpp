@@ -72,9 +72,7 @@ TEST_CASE("a churning ConcurrentHashMap iterates as the JDK's, through resizes a
       map.erase(block, keys.hashes[block]);
       ranks[block] = 0;
     }
-    if (step % 100 != 0) continue;
-    std::ranges::sort(held, {}, [&](BlockId key) { return map.place(key, ranks[key]); });
-    digest = fold_order(digest, held);
+    if (step % 100 == 0) digest = fold_order(digest, map.blocks_in_order(held));
   }
   CHECK(digest == shape.map_digest);
 }
