@@ -19,7 +19,7 @@ class EditedRows final : public RowSource {
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
     size_t kept = 0;
     while (kept == 0 && reads_left_ > 0) {
-      const size_t wanted = std::min<uint64_t>(rows.size(), reads_left_);
+      const size_t wanted = std::min<uint64_t>({rows.size(), rows_per_step, reads_left_});
       const size_t count = source_->read(rows.first(wanted), keys.first(wanted));
       if (count == 0) break;
       for (size_t i = 0; i < count; ++i) {

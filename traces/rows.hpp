@@ -39,6 +39,9 @@ struct TraceNotes {
   std::optional<ServerSetup> setup;
 };
 
+// Few enough rows to stay in the CPU's cache between one loop over them and the next.
+inline constexpr size_t rows_per_step = 2048;
+
 class RowSource {
  public:
   virtual ~RowSource() = default;

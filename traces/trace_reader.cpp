@@ -10,9 +10,6 @@
 namespace bcsim {
 namespace {
 
-// Few enough rows to stay in the CPU's cache from decoding to indexing.
-constexpr size_t rows_per_step = 2048;
-
 // Of every field that a replay acts on. Stored baselines hold the outcome, so a new field must add
 // nothing while it has its default.
 uint64_t row_hash(const Access& row, bool with_time) {

@@ -93,6 +93,7 @@ class CompactSource final : public RowSource {
 
   void recall_keys(std::span<Access> rows, std::span<BlockKey> keys) {
     keys_.grow(blocks_);
+    for (const Access& row : rows) keys_.prefetch(row.block);
     for (size_t i = 0; i < rows.size(); ++i) {
       if ((rows[i].flags & Access::first_use_flag) != 0) {
         keys_[rows[i].block] = keys[i];
