@@ -165,14 +165,20 @@ class SizeSearcher {
     return sizes;
   }
 
-  // Of the margin, for each byte, between the points that are over a twentieth from `size`.
+  // Of the margin, for each byte, between a twentieth below `size` and a twentieth above. Both ends
+  // come from one sample, since each sample has a bias of its own.
   double slope_near(uint64_t size) const {
-    auto low = points_.upper_bound(size - size / 20);
-    auto high = points_.lower_bound(size + size / 20);
-    if (low != points_.begin()) --low;
-    if (high == points_.end()) --high;
-    return std::max(0.0,
-                    ratio(margin(high->second) - margin(low->second), high->first - low->first));
+    const Run& own = points_.at(size).deployment.value().run;
+    std::vector<Run> ends;
+    for (const uint64_t end : {size - size / 20, size + size / 20}) {
+      const Expected<Deployment> deployment = deploy(end);
+      ends.push_back(deployment ? deployment->run : own);
+    }
+    const auto results =
+        search_.explorer().try_runs(ends, {&largest_, search_.explorer().rate_for(own)});
+    if (!results[0] || !results[1]) return 0;
+    return std::max(0.0, ratio(target_.margin(*results[1]) - target_.margin(*results[0]),
+                               ends[1].capacity - ends[0].capacity));
   }
 
   // From an estimate of the size to an exact answer, by Newton's method with the estimates' slope.
