@@ -37,6 +37,12 @@ def server_trace(extension: str = "bcsim", scale: int = 1) -> str:
     return str(path)
 
 
+def reads_of(trace: str) -> int:
+    run = [BCSIM, "run", trace, "--policy", "fifo", "--size", "1B", "--json"]
+    result = subprocess.run(run, stdout=subprocess.PIPE, check=True)
+    return int(json.loads(result.stdout)["trace"]["reads"])
+
+
 def csv_trace(name: str, only: tuple[str, ...] | None = None) -> str:
     """The benchmark trace with times, in all the columns that `convert` writes or only some."""
     path = TRACES / f"{name}.csv"

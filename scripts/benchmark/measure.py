@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from inputs import BCSIM, RATE, ROOT, csv_trace, server_trace, zipf_trace
+from inputs import BCSIM, RATE, ROOT, csv_trace, reads_of, server_trace, zipf_trace
 from processes import Command, Cost, Job, in_turns
 
 PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
@@ -130,10 +130,10 @@ def sweep() -> Table:
     return table
 
 
-def on_big_server(command: str, trace: str, *, long: bool = False) -> Job:
+def on_big_server(command: str, *arguments: str, long: bool = False) -> Job:
     question = ("--target", "0.88") if command == "plan" else ("--size", "16g")
     cache = ("--policy", "combined", "--l1-size", "1g")
-    return Job(((BCSIM, command, trace, *cache, *question, "--json"),), long)
+    return Job(((BCSIM, command, *arguments, *cache, *question, "--json"),), long)
 
 
 def answer(cost: Cost) -> str:
@@ -166,9 +166,11 @@ def longer_searches() -> Table:
         return f"{long.megabytes / short.megabytes:.1f}"
 
     table: Table = [["Command", "At ten times the reads", "Times the time", "Times the memory"]]
+    # The workload's later operations make more reads than its first.
+    longer = server_trace(scale=10), "--limit", str(10 * reads_of(server_trace()))
     for command in ("plan", "tune"):
         short = on_big_server(command, server_trace())
-        long = on_big_server(command, server_trace(scale=10), long=True)
+        long = on_big_server(command, *longer, long=True)
         ratios = cell(times_as_fast, short, long), cell(growth, short, long)
         table.append([f"`{command}`", cell(spent, long), *ratios])
     return table

@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, NamedTuple
 
 Command = tuple[str, ...]
@@ -27,6 +28,15 @@ class Cost(NamedTuple):
     @property
     def hit_ratios(self) -> list[float]:
         return [run["hit_ratio"] for result in self.results for run in result["runs"]]
+
+
+def bring_into_page_cache(job: Job) -> None:
+    """Reads the files that its commands name. A machine may drop them even with memory to spare."""
+    buffer = bytearray(1 << 20)
+    for path in filter(Path.is_file, {Path(word) for command in job.commands for word in command}):
+        with path.open("rb", buffering=0) as file:
+            while file.readinto(buffer):
+                pass
 
 
 def measure(job: Job) -> Cost:
@@ -55,6 +65,7 @@ def in_turns(jobs: Iterable[Job], rounds: int, pause: float) -> dict[Job, Cost]:
         print(f"Round {number + 1} of {rounds}", file=sys.stderr)
         for job in costs:
             if not job.long or number % 3 == 0:
+                bring_into_page_cache(job)
                 # A virtual machine soon hands freed memory back to its host, and taking it again is
                 # slow. Without a pause, a job would gain from what the last one has just freed.
                 time.sleep(pause)
