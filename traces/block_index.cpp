@@ -6,7 +6,6 @@
 #include <cstring>
 
 #include "common/error.hpp"
-#include "common/instruction_set.hpp"
 #include "common/prefetched.hpp"
 
 namespace bcsim {
@@ -56,7 +55,7 @@ void BlockIndex::assign(std::span<Access> rows, std::span<const BlockKey> keys) 
   // assign_step() needs at least one known block.
   for (; done < rows.size() && blocks() == 0; ++done)
     assign_by_search(rows[done], keys[done], start_probe(keys[done]));
-  run_with(best_instruction_set(), [&] {
+  run_with(instructions_, [&] {
     for (; done < rows.size(); done += keys_per_step)
       assign_step(rows.subspan(done, std::min(keys_per_step, rows.size() - done)),
                   keys.subspan(done));

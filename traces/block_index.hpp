@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/flat_array.hpp"
+#include "common/instruction_set.hpp"
 #include "traces/catalog.hpp"
 #include "traces/rows.hpp"
 
@@ -16,7 +17,8 @@ namespace bcsim {
 // bits, and a tag from the key's hash in the bits that ids do not need yet.
 class BlockIndex {
  public:
-  explicit BlockIndex(const Names& files) : catalog_(files) {}
+  explicit BlockIndex(const Names& files, InstructionSet instructions = best_instruction_set())
+      : instructions_(instructions), catalog_(files) {}
 
   // Sets each row's `block`, and the first-use flag on each row that introduces a new one.
   void assign(std::span<Access> rows, std::span<const BlockKey> keys);
@@ -46,6 +48,7 @@ class BlockIndex {
   BlockId& newest_in_file(uint32_t file);
   void make_room(size_t more);
 
+  InstructionSet instructions_;
   Catalog catalog_;
   FlatArray<uint32_t> slots_;
   int home_shift_ = 0;

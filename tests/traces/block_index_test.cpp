@@ -36,10 +36,11 @@ class PlainIndex {
 
 TEST_CASE("blocks are numbered in order of first use, in batches of any length") {
   const int offset_shift = GENERATE(0, 16, 47);
+  const auto instructions = GENERATE(InstructionSet::portable, best_instruction_set());
   constexpr std::array ops{Op::evict, Op::evict_file, Op::insert, Op::read, Op::read, Op::read};
   std::mt19937_64 random(static_cast<uint64_t>(offset_shift));
   const Names files;
-  BlockIndex index(files);
+  BlockIndex index(files, instructions);
   PlainIndex plain;
   uint32_t wrong = 0;
   for (uint64_t batch = 0; batch < 900; ++batch) {
