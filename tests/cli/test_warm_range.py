@@ -230,3 +230,14 @@ def test_a_long_trace_is_searched_on_a_sample_and_confirmed_in_full(bcsim, tmp_p
     smaller, found = bcsim.runs(trace, "lru-block", f"{size * 99 // 100}B,{size}B")
     assert smaller["hit_ratio"] < 0.8 <= found["hit_ratio"] == plan["recommended"]["hit_ratio"]
     assert bcsim.json(*question, "--threads=1") == plan
+
+
+@pytest.mark.many_replays
+def test_a_search_on_a_sample_finds_the_edge_of_a_cliff(bcsim, tmp_path):
+    # LRU hits nothing until it holds the whole loop, so no slope leads there.
+    trace = tmp_path / "loop.bcsim"
+    bcsim("generate", "loop", "--reads", 2_200_000, "--keys", 200_000, "-o", trace)
+    plan = bcsim.json("plan", trace, "--policy=lru", "--target=0.9")
+    assert "sample" in {point["method"] for point in plan["policies"][0]["curve"]}
+    assert 1 <= plan["recommended"]["capacity_bytes"] / (200_000 * 2**16) <= 1.005
+    assert plan["recommended"]["hits"] == 2_000_000
