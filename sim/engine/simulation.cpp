@@ -69,7 +69,7 @@ void Simulation::feed(const Batch& batch) {
 }
 
 void Simulation::feed_plain(const PlainBatch& batch) {
-  if (!measuring_ || timed_ || rewriter_ || compresses_) return batch.feed_as_rows(*this);
+  if (!measuring_ || !prefers_plain_reads()) return batch.feed_as_rows(*this);
   cache_->grow(batch.blocks);
   tallies_.grow(batch.blocks);
   for (PlainReads rest = batch; rest.size() > 0;) {

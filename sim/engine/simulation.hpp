@@ -39,6 +39,10 @@ class Simulation {
 
   void feed(const Batch& batch);
   void feed_plain(const PlainBatch& batch);
+  // Whether feed_plain() is the quicker. Otherwise it has to unpack the reads.
+  bool prefers_plain_reads() const {
+    return !timed_ && !rewriter_ && !compresses_ && run_.about().tiers == 1;
+  }
   RunResult finish(const TraceSummary& trace);
 
  private:

@@ -11,7 +11,8 @@ namespace bcsim {
 using BatchSource = std::function<Batch(std::span<Access> buffer)>;
 
 // Decodes a trace once and feeds every batch, in order, to each sink. Neither the source nor any
-// one sink is ever called from two threads at once. Rethrows the first exception.
+// one sink is ever called from two threads at once. Rethrows the first exception. With
+// `packs_plain_reads`, a batch that has no other rows goes as a PlainBatch.
 void sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads,
            bool packs_plain_reads);
 

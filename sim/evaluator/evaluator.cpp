@@ -169,10 +169,9 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Query& query) {
     if (finds_range)
       sinks.push_back(sink_into(warm_range_.emplace(options, head().sample_rate, listed_cache())));
 
-    // Timed runs need whole rows, and would have to unpack plain reads on their own thread.
-    const TraceSummary trace =
-        pass->feed(sinks, measuring_.threads,
-                   within_pass(progress_, number, number + passes.size()), !measuring_.timed);
+    const TraceSummary trace = pass->feed(sinks, measuring_.threads,
+                                          within_pass(progress_, number, number + passes.size()),
+                                          methods.prefers_plain_reads());
     if (number == 0) results.trace = trace;
     if (finds_range) warm_range_.value().finish(trace);
     require_same_trace(first_pass_ && !query.limit ? first_pass_->trace : results.trace, trace);

@@ -118,4 +118,10 @@ std::vector<BatchSink> Methods::sinks() {
   return sinks;
 }
 
+bool Methods::prefers_plain_reads() const {
+  return std::ranges::any_of(simulations_, [](const std::optional<Simulation>& simulation) {
+    return simulation && simulation->prefers_plain_reads();
+  });
+}
+
 }  // namespace bcsim

@@ -55,6 +55,8 @@ class Methods {
   // Comes before sinks(). `choice` must outlive this.
   void add(const Choice& choice);
   std::vector<BatchSink> sinks();
+  // Whether any sink does.
+  bool prefers_plain_reads() const;
   // Of the run that was added as `number`, from 0. Call it once for each, after the last row.
   // Nothing if the run gave way for lack of memory, or its method did not hold for the trace.
   std::optional<RunResult> result(size_t number, const TraceSummary& trace) {

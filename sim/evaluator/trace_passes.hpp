@@ -22,7 +22,7 @@ class Pass {
   const Catalog& catalog() const { return reader_.catalog(); }
   // Feeds every row to every sink. Throws InputError for a trace without reads.
   TraceSummary feed(std::span<const BatchSink> sinks, unsigned threads,
-                    const ProgressListener& progress, bool packs_plain_reads = true);
+                    const ProgressListener& progress, bool packs_plain_reads = false);
 
  private:
   Batch read(std::span<Access> buffer);
