@@ -9,6 +9,7 @@ namespace {
 using Outlook = Target::Outlook;
 
 constexpr uint64_t pieces_per_gap = 4;
+constexpr uint64_t pieces_if_long = 3;  // a pass over a long trace may hold only two caches
 constexpr size_t most_replays_for_dips = 48;
 constexpr double least_assumed_dip = 0.002;
 constexpr double no_margin = -std::numeric_limits<double>::infinity();
@@ -23,6 +24,7 @@ class SizeSearcher {
     sizes.pop_back();
     try_sizes(without_slow_sizes(sizes));
     for (const Outlook outlook : {Outlook::at_worst, Outlook::at_best}) {
+      last_gap_ = UINT64_MAX;
       for (sizes = next_sizes(outlook); !sizes.empty(); sizes = next_sizes(outlook))
         try_sizes(sizes);
     }
@@ -132,10 +134,37 @@ class SizeSearcher {
     std::vector<uint64_t> sizes;
     const uint64_t grain = search_.grain();
     const uint64_t grains = (high - low + grain - 1) / grain;
-    // Halving takes the fewest replays, where a round costs little.
-    const uint64_t pieces = std::min(grains, search_.explorer().samples() ? 2 : pieces_per_gap);
+    const uint64_t pieces =
+        std::min(grains, search_.explorer().samples() ? pieces_if_long : pieces_per_gap);
     for (uint64_t i = 1; i < pieces; ++i) sizes.push_back(low + grains * i / pieces * grain);
     return sizes;
+  }
+
+  // A size on either side of where a straight line between two points meets the target. They are
+  // as far apart as a smooth curve may stray from that line.
+  std::vector<uint64_t> sizes_around_crossing(uint64_t low, uint64_t high, Outlook outlook) const {
+    const double below = margin(points_.at(low), outlook);
+    if (below == no_margin) return {};
+    const auto gap = static_cast<double>(high - low);
+    const double crossing = gap * below / (below - margin(points_.at(high), outlook));
+    const double apart =
+        std::max(0.4 * gap * ratio(gap, high), static_cast<double>(precision(low)));
+    const uint64_t grain = search_.grain();
+    const uint64_t first = low + static_cast<uint64_t>(std::max(0.0, crossing - apart / 2));
+    std::vector<uint64_t> sizes = {first / grain * grain,
+                                   (first / grain + static_cast<uint64_t>(apart) / grain) * grain};
+    std::erase_if(sizes, [&](uint64_t size) { return size <= low || size >= high; });
+    return sizes;
+  }
+
+  // On a long trace it goes by straight lines, for as long as they do better than even steps.
+  std::vector<uint64_t> close_in(uint64_t low, uint64_t high, Outlook outlook) {
+    const uint64_t gap = high - low;
+    const bool is_closing = gap <= std::exchange(last_gap_, gap) / pieces_if_long;
+    std::vector<uint64_t> sizes;
+    if (search_.explorer().samples() && is_closing && gap > precision(high))
+      sizes = sizes_around_crossing(low, high, outlook);
+    return sizes.empty() ? sizes_between(low, high) : sizes;
   }
 
   std::vector<uint64_t> next_sizes(Outlook outlook) {
@@ -147,7 +176,7 @@ class SizeSearcher {
       return sizes;
     }
     if (reached != points_.begin() && reached != points_.end()) {
-      std::vector<uint64_t> sizes = sizes_between(std::prev(reached)->first, reached->first);
+      std::vector<uint64_t> sizes = close_in(std::prev(reached)->first, reached->first, outlook);
       if (!sizes.empty()) return sizes;
     }
     if (outlook == Outlook::at_best || search_.explorer().samples()) return {};
@@ -165,10 +194,16 @@ class SizeSearcher {
     return sizes;
   }
 
-  // Of the margin, for each byte, between a twentieth below `size` and a twentieth above. Both ends
-  // come from one sample, since each sample has a bias of its own.
-  double slope_near(uint64_t size) const {
-    const Run& own = points_.at(size).deployment.value().run;
+  // Of the margin, for each byte, over the twentieth below a size and the twentieth above.
+  struct Slopes {
+    double below = 0;
+    double above = 0;
+  };
+
+  // Both come from the sample of the estimate at `size`, since each sample has a bias of its own.
+  Slopes slopes_near(uint64_t size) const {
+    const Point& middle = points_.at(size);
+    const Run& own = middle.deployment.value().run;
     std::vector<Run> ends;
     for (const uint64_t end : {size - size / 20, size + size / 20}) {
       const Expected<Deployment> deployment = deploy(end);
@@ -176,32 +211,43 @@ class SizeSearcher {
     }
     const auto results =
         search_.explorer().try_runs(ends, {&largest_, search_.explorer().rate_for(own)});
-    if (!results[0] || !results[1]) return 0;
-    return std::max(0.0, ratio(target_.margin(*results[1]) - target_.margin(*results[0]),
-                               ends[1].capacity - ends[0].capacity));
+    const auto slope_to = [&](const std::optional<RunResult>& end) {
+      return end ? ratio(target_.margin(*end) - margin(middle), size / 20) : 0;
+    };
+    return {std::max(0.0, -slope_to(results[0])), std::max(0.0, slope_to(results[1]))};
   }
 
   // From an estimate of the size to an exact answer, by Newton's method with the estimates' slope.
-  // If that is slow, it halves the gap between the exact replays on either side.
+  // If that is slow, it takes ever longer steps until it has exact replays on either side, and then
+  // halves the gap between them.
   Points::iterator settle(uint64_t estimate) {
     constexpr int newton_rounds = 4;
-    const double slope = slope_near(estimate);
+    const Slopes slopes = slopes_near(estimate);
+    const double slope = (slopes.below + slopes.above) / 2;
+    // At the top of a cliff, a small margin does not show that the edge is near.
+    const double sure_slope = std::min(slopes.below, slopes.above);
     const uint64_t grain = search_.grain();
     uint64_t short_size = 0;
     uint64_t enough = points_.rbegin()->first;
     uint64_t size = estimate;
+    uint64_t longest_step = estimate / 50 + grain;
     for (int round = 1; enough - short_size > precision(enough); ++round) {
       size = std::clamp(size / grain * grain, short_size + 1, enough - 1);
       try_sizes({size}, true);
       const double found = margin(points_[size]);
       (found >= 0 ? enough : short_size) = size;
-      if (found >= 0 && found <= slope * static_cast<double>(precision(size))) break;
+      if (found >= 0 && found <= sure_slope * static_cast<double>(precision(size))) break;
       const auto bytes = static_cast<double>(size);
       const double aim = std::clamp(bytes * 1.0025 - found / slope, bytes / 2, bytes * 2);
       const bool is_inside =
           aim > static_cast<double>(short_size) && aim < static_cast<double>(enough);
-      size = round < newton_rounds && is_inside ? static_cast<uint64_t>(aim) + grain
-                                                : std::min((short_size + enough) / 2, 2 * size);
+      if (round < newton_rounds && is_inside) {
+        size = static_cast<uint64_t>(aim) + grain;
+      } else {
+        size = std::clamp((short_size + enough) / 2, size - std::min(size, longest_step),
+                          size + longest_step);
+        longest_step = std::min(2 * longest_step, enough);
+      }
     }
     // Estimates this near would only contradict the exact figures.
     std::erase_if(points_, [&](const auto& point) {
@@ -218,6 +264,7 @@ class SizeSearcher {
   Points points_;
   std::vector<uint64_t> slow_sizes_;  // ascending, and not tried yet
   size_t replays_for_dips_ = 0;
+  uint64_t last_gap_ = 0;  // around the target, in the round before
 };
 
 }  // namespace

@@ -232,12 +232,15 @@ def test_a_long_trace_is_searched_on_a_sample_and_confirmed_in_full(bcsim, tmp_p
     assert bcsim.json(*question, "--threads=1") == plan
 
 
+@pytest.mark.parametrize("blocks", [192_000, 207_000])
 @pytest.mark.many_replays
-def test_a_search_on_a_sample_finds_the_edge_of_a_cliff(bcsim, tmp_path):
-    # LRU hits nothing until it holds the whole loop, so no slope leads there.
+def test_a_search_on_a_sample_finds_the_edge_of_a_cliff(bcsim, tmp_path, blocks):
+    # LRU hits nothing until it holds the whole loop. One sample is a little too large, and the
+    # other a little too small.
     trace = tmp_path / "loop.bcsim"
-    bcsim("generate", "loop", "--reads", 2_200_000, "--keys", 200_000, "-o", trace)
-    plan = bcsim.json("plan", trace, "--policy=lru", "--target=0.9")
+    loop = "--reads", 11 * blocks, "--keys", blocks, "--seed", blocks, "--block-size=4KiB..124KiB"
+    bcsim("generate", "loop", *loop, "-o", trace)
+    plan = bcsim.json("plan", trace, "--policy=lru", "--target=0.907")
     assert "sample" in {point["method"] for point in plan["policies"][0]["curve"]}
-    assert 1 <= plan["recommended"]["capacity_bytes"] / (200_000 * 2**16) <= 1.005
-    assert plan["recommended"]["hits"] == 2_000_000
+    assert 1 <= plan["recommended"]["capacity_bytes"] / plan["trace"]["footprint_bytes"] <= 1.005
+    assert plan["recommended"]["hits"] == 10 * blocks
