@@ -30,7 +30,7 @@ class KeyHashes {
   const Catalog& catalog_;
   FlatArray<uint32_t> hashes_;
   // Of recent files. Zeroes are right for file 0, which has no name.
-  std::vector<NameHash> name_hashes_{1024};
+  std::vector<NameHash> name_hashes_ = std::vector<NameHash>(1024);
 };
 
 // Which of 4 segments a Guava cache puts a key in. With 2 segments, it is half of this.
