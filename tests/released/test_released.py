@@ -1,6 +1,7 @@
-"""Holds the program to what commit 277befe stored and printed. `record` made the files."""
+"""Holds the program to what each release stored and printed. Its `record` made the files."""
 
 import gzip
+import html
 import json
 import shutil
 import subprocess
@@ -11,11 +12,16 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-COMMANDS = {
-    name: arguments
-    for name, *arguments in map(str.split, (HERE / "commands.txt").read_text().splitlines())
-    if name != "#"
-}
+# The files of 277befe are in this folder, and those of a later release in one with its name.
+RELEASES = [HERE, HERE / "13f0d95"]
+LINES = [
+    (release, line.split())
+    for release in RELEASES
+    for line in (release / "commands.txt").read_text().splitlines()
+    if not line.startswith("#")
+]
+COMMANDS = {name: arguments for _, (name, *arguments) in LINES}
+FOLDERS = {name: release for release, (name, *_) in LINES} | {"call": HERE}
 
 # Patterns match NAME/field/field, with the index of a list's item as a field.
 # Sentences for people may be reworded, added or dropped.
@@ -79,13 +85,13 @@ def differences(old, new, path):
 
 
 def printed(name):
-    return gzip.decompress((HERE / f"printed/{name}.json.gz").read_bytes())
+    return gzip.decompress((FOLDERS[name] / f"printed/{name}.json.gz").read_bytes())
 
 
 @pytest.fixture
-def stored(tmp_path, monkeypatch, this_python):
-    """Works in a copy of the stored files."""
-    folder = shutil.copytree(HERE / "stored", tmp_path.resolve() / "stored")
+def stored(name, tmp_path, monkeypatch, this_python):
+    """Works in a copy of the stored files of the release that printed `name`."""
+    folder = shutil.copytree(FOLDERS[name] / "stored", tmp_path.resolve() / "stored")
     monkeypatch.chdir(folder)
     return folder
 
@@ -106,9 +112,23 @@ def test_an_old_result_passes_as_a_baseline(bcsim, stored, name):
     bcsim("check", "old.json", "new.json")
 
 
-def test_a_python_program_gets_the_same(stored):
+@pytest.mark.parametrize(
+    "name", [name for name, words in COMMANDS.items() if words[0] in ("advise", "plan", "tune")]
+)
+def test_an_old_decision_still_makes_a_page(bcsim, stored, name):
+    old = json.loads(printed(name))
+    (stored / "old.json").write_bytes(printed(name))
+    bcsim("report", "old.json", "-o", "old.html")
+    page = html.unescape((stored / "old.html").read_text())
+    for change in filter(None, [*old.get("changes", []), old.get("recommended")]):
+        assert change["command"] in page
+        assert all(key in page for key in change.get("properties", {}))
+
+
+@pytest.mark.parametrize("name", ["call"])
+def test_a_python_program_gets_the_same(stored, name):
     done = subprocess.run([sys.executable, "call.py"], capture_output=True, check=True)
-    assert list(differences(json.loads(printed("call")), json.loads(done.stdout), "call")) == []
+    assert list(differences(json.loads(printed(name)), json.loads(done.stdout), name)) == []
 
 
 @pytest.mark.parametrize(
