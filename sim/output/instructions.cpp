@@ -84,8 +84,9 @@ Instructions::Instructions(const Change& change, const Counsel& counsel,
   const Overrides changed = changed_settings(before, after);
   const bool is_rebuilt = after.policy != before.policy || after.capacity != before.capacity ||
                           after.l1_capacity != before.l1_capacity;
-  const bool has_new_jvm =
-      now.server && was.server && bcsim::jvm_options(now) != bcsim::jvm_options(was);
+  const bool has_new_jvm = now.server && was.server &&
+                           (bcsim::jvm_options(now) != bcsim::jvm_options(was) ||
+                            now.memory->direct() > was.memory->direct());
   const bool has_new_heap = has_new_jvm && now.xmx != was.xmx;
 
   for (const auto& [key, value] : now.properties) {
@@ -101,6 +102,14 @@ Instructions::Instructions(const Change& change, const Counsel& counsel,
   for (const Proposal& proposal : change.proposals) {
     if (proposal.alteration) alter.push_back(alter_statement(*proposal.alteration));
     if (!proposal.note.empty()) notes.push_back(proposal.note);
+  }
+  const Settings::Resolved* const index = after.setting("hbase.bucketcache.persistent.path");
+  if (index != nullptr && !index->text.empty() &&
+      changed.contains("hbase.bucketcache.bucket.sizes")) {
+    notes.push_back(fmt::format(
+        "Stop the server, delete {}, and only then start it, or reads return wrong results. The "
+        "cache begins empty.",
+        index->text));
   }
   if (!now.server && (is_rebuilt || alter.empty()))
     notes.push_back(now.server.refusal() + ", so there are no properties for it.");

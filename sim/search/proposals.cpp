@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
+#include "common/text.hpp"
 #include "policies/hbase/first_level.hpp"
 #include "sim/evaluator/run_warnings.hpp"
 #include "sim/search/knob_search.hpp"
@@ -79,6 +82,14 @@ class Proposer {
     for (const auto& [key, value] : chosen.overrides) {
       const Settings::Resolved* const was = start.run.setting(key);
       if (was != nullptr && was->text != chosen.setting(key)->text) changed[key] = value;
+    }
+    // Tables that this trace never reads still need today's slots.
+    if (const auto slots = changed.find("hbase.bucketcache.bucket.sizes"); slots != changed.end()) {
+      std::set<uint64_t> sizes;
+      for (const std::string& size :
+           split(slots->second + "," + start.run.setting(slots->first)->text, ','))
+        sizes.insert(parse_bytes(size));
+      slots->second = fmt::format("{}", fmt::join(sizes, ","));
     }
     add({.title = std::move(title),
          .kind = kind,
