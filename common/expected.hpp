@@ -13,15 +13,21 @@ namespace bcsim {
 template <class Value>
 class Expected {
  public:
+  Expected(Value value) : value_(std::move(value)) {}
+
+  static Expected refused(std::string reason) {
+    Expected outcome;
+    outcome.refusal_ = std::move(reason);
+    return outcome;
+  }
+
   template <class Make>
   static Expected from(Make&& make) {
-    Expected outcome;
     try {
-      outcome.value_.emplace(make());
+      return Expected(make());
     } catch (const InputError& error) {
-      outcome.refusal_ = error.what();
+      return refused(error.what());
     }
-    return outcome;
   }
 
   explicit operator bool() const { return value_.has_value(); }
@@ -34,6 +40,8 @@ class Expected {
   const Value* operator->() const { return &**this; }
 
  private:
+  Expected() = default;
+
   std::optional<Value> value_;
   std::string refusal_;
 };

@@ -49,4 +49,9 @@ std::string join(const std::vector<std::string>& pieces, std::string_view separa
   return text;
 }
 
+std::string listed(const std::vector<std::string>& pieces) {
+  if (pieces.size() < 2) return join(pieces, "");
+  return join({pieces.begin(), pieces.end() - 1}, ", ") + " and " + pieces.back();
+}
+
 }  // namespace bcsim

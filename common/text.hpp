@@ -14,5 +14,7 @@ std::string terminal_safe(std::string text, char line_break = '?');
 // The trimmed, non-empty pieces of `text`.
 std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& pieces, std::string_view separator);
+// "a, b and c"
+std::string listed(const std::vector<std::string>& pieces);
 
 }  // namespace bcsim

@@ -3,6 +3,8 @@ target_link_libraries(bcsim_sim
   PUBLIC bcsim::policies
   PRIVATE Threads::Threads nlohmann_json::nlohmann_json CLI11::CLI11 pugixml::pugixml)
 set_property(SOURCE cli/command_line.cpp PROPERTY COMPILE_DEFINITIONS BCSIM_VERSION="${PROJECT_VERSION}")
+# The registry names levers that it cannot see, so it must not see propose()'s body either.
+set_property(SOURCE levers/registry.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 # CLI11 is slow to compile and never hot.
 set_property(SOURCE cli/command_line.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 

@@ -14,9 +14,11 @@ namespace {
 // nothing while it has its default.
 uint64_t row_hash(const Access& row, bool with_time) {
   constexpr uint32_t acted_on = Access::in_memory_flag | Access::no_caching_flag;
-  const uint32_t kind =
-      (row.tenant | static_cast<uint32_t>(row.type) << 16 | uint32_t{row.flags} << 24) &
-      (acted_on << 24 | 0xffffff);
+  // Stored fingerprints come from releases that counted all tenants after the thousandth as one.
+  constexpr TenantId last_tenant = 1001;
+  const uint32_t kind = (std::min(row.tenant, last_tenant) | static_cast<uint32_t>(row.type) << 16 |
+                         uint32_t{row.flags} << 24) &
+                        (acted_on << 24 | 0xffffff);
   const uint64_t details =
       static_cast<uint64_t>(row.op) | uint64_t{row.details} << 8 | uint64_t{row.family} << 16;
   uint64_t block_and_size = uint64_t{row.size} << 32 | row.block;

@@ -87,7 +87,9 @@ inline constexpr Releases bucket_file_eviction_unmarks   {"2.6.4"};
 
 // Column families.
 inline constexpr Releases uncached_family_ignores_the_rest {"2.6.4-"};
-inline constexpr Releases unassign_overrides_evict_on_close {"2.6.0-"};
+inline constexpr Releases unassign_overrides_evict_on_close {"2.6.3-"};
+inline constexpr Releases master_decides_evict_on_close  {"2.6.0-"};
+inline constexpr Releases update_config_resets_families  {"2.4.18, 2.5.9-"};
 
 // Tiers.
 inline constexpr Releases typed_reads_ask_one_tier       {"3.0.0-"};
@@ -110,6 +112,8 @@ inline constexpr Releases memstore_bytes_key             {"2.5.14-2.5.15, 2.6.5-
 inline constexpr Releases bucket_size_may_be_share       {"0.96.0-1.7.2"};
 inline constexpr Releases bucket_size_covers_both_tiers  {"0.96.0-0.98.24"};
 inline constexpr Releases heap_engine_counts_against_heap {"1.0.0-1.7.2"};
+inline constexpr Releases heap_tuner_checks_ranges       {"1.1.13-"};
+inline constexpr Releases master_checks_heap_shares      {"1.0.0-2.6.6"};
 inline constexpr Releases min_block_size_renamed         {"1.4.11-1.7.2, 2.1.6-2.1.9, 2.2.1-"};
 
 // What else a RegionServer takes from direct memory. Neither changes the heap's 80% rule.
@@ -167,11 +171,14 @@ inline HeapCharges heap_charges(Release release) {
   return *(std::ranges::upper_bound(heap_charges_by_release, release, {}, &HeapCharges::since) - 1);
 }
 
-// `max_heap` is -Xmx. The JVM gives up compressed pointers 32 MiB short of 32 GiB.
+// Above this -Xmx, the JVM gives up compressed pointers.
+inline constexpr uint64_t largest_compressed_heap = 32 * gib - 32 * mib;
+
+// `max_heap` is -Xmx.
 inline uint32_t bucket_index_bytes_per_block(Release release, uint64_t max_heap = 0) {
   const IndexBytes& bytes =
       *(std::ranges::upper_bound(bucket_index_by_release, release, {}, &IndexBytes::since) - 1);
-  return max_heap > 32 * gib - 32 * mib ? bytes.wide_pointers : bytes.compressed_pointers;
+  return max_heap > largest_compressed_heap ? bytes.wide_pointers : bytes.compressed_pointers;
 }
 
 // The default size of a buffer in the pool that requests and block reads draw on.

@@ -16,12 +16,6 @@ void BlockCounts::add(const BlockCounts& other) {
 
 void Ledger::add_cohort(uint32_t cohort) { accounts_.grow((cohort + 1) * states); }
 
-void Ledger::book_displacement(TenantId evictor, uint32_t victim, uint32_t bytes) {
-  if (evictor >= displaced.size()) displaced.resize(evictor + 1);
-  if (victim >= displaced[evictor].size()) displaced[evictor].resize(victim + 1);
-  displaced[evictor][victim].add(bytes);
-}
-
 void Ledger::removed(BlockId block, uint64_t now) {
   book_use(notes_[block], now);
   notes_[block] = {};
@@ -69,7 +63,7 @@ void Ledger::end_loading(const Checkpoint& before) {
 void Ledger::start_measuring(uint64_t now) {
   counts = {.at_start = counts.resident()};
   eviction_runs = 0;
-  displaced.clear();
+  displaced = {};
   std::ranges::fill(accounts_, Account{});
   for (size_t block = 0; block < notes_.size(); ++block) {
     BlockNote& note = notes_[block];

@@ -4,25 +4,13 @@
 #include <vector>
 
 #include "common/flat_array.hpp"
+#include "policies/tally/amount.hpp"
 #include "policies/tally/block_rows.hpp"
 #include "policies/tally/cohorts.hpp"
+#include "policies/tally/displacements.hpp"
 #include "policies/terms.hpp"
 
 namespace bcsim {
-
-struct Amount {
-  void add(uint64_t size) {
-    count += 1;
-    bytes += size;
-  }
-  void add(const Amount& other) {
-    count += other.count;
-    bytes += other.bytes;
-  }
-
-  uint64_t count;
-  uint64_t bytes;
-};
 
 struct BlockCounts {
   uint64_t at_start = 0;  // held when the warm-up ended, or loaded from a listing since
@@ -88,7 +76,8 @@ class Ledger {
       return removed(block, now);
     BlockNote& note = notes_[block];
     if (evictor != 0 || note.account / states >= cohorts.per_tenant()) {
-      book_displacement(evictor, cohorts.tenant(note.account / states), note.bytes);
+      displaced.add(evictor, static_cast<TenantId>(cohorts.tenant(note.account / states)),
+                    note.bytes);
     }
     const auto idle_age = static_cast<int64_t>(now - note.last_use);
     Account& account = book_use(note, now);
@@ -119,8 +108,8 @@ class Ledger {
 
   BlockCounts counts;
   uint64_t eviction_runs = 0;
-  // By the inserting tenant, then the victim's. Leaves out evictions where neither has a tenant.
-  std::vector<std::vector<Amount>> displaced;
+  // Leaves out evictions where neither side has a tenant.
+  Displacements displaced;
 
  private:
   // Each cohort has a dummy account, and then one for each priority. An all-zero note points at a
@@ -139,7 +128,6 @@ class Ledger {
     note.account += static_cast<uint32_t>(note.account % states == 1);
   }
   [[gnu::noinline]] void add_cohort(uint32_t cohort);
-  [[gnu::noinline]] void book_displacement(TenantId evictor, uint32_t victim, uint32_t bytes);
 
   BlockRows notes_;
   FlatArray<Account> accounts_{states};

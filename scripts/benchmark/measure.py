@@ -130,10 +130,10 @@ def sweep() -> Table:
     return table
 
 
-def on_big_server(command: str, *arguments: str, long: bool = False) -> Job:
+def on_big_server(command: str, *arguments: str, long: bool = False, program: str = BCSIM) -> Job:
     question = ("--target", "0.88") if command == "plan" else ("--size", "16g")
     cache = ("--policy", "combined", "--l1-size", "1g")
-    return Job(((BCSIM, command, *arguments, *cache, *question, "--json"),), long)
+    return Job(((program, command, *arguments, *cache, *question, "--json"),), long)
 
 
 def answer(cost: Cost) -> str:
@@ -222,11 +222,16 @@ def against(other: str) -> Table:
         note = "" if mine.hit_ratios == theirs.hit_ratios else ", with other hits"
         return f"{mine.seconds / theirs.seconds - 1:+.0%}{note}"
 
-    table: Table = [["Policy", "This build", "The other", "Change in time"]]
+    table: Table = [["Work", "This build", "The other", "Change in time"]]
     for policy in ALL_POLICIES:
         mine, theirs = ours(policy, zipf_trace()), ours(policy, zipf_trace(), program=other)
         table.append(
             [f"`{policy}`", cell(spent, mine), cell(spent, theirs), cell(change, mine, theirs)]
+        )
+    for command in ("plan", "tune", "advise"):
+        mine, theirs = (on_big_server(command, server_trace(), program=p) for p in (BCSIM, other))
+        table.append(
+            [f"`{command}`", cell(spent, mine), cell(spent, theirs), cell(change, mine, theirs)]
         )
     return table
 
@@ -262,7 +267,9 @@ def main() -> None:
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--only", action="append", choices=PARTS, help="may be repeated")
     choice.add_argument(
-        "--against", metavar="PROGRAM", help="only time the single runs beside another bcsim"
+        "--against",
+        metavar="PROGRAM",
+        help="only time the single runs and the searches beside another bcsim",
     )
     parser.add_argument(
         "--rounds", type=int, default=3, help="take the median of so many; a third for long jobs"

@@ -29,7 +29,7 @@ std::vector<uint64_t> default_capacities(const TraceSummary& trace) {
 std::vector<Run> runs_over_default_range(const Grid& grid, const TraceSummary& trace,
                                          std::vector<std::string>& notes) {
   // Whatever is refused at an ample size is a fault in the settings, and stops the experiment.
-  const std::vector<Run> variants = grid.runs_at({ample_capacity});
+  const std::vector<Run> variants = grid.runs_at({ample_capacity}, grid.conditions());
   std::vector<Run> runs;
   std::map<std::string_view, std::string> largest_refused;
   for (const uint64_t capacity : default_capacities(trace)) {

@@ -1,24 +1,31 @@
-// What `plan` and `tune` share.
+// What `advise`, `plan` and `tune` share.
 #pragma once
 
 #include "sim/cli/command.hpp"
-#include "sim/output/advice.hpp"
+#include "sim/decision/decision.hpp"
+#include "sim/search/search.hpp"
+#include "sim/search/target.hpp"
+#include "sim/trials/replays.hpp"
 
 namespace bcsim {
 
-// experiment_flags(), with what --size means to this command, and --write-site.
+// output_flags(), and --details.
+std::vector<Flag> decision_flags();
+// experiment_flags(), with `size_help` for --size, and --write-site.
 std::vector<Flag> advice_flags(const std::string& size_help);
+search::Target read_target(const Arguments& arguments);
 
-Rerun rerun_of(const Study& study, const Arguments& arguments);
+// The cache that the flags ask for. Unless they name its slot sizes, it gets any that it needs for
+// the blocks that the server caches today.
+trials::Wanted wanted_cache(const Run& cache, const trials::Replays& replays);
 
-// Refuses --write-site before a search, if HBase has none of the caches.
-void check_write_site(const Search& search, const std::vector<Run>& caches,
-                      const Arguments& arguments);
+// The file that a printed command names.
+std::string site_path(const Arguments& arguments);
+// Refuses --write-site before the search, if HBase has none of these caches.
+void check_write_site(const std::vector<Run>& caches, const Arguments& arguments);
+void write_site(const search::Recommendation& found, const Arguments& arguments);
 
-// Empty without --target.
-Target read_target(const Arguments& arguments);
-
-// Writes the file of --write-site, if that is given.
-void write_site(const Deployment& deployment, const Arguments& arguments);
+void write_decision(const decision::Decision& decision, const Json& json,
+                    const Arguments& arguments);
 
 }  // namespace bcsim

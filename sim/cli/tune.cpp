@@ -3,30 +3,62 @@
 #include "sim/cli/advice_flags.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
+#include "sim/decision/tuning.hpp"
+#include "sim/levers/registry.hpp"
+#include "sim/search/descent.hpp"
 
 namespace bcsim {
 namespace {
 
+struct TuningAnswer {
+  decision::Decision words;
+  Json json;
+  search::Recommendation best;
+};
+
+TuningAnswer decide_on_tuning(Study& study, const search::Target& floors, uint64_t budget,
+                              const Arguments& arguments) {
+  if (study.grid.capacities().size() != 1) fail("tune works at fixed memory; give one --size");
+  trials::Replays replays(study, std::nullopt);
+  const std::vector<Run> caches = study.grid.runs();
+  check_write_site(caches, arguments);
+  floors.require_tables(replays.trace());
+
+  // With no site file or capture to say otherwise, the flags describe the server.
+  const ServerConfig& server = replays.configs().server();
+  const bool has_server = server.known == ServerConfig::Known::site;
+  std::vector<ServerConfig> starts;
+  starts.reserve(caches.size());
+  for (const Run& cache : caches)
+    starts.push_back(has_server ? *wanted_cache(cache, replays).config()
+                                : replays.configs().described(cache));
+  const std::vector<Expected<trials::Outcome>> outcomes = replays.run(starts, search::final_trial);
+
+  std::vector<search::Tuning> tunings;
+  for (size_t i = 0; i < starts.size(); ++i) {
+    const ServerConfig& today = has_server ? server : starts[i];
+    trials::ServerTrials trials(replays, today);
+    search::Search search(today, replays.census(), trials, gate::Scope::whole);
+    const Run run = *run_of(starts[i]);
+    const levers::Candidates candidates =
+        levers::all_candidates({starts[i], run, replays.census(), *outcomes[i]});
+    tunings.push_back(search::tune(search, {starts[i], *outcomes[i]}, candidates, floors, budget));
+  }
+  const decision::Tuned tuned{floors, tunings, site_path(arguments), replays};
+  const decision::Decision words = word_tuning(tuned);
+  return {words, tuning_json(tuned, words), search::best_of(tunings, floors).recommended};
+}
+
 ExitCode execute_tune(Arguments& arguments) {
-  const uint64_t replays =
-      arguments.parse("replays", within(parse_count, 1, 1e6)).value_or(usual_tuning_replays);
-  const Target floors = read_target(arguments);
-  const Experiment experiment = read_experiment(arguments);
-  Rerun rerun;
-  const Tuning tuning = ask(experiment, {.repeated_passes = true}, [&](Study& study) {
-    if (study.grid.capacities().size() != 1) fail("tune works at fixed memory; give one --size");
-    rerun = rerun_of(study, arguments);
-    Search search(study);
-    const std::vector<Run> caches = study.grid.runs();
-    check_write_site(search, caches, arguments);
-    return tune_caches(search, caches, floors, replays);
-  });
-  print_warnings(tuning.warnings);
-  write_site(tuning.best().advice().deployment, arguments);
-  write_output(
-      arguments, [&] { return tuning_json(tuning, rerun); },
-      [&] { return tuning_text(tuning, rerun); });
-  if (tuning.meets_floors()) return exit_done;
+  const uint64_t budget = arguments.parse("replays", within(parse_count, 1, 1e6))
+                              .value_or(search::usual_tuning_replays);
+  const search::Target floors = read_target(arguments);
+  const auto [words, json, best] =
+      ask(read_experiment(arguments), {.repeated_passes = true},
+          [&](Study& study) { return decide_on_tuning(study, floors, budget, arguments); });
+  write_site(best, arguments);
+  write_decision(words, json, arguments);
+  if (floors.margin(best.outcome) >= 0) return exit_done;
   print_error(fmt::format("bcsim: no settings that were tried give {}\n", floors.describe()));
   return exit_not_met;
 }
@@ -41,8 +73,8 @@ Command tune_command() {
              Flag::Kind::repeated},
             {"replays", "N",
              fmt::format("The most that the search may take for each cache ({})",
-                         usual_tuning_replays)}},
-           output_flags()},
+                         search::usual_tuning_replays)}},
+           decision_flags()},
           "  bcsim tune trace.csv.zst --policy bucket --size 16GiB\n"
           "  bcsim tune trace.csv.zst --hbase-site hbase-site.xml --heap 32g --write-site new.xml",
           execute_tune};

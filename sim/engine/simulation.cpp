@@ -151,7 +151,7 @@ RunResult Simulation::finish(const TraceSummary& trace) {
   if (timed_) result.timed = timed_->finish();
   close_window();
   result.windows = windows_.take();
-  fill_figures(result, tallies_, cache_->state(), trace.tenants);
+  fill_figures(result, tallies_, cache_->state(), trace.tenants, options_.with_displacements);
   return result;
 }
 

@@ -22,6 +22,7 @@ struct ReplayOptions {
   std::shared_ptr<const NextUseIndex> next_uses;
   std::shared_ptr<const Recorded> recorded;  // for runs with what-ifs
   bool only_hits = false;  // keeps no ledger, so the cache has no figures but evictions
+  bool with_displacements = true;
 };
 
 // One run: a cache, its clock and its metrics.

@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "sim/thresholds.hpp"
+
 namespace bcsim {
 namespace {
 
@@ -121,11 +123,11 @@ void ColdStart::see_in(Kind& kind, const Access& row, uint16_t& state, bool meas
   if (was_listed || row.caching()) state = offered_block;
 }
 
-// A full cache is only some 90% full on average, as it evicts in runs. Room that the listed cache
-// had and did not use is known to be empty.
+// Room that the listed cache had and did not use is known to be empty.
 double ColdStart::Share::unseen_room() const {
   if (listed == 0 && listed_capacity == 0) return capacity;
-  return std::max(0.0, 0.9 * capacity - std::max(listed, 0.9 * listed_capacity));
+  return std::max(0.0, threshold::mean_fill * capacity -
+                           std::max(listed, threshold::mean_fill * listed_capacity));
 }
 
 std::vector<ColdStart::Share> ColdStart::shares_of(const Run& run) const {
@@ -147,22 +149,22 @@ std::vector<ColdStart::Share> ColdStart::shares_of(const Run& run) const {
           share(by_type_[1], run.replayed_l1_capacity(), {}, listed_cache_.for_others)};
 }
 
-ColdStart::Doubt ColdStart::doubt(const Run& run) const {
+ColdStart::Uncertainty ColdStart::uncertainty(const Run& run) const {
   // A smaller cache keeps only a part of the listing, and not quite the part that it would have.
   constexpr double misplaced_share = 0.1;
   const auto survivors = [](const FirstReads& first, double room) {
     const auto warmup = static_cast<double>(first.warmup_bytes);
     return room > 0 ? first.unknown_reads(0, last_survivor(room, warmup)) : 0;
   };
-  Doubt doubt;
+  Uncertainty uncertainty;
   for (const Share& share : shares_of(run)) {
-    doubt.more_hits += survivors(share.kind->unlisted, share.unseen_room());
+    uncertainty.more_hits += survivors(share.kind->unlisted, share.unseen_room());
     if (share.listed <= share.capacity) continue;
     const double misplaced = misplaced_share * survivors(share.kind->listed, share.capacity);
-    doubt.more_hits += misplaced;
-    doubt.fewer_hits += misplaced;
+    uncertainty.more_hits += misplaced;
+    uncertainty.fewer_hits += misplaced;
   }
-  return doubt;
+  return uncertainty;
 }
 
 uint64_t ColdStart::warmup_for(std::span<const Run> runs) const {

@@ -29,11 +29,11 @@ class ColdStart {
   void feed_plain(const PlainBatch& batch);
 
   // The measured reads that a running cache may have hit where the replay missed, and the reverse.
-  struct Doubt {
+  struct Uncertainty {
     double more_hits = 0;
     double fewer_hits = 0;
   };
-  Doubt doubt(const Run& run) const;
+  Uncertainty uncertainty(const Run& run) const;
 
   // The next two count reads from the start of the trace.
   // The warm-up after which the start no longer matters, or half of the trace if that is less.

@@ -61,6 +61,15 @@ Evaluator::Evaluator(const Evaluator& whole, const RowEdit& edit, double warmup_
       prepared_(whole.prepared_),
       is_edited_(true) {}
 
+Evaluator::Evaluator(const Evaluator& other, const WhatIfNeeds& needs)
+    : measuring_(other.automatic_warmup_
+                     ? with_warmup(other.measuring_, {.reads = *other.automatic_warmup_})
+                     : other.measuring_),
+      progress_(other.progress_),
+      passes_(other.given_, true) {
+  recorded(needs);
+}
+
 // As the capture's own set-up has it, whatever else the user asks for.
 ListedCache Evaluator::listed_cache() const {
   const TraceSummary& trace = head();
@@ -75,8 +84,14 @@ ListedCache Evaluator::listed_cache() const {
 
 const FirstPass& Evaluator::first_pass(
     const std::function<void(const Batch&, const Catalog&)>& watcher) {
-  if (first_pass_) return *first_pass_;
+  if (first_pass_ && !watcher) return *first_pass_;
   const std::unique_ptr<Pass> pass = passes_.start();
+  if (first_pass_) {
+    const BatchWatcher again{[&](const Batch& batch) { watcher(batch, pass->catalog()); }};
+    const BatchSink sink = sink_into(again);
+    pass->feed({&sink, 1}, measuring_.threads, progress_);
+    return *first_pass_;
+  }
   FirstPass found;
   NextUseIndexBuilder next_uses;
   if (measuring_.warmup.automatic) start_.emplace(ReplayOptions{}, listed_cache());
@@ -93,7 +108,7 @@ const FirstPass& Evaluator::first_pass(
 }
 
 const Recorded& Evaluator::recorded(WhatIfNeeds needs) {
-  if (prepared_) needs = needs | prepared_->needs;
+  needs = needs | (prepared_ ? prepared_->needs : WhatIfNeeds());
   if (!prepared_ || needs != prepared_->needs) {
     passes_.substitute(prepared_.emplace(given_, needs).options);
     first_pass_.reset();
@@ -120,6 +135,7 @@ ReplayOptions Evaluator::replay_options(std::span<const Run> runs, const Query& 
   const Warmup& warmup = measuring_.warmup;
   ReplayOptions options{warmup.reads, warmup.time, measuring_.window};
   if (query.figures != Query::Figures::all) options.window = endless_window;
+  options.with_displacements = query.figures == Query::Figures::all;
   options.only_hits = query.figures == Query::Figures::hits;
   if (measuring_.looks_ahead) options.next_uses = first_pass().next_uses;
   if (prepared_) options.recorded = prepared_->recorded;

@@ -37,7 +37,7 @@ struct Measuring {
 struct Query {
   enum class Figures {
     all,
-    totals,  // all but the windows
+    totals,  // all but the windows, and who displaces whom
     hits     // only reads, hits and cold misses, which quicker methods than a replay can give
   };
 
@@ -64,19 +64,21 @@ class Evaluator {
   // For `whole`'s trace with its rows edited, measured after this share of its reads. It takes only
   // the what-ifs that `whole` is prepared for.
   Evaluator(const Evaluator& whole, const RowEdit& edit, double warmup_share);
+  // For `other`'s trace and warm-up, prepared for these what-ifs and no others.
+  Evaluator(const Evaluator& other, const WhatIfNeeds& needs);
 
   const TraceSummary& head() const { return passes_.head(); }
   // Reads a trace that is slow to decode once, into a temporary file that later passes read.
   void expect_many_passes() { passes_.transcribe(progress_); }
   // Of the whole trace as the user gave it. Makes the first pass.
   const TraceSummary& summary() { return prepared_ ? prepared_->as_given : first_pass().trace; }
-  // Made at the first call, and only then does `watcher` see the rows.
+  // Made at the first call. A later one reads the trace again only for a `watcher`.
   const FirstPass& first_pass(
       const std::function<void(const Batch&, const Catalog&)>& watcher = {});
 
   // Reads the trace, unless an earlier call has found what is needed. It may then number the blocks
   // anew, so it should come before first_pass(), whose result it ends.
-  const Recorded& recorded(WhatIfNeeds needs = {.scans = true, .files = true});
+  const Recorded& recorded(WhatIfNeeds needs);
 
   // Results are in the order of `runs`, and the same for any threads and passes. An automatic
   // warm-up suits the runs of the first call, and holds for all later ones.

@@ -18,7 +18,7 @@ Choice MethodChooser::choose(const Run& run) {
   // The bound is quick as it is, and an estimate of it would be no bound.
   if (run.is_bound()) return {Method::bound, run};
   // A sample counts the reads of the whole trace.
-  if (sampler_ && !run.what_ifs.turns_on(Lever::left_out)) {
+  if (sampler_ && !run.what_ifs.turns_on(Switch::left_out)) {
     const Sampler::Fit fit = sampler_->faithful_fit(run, sample_rate_);
     if (!fit.raised_because.empty()) {
       std::vector<std::string>& sizes =

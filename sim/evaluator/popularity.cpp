@@ -17,10 +17,7 @@ void Popularity::feed(const Batch& batch) {
     if (!row.uses_block()) continue;
     Block& block = blocks_[row.block];
     block.reads += static_cast<uint32_t>(row.op == Op::read && block.reads < UINT32_MAX);
-    if (block.size == 0) {
-      block.size = row.size;
-      if (row.category() != Category::data) index_and_bloom_bytes_ += row.heap_size;
-    }
+    if (block.size == 0) block.size = row.size;
     plain = plain && row.caching() && row.size == block.size && row.size > 0;
     largest = std::max(largest, row.size);
   }

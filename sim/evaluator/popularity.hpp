@@ -19,14 +19,11 @@ class Popularity {
   // Whether every row is a caching read, and each block has one size, above zero.
   bool has_only_plain_reads() const { return plain_; }
   uint32_t largest_size() const { return largest_size_; }
-  // The heap that all blocks but data blocks take.
-  uint64_t index_and_bloom_bytes() const { return index_and_bloom_bytes_; }
   // The mean size of the block that a byte belongs to.
   double typical_size() const;
 
  private:
   FlatArray<Block> blocks_;
-  uint64_t index_and_bloom_bytes_ = 0;
   bool plain_ = true;
   uint32_t largest_size_ = 0;
 };

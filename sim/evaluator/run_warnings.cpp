@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "policies/hbase/profile.hpp"
+#include "sim/thresholds.hpp"
 
 namespace bcsim {
 namespace {
@@ -52,21 +53,24 @@ std::string never_fills(const RunResult& run, bool has_larger, const TraceSummar
 
 }  // namespace
 
+bool refuses_evicted_prefetches(const Run& run) {
+  const Settings::Resolved* const engine = run.setting("hbase.bucketcache.ioengine");
+  return engine != nullptr && engine->text == "offheap" &&
+         run.release.in(profile::bucket_refuses_fully_cached);
+}
+
 std::vector<std::string> prefetch_warnings(const Run& run) {
   std::vector<std::string> warnings;
-  if (!run.what_ifs.turns_on(Lever::prefetch)) return warnings;
+  if (!run.what_ifs.turns_on(Switch::prefetch)) return warnings;
   if (run.conditions.timed) {
     warnings.emplace_back(
         "a what-if prefetches each file in an instant, so a timed run overstates the writers' "
         "queues and failed inserts, and its latencies leave out the prefetch's reads");
   }
-  const Settings::Resolved* const engine = run.setting("hbase.bucketcache.ioengine");
-  if (engine != nullptr && engine->text == "offheap" &&
-      run.release.in(profile::bucket_refuses_fully_cached)) {
-    warnings.push_back(fmt::format(
-        "in HBase {}, an off-heap BucketCache never again caches a block that it evicts from a "
-        "fully prefetched file; in the long run prefetch is safe there only if all data fits",
-        run.release.name()));
+  if (refuses_evicted_prefetches(run)) {
+    warnings.push_back(
+        fmt::format("in HBase {}, {}; in the long run prefetch is safe there only if all data fits",
+                    run.release.name(), refused_prefetch_fault));
   }
   return warnings;
 }
@@ -132,7 +136,7 @@ std::optional<std::string> observed_gap(const RunResult& run, const Results& res
   if (!run.observed || run.observed->reads < run.reads.reads / 2) return std::nullopt;
   const double observed = ratio(run.observed->hits, run.observed->reads);
   const double gap = run.reads.hit_ratio() - observed;
-  if (std::abs(gap) <= 0.01) return std::nullopt;
+  if (std::abs(gap) <= threshold::agreement) return std::nullopt;
 
   const LiveSigns& signs = results.live_signs;
   const auto explains = [&](uint64_t reads) {

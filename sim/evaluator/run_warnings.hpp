@@ -7,7 +7,12 @@ namespace bcsim {
 // What a reader should know before trusting these runs' figures.
 std::vector<std::string> run_warnings(const Results& results);
 
-// Of what a what-if that turns prefetch on leaves out.
+// Whether this run's cache has the fault below, which a prefetch brings out.
+bool refuses_evicted_prefetches(const Run& run);
+inline constexpr const char* refused_prefetch_fault =
+    "an off-heap BucketCache never again caches a block that it evicts from a fully prefetched "
+    "file";
+// Says what a replay leaves out if a what-if turns prefetch on.
 std::vector<std::string> prefetch_warnings(const Run& run);
 
 // Says why this run's hit ratio is over a point from the one that the server observed, if it is.

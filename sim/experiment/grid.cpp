@@ -20,7 +20,7 @@ std::vector<Overrides> setting_combinations(const std::vector<SettingSweep>& swe
   return combinations;
 }
 
-std::vector<std::string> ignored_inputs(const Experiment& experiment, const Site& site,
+std::vector<std::string> ignored_inputs(const Experiment& experiment, const Overrides& site,
                                         const TraceSummary& trace) {
   std::vector<std::string> warnings;
   const auto names_the_flag = [](const std::string& text) {
@@ -30,8 +30,8 @@ std::vector<std::string> ignored_inputs(const Experiment& experiment, const Site
       !experiment.has_size_in(CacheSize::Unit::blocks) &&
       std::ranges::none_of(trace.assumptions, names_the_flag))
     warnings.emplace_back("--block-size has no effect on blocks that have a size in the trace");
-  const auto tiering = site.properties.find(site_key::data_tiering);
-  if (tiering != site.properties.end() && lower_case(trim(tiering->second)) == "true") {
+  const auto tiering = site.find(site_key::data_tiering);
+  if (tiering != site.end() && lower_case(trim(tiering->second)) == "true") {
     warnings.push_back(
         fmt::format("{} is not modelled: the server keeps cold files out of BucketCache, and this "
                     "replay does not",
@@ -51,7 +51,7 @@ Grid::Grid(const Experiment& experiment, const TraceSummary& trace, const Policy
       start_(experiment, trace.setup),
       conditions_{experiment.measuring.timed, trace.sample_rate},
       policies_(experiment.policies),
-      input_warnings_(ignored_inputs(experiment, start_.site, trace)) {
+      input_warnings_(ignored_inputs(experiment, start_.properties, trace)) {
   for (const CacheSize& size : experiment.sizes)
     capacities_.push_back(size.resolve(experiment.trace.block_size, whole_footprint(trace)));
   for (const CacheSize& size : experiment.l1_sizes)
@@ -63,8 +63,9 @@ Grid::Grid(const Experiment& experiment, const TraceSummary& trace, const Policy
   if (!server) return;
   // In any other trace the effect of these keys is fixed.
   if (trace.setup || experiment.trace.generate_with_files) {
-    SiteValues values(start_.site.properties, {}, server->release);
-    site_what_ifs_ = at_place(start_.name, [&] { return site_what_ifs(values, trace.setup); });
+    SiteValues values(start_.properties, {}, server->release);
+    site_what_ifs_ =
+        at_place(start_.name, [&] { return bcsim::site_what_ifs(values, trace.setup); });
   }
   if (l1_capacities_.empty() && has_two_tiers()) l1_capacities_ = {server->first.bytes};
   const bool is_single = server->layout == Server::Layout::heap_only && !has_two_tiers();
@@ -73,11 +74,16 @@ Grid::Grid(const Experiment& experiment, const TraceSummary& trace, const Policy
 }
 
 std::optional<WhatIfNeeds> Grid::what_if_needs() const {
-  Overrides given = site_what_ifs_;
-  for (const SettingSweep& setting : experiment_.settings)
-    given[setting.key] = setting.values.front();
-  const WhatIfs what_ifs = WhatIfs::read(given);
-  return what_ifs.empty() ? std::nullopt : std::optional(what_ifs.needs());
+  std::optional<WhatIfNeeds> needs;
+  const auto add = [&](const Overrides& given) {
+    const WhatIfs what_ifs = WhatIfs::read(given);
+    if (!what_ifs.empty()) needs = needs.value_or(WhatIfNeeds()) | what_ifs.needs();
+  };
+  add(site_what_ifs_);
+  for (const SettingSweep& setting : experiment_.settings) {
+    for (const std::string& value : setting.values) add({{setting.key, value}});
+  }
+  return needs;
 }
 
 bool Grid::has_two_tiers() const {
@@ -111,14 +117,14 @@ std::vector<RunSpec> Grid::variants_of(const PolicyInfo* policy) const {
 }
 
 // The key of the size is blamed only if a far larger cache would be accepted.
-Run Grid::resolve_or_blame_the_file(const RunSpec& spec) const {
-  const Expected<Run> run = resolve(spec, conditions_);
+Run Grid::resolve_or_blame_the_file(const RunSpec& spec, Conditions conditions) const {
+  const Expected<Run> run = resolve(spec, conditions);
   const bool is_sized_by_file =
       start_.server && experiment_.sizes.empty() && experiment_.l1_sizes.empty();
   if (run || !is_sized_by_file) return *run;
   RunSpec larger = spec;
   larger.capacity = 1024 * gib;
-  if (!resolve(larger, conditions_)) fail("{}: {}", start_.name, run.refusal());
+  if (!resolve(larger, conditions)) fail("{}: {}", start_.name, run.refusal());
   const Server& server = *start_.server;
   const bool is_single = server.layout == Server::Layout::heap_only;
   fail("{}: {}: {}", start_.name, (is_single ? server.first : server.second).key, run.refusal());
@@ -146,9 +152,14 @@ void Grid::require_declared(const SettingSweep& setting, const std::vector<Run>&
        suggestion(key, declared));
 }
 
-std::vector<Run> Grid::runs() const { return runs_at(capacities_); }
+std::vector<Run> Grid::runs() const { return runs_at(capacities_, conditions_); }
 
-std::vector<Run> Grid::runs_at(const std::vector<uint64_t>& capacities) const {
+std::vector<Run> Grid::unshrunk_runs(const std::vector<uint64_t>& capacities) const {
+  return runs_at(capacities, {conditions_.timed});
+}
+
+std::vector<Run> Grid::runs_at(const std::vector<uint64_t>& capacities,
+                               Conditions conditions) const {
   if (policies_.empty()) fail("no policy to run; give --policy, such as lru-block,slab,bucket");
   if (capacities.empty()) fail("no cache size; give --size, such as 64MiB,1GiB or 10%");
   std::vector<Run> runs;
@@ -159,26 +170,13 @@ std::vector<Run> Grid::runs_at(const std::vector<uint64_t>& capacities) const {
       std::set<std::string> seen;
       for (RunSpec& spec : variants) {
         spec.capacity = capacity;
-        Run run = resolve_or_blame_the_file(spec);
+        Run run = resolve_or_blame_the_file(spec, conditions);
         if (seen.insert(run.variant()).second) runs.push_back(std::move(run));
       }
     }
   }
   for (const SettingSweep& setting : experiment_.settings) require_declared(setting, runs);
   return runs;
-}
-
-Expected<Run> Grid::today() const {
-  return Expected<Run>::from([&] {
-    if (!start_.server) fail("neither a site file nor the capture tells what the server has today");
-    Overrides own = conditions_.timed ? start_.measured : Overrides();
-    own.insert(site_what_ifs_.begin(), site_what_ifs_.end());
-    for (const auto& [key, value] : start_.site.overrides) own[key] = value;
-    SiteValues values(start_.site.properties, start_.site.overrides, start_.server->release);
-    const uint64_t external = experiment_.sizes.empty() ? 0 : capacities_.front();
-    return *run_of(*start_.server, values, {start_.server->policy, external, 0, {}, own},
-                   conditions_);
-  });
 }
 
 bool Grid::is_the_servers_own() const {

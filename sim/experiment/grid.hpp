@@ -15,15 +15,17 @@ class Grid {
   const StartingPoint& start() const { return start_; }
   Conditions conditions() const { return conditions_; }
   const std::vector<uint64_t>& capacities() const { return capacities_; }
+  // The site file has these where the trace was recorded with other values.
+  const Overrides& site_what_ifs() const { return site_what_ifs_; }
   // Nothing if no run has a what-if.
   std::optional<WhatIfNeeds> what_if_needs() const;
 
   // Both throw InputError if a run is refused, or a setting belongs to none.
   std::vector<Run> runs() const;
-  std::vector<Run> runs_at(const std::vector<uint64_t>& capacities) const;
-  // The cache that the site file or the capture builds, whatever policies and sizes are asked for.
-  Expected<Run> today() const;
-  // Whether that is the only run, with no setting changed.
+  std::vector<Run> runs_at(const std::vector<uint64_t>& capacities, Conditions conditions) const;
+  // These are the real server's caches, even where the trace is a sample.
+  std::vector<Run> unshrunk_runs(const std::vector<uint64_t>& capacities) const;
+  // Whether the only run is the cache of the site file or the capture, with no setting changed.
   bool is_the_servers_own() const;
   // Of flags that have no effect on these runs.
   std::vector<std::string> warnings() const;
@@ -33,7 +35,7 @@ class Grid {
  private:
   bool has_two_tiers() const;
   std::vector<RunSpec> variants_of(const PolicyInfo* policy) const;
-  Run resolve_or_blame_the_file(const RunSpec& spec) const;
+  Run resolve_or_blame_the_file(const RunSpec& spec, Conditions conditions) const;
   void require_declared(const SettingSweep& setting, const std::vector<Run>& runs) const;
 
   const Experiment& experiment_;

@@ -15,15 +15,15 @@ std::vector<std::string> server_warnings(const Results& results, const StartingP
     if (!start.server || run.policy != start.server->policy->about.name) continue;
     Server server = *start.server;
     server.first.bytes = run.l1_bytes;
-    const uint64_t blocks = blocks_when_full(run, run.capacity_bytes);
+    const uint64_t blocks = blocks_when_full(run);
     const MemoryAccount memory(server, blocks);
     if (memory.holds_index) continue;
     warnings.push_back(fmt::format(
         "the heap of {} is too small for {}: when full, BucketCache's index of {} blocks takes {} "
         "of it, which HBase does not check; it needs {}",
-        format_bytes(static_cast<double>(memory.heap)), run.name(), format_count(blocks),
+        format_bytes(static_cast<double>(memory.xmx)), run.name(), format_count(blocks),
         format_bytes(static_cast<double>(memory.index)),
-        format_bytes(static_cast<double>(heap_for(server, blocks)))));
+        format_bytes(static_cast<double>(xmx_for(server, blocks)))));
   }
   return warnings;
 }

@@ -8,25 +8,26 @@ namespace bcsim {
 
 StartingPoint::StartingPoint(const Experiment& experiment,
                              const std::optional<ServerSetup>& captured)
-    : site{.heap = experiment.heap, .direct_memory = experiment.direct_memory},
+    : heap_(experiment.heap),
+      direct_memory_(experiment.direct_memory),
       named_releases_(experiment.releases) {
   if (captured) take_capture(*captured, !experiment.site_file);
   if (experiment.site_file) {
-    if (!site.heap)
+    if (!heap_)
       fail(
           "--hbase-site gives sizes as shares of the heap; add the server's -Xmx, as in --heap "
           "32g");
     name = experiment.site_file->paths.front();
     std::ranges::copy(experiment.site_file->warnings, std::back_inserter(warnings));
-    site.properties = experiment.site_file->properties;
-  } else if (captured && site.heap) {
+    properties = experiment.site_file->properties;
+  } else if (captured && heap_) {
     name = "the capture's set-up";
   } else {
-    if (site.direct_memory && !captured) fail("--direct-memory applies only with --hbase-site");
+    if (direct_memory_ && !captured) fail("--direct-memory applies only with --hbase-site");
     return;
   }
   for (const SettingSweep& setting : experiment.settings)
-    site.overrides[setting.key] = setting.values.front();
+    overrides[setting.key] = setting.values.front();
 
   const auto read = Expected<bool>::from([&] {
     at_place(name, [&] { read_properties(experiment); });
@@ -39,7 +40,8 @@ StartingPoint::StartingPoint(const Experiment& experiment,
   warnings.push_back("left out " + read.refusal());
   server.reset();
   settings.clear();
-  site.properties.clear();
+  properties.clear();
+  overrides_as_read.clear();
 }
 
 void StartingPoint::take_capture(const ServerSetup& captured, bool with_properties) {
@@ -50,13 +52,12 @@ void StartingPoint::take_capture(const ServerSetup& captured, bool with_properti
       warnings.push_back(fmt::format("the capture's release is left out; name one with --hbase: {}",
                                      release.refusal()));
   }
-  if (!site.heap) {
-    site.heap = captured.heap ? captured.heap : captured.xmx;
-    site.xmx = captured.xmx;
+  if (!heap_) {
+    heap_ = captured.heap ? captured.heap : captured.xmx;
+    xmx_ = captured.xmx;
   }
-  if (!site.direct_memory) site.direct_memory = captured.direct_memory;
-  if (with_properties)
-    site.properties.insert(captured.properties.begin(), captured.properties.end());
+  if (!direct_memory_) direct_memory_ = captured.direct_memory;
+  if (with_properties) properties.insert(captured.properties.begin(), captured.properties.end());
   measured.insert(captured.measured.begin(), captured.measured.end());
 }
 
@@ -70,6 +71,11 @@ std::vector<Release> StartingPoint::releases_of(const PolicyInfo& policy) const 
   releases.reserve(named_releases_.size());
   for (const Release release : named_releases_) releases.push_back(policy.release_for(release));
   return releases;
+}
+
+Jvm StartingPoint::jvm() const {
+  const uint64_t heap = heap_.value_or(gib);
+  return {heap, direct_memory_, std::max(heap, xmx_.value_or(heap)), !heap_};
 }
 
 void StartingPoint::read_properties(const Experiment& experiment) {
@@ -87,8 +93,8 @@ void StartingPoint::read_server(const Experiment& experiment) {
     newest = std::max(newest, std::optional(policy ? policy->about.usual_release : Release()));
   const Release unnamed = captured_release.value_or(newest.value_or(Release()));
   for (const Release release : named_releases_.empty() ? std::vector{unnamed} : named_releases_) {
-    SiteValues values(site.properties, site.overrides, release);
-    const Server read = *Server::from_properties(values, {site.heap.value(), site.direct_memory});
+    SiteValues values(properties, overrides, release);
+    const Server read = *Server::from_properties(values, jvm());
     if (!server) server = read;
     if (!server->builds_the_same_cache(read)) {
       fail(
@@ -102,7 +108,7 @@ void StartingPoint::read_server(const Experiment& experiment) {
 
 void StartingPoint::read_settings(const Experiment& experiment, const PolicyInfo& policy) {
   for (const Release release : releases_of(policy)) {
-    SiteValues values(site.properties, site.overrides, release);
+    SiteValues values(properties, overrides, release);
     settings[{&policy, release}] = site_settings(values, policy, experiment.measuring.timed);
     keep_notes(values);
   }
@@ -110,6 +116,9 @@ void StartingPoint::read_settings(const Experiment& experiment, const PolicyInfo
 
 void StartingPoint::keep_notes(const SiteValues& values) {
   consulted_keys.insert(values.consulted_keys().begin(), values.consulted_keys().end());
+  for (const auto& [key, value] : values.as_read()) {
+    if (overrides.contains(key)) overrides_as_read[key] = value;
+  }
   for (const std::string& warning : values.warnings()) {
     const std::string placed = fmt::format("{}: {}", name, warning);
     if (std::ranges::find(warnings, placed) == warnings.end()) warnings.push_back(placed);

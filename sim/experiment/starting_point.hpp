@@ -5,7 +5,7 @@
 #include <set>
 
 #include "sim/experiment/experiment.hpp"
-#include "sim/server/deployment.hpp"
+#include "sim/server/server.hpp"
 
 namespace bcsim {
 
@@ -16,8 +16,12 @@ class StartingPoint {
 
   // The releases that a policy runs as: those named, or else the capture's, or else its usual one.
   std::vector<Release> releases_of(const PolicyInfo& policy) const;
+  // Where no input states the heap, this has an assumed one.
+  Jvm jvm() const;
 
-  Site site;
+  Overrides properties;
+  Overrides overrides;  // from --set; they win over `properties`
+  Overrides overrides_as_read;
   std::optional<Release> captured_release;
   Overrides measured;  // by the capture, for timed runs
   // The rest is empty without a site file or a captured set-up.
@@ -35,6 +39,9 @@ class StartingPoint {
   void read_settings(const Experiment& experiment, const PolicyInfo& policy);
   void keep_notes(const SiteValues& values);
 
+  std::optional<uint64_t> heap_;  // as the JVM reports it
+  std::optional<uint64_t> xmx_;   // where it may differ from that
+  std::optional<uint64_t> direct_memory_;
   std::vector<Release> named_releases_;
 };
 

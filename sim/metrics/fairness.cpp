@@ -3,8 +3,10 @@
 namespace bcsim {
 
 FairnessSum::FairnessSum(const Tallies& tallies, const std::vector<std::string>& tenants,
-                         uint64_t in_memory_reads)
-    : tallies_(tallies), unserved_in_memory_reads_(in_memory_reads) {
+                         uint64_t in_memory_reads, bool with_displacements)
+    : tallies_(tallies),
+      with_displacements_(with_displacements),
+      unserved_in_memory_reads_(in_memory_reads) {
   for (const std::string_view name : priority_names)
     sums_.priority.groups.push_back({std::string(name)});
   for (const std::string_view name : category_names)
@@ -58,13 +60,9 @@ void FairnessSum::add_tier(Outcome hit_here, const CohortAccounts& cohorts, cons
            before.held + (*state.priorities)[priority].held};
   }
 
-  const auto& displaced = tallies_.ledgers[hit_here].displaced;
-  for (size_t evictor = 0; evictor < displaced.size(); ++evictor) {
-    for (size_t victim = 0; victim < displaced[evictor].size(); ++victim) {
-      if (displaced[evictor][victim].count == 0) continue;
-      displaced_[{evictor, victim}].count += displaced[evictor][victim].count;
-      displaced_[{evictor, victim}].bytes += displaced[evictor][victim].bytes;
-    }
+  if (!with_displacements_) return;
+  for (const auto& [evictor, victim, amount] : tallies_.ledgers[hit_here].displaced.pairs()) {
+    if (amount.count > 0) displaced_[{evictor, victim}].add(amount);
   }
 }
 
@@ -87,7 +85,8 @@ Fairness FairnessSum::finish() {
     unnamed.blocks -= amount.count;
     unnamed.bytes -= amount.bytes;
   }
-  if (tenants.size() > 1 && unnamed.blocks > 0) sums_.displacements.push_back(unnamed);
+  if (with_displacements_ && tenants.size() > 1 && unnamed.blocks > 0)
+    sums_.displacements.push_back(unnamed);
 
   for (Breakdown* breakdown : {&sums_.type, &sums_.tenant, &sums_.size_class}) {
     std::erase_if(breakdown->groups, [](const Group& group) {

@@ -69,10 +69,11 @@ std::optional<double> RunResult::storage_reads_per_second() const {
 
 std::vector<TableChange> compare_tables(const RunResult& before, const RunResult& after) {
   std::vector<TableChange> changes;
-  const std::vector<Group>& tables = after.cache.fairness.tenant.groups;
+  std::map<std::string_view, const Group*> tables;
+  for (const Group& table : after.cache.fairness.tenant.groups) tables[table.name] = &table;
   for (const Group& old : before.cache.fairness.tenant.groups) {
-    const auto now = std::ranges::find(tables, old.name, &Group::name);
-    if (now == tables.end() || now->reads == 0 || old.reads == 0) continue;
+    const Group* const now = tables[old.name];
+    if (now == nullptr || now->reads == 0 || old.reads == 0) continue;
     changes.push_back(
         {old.name, now->reads, ratio(old.hits, old.reads), ratio(now->hits, now->reads)});
   }

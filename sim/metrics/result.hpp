@@ -147,8 +147,6 @@ struct Warm {
   std::optional<double> filled_share;  // only of a cache that the trace never fills
   double reads_to_settle = 0;          // a trace this long leaves the start behind
   std::string_view sample_flaw;        // why a sampled capture misrepresents this cache, if it does
-
-  bool is_wide() const { return hit_ratio.high - hit_ratio.low >= 0.005; }
 };
 
 // What a trace shows of a live server that a replay does not reproduce.

@@ -9,6 +9,7 @@
 
 #include "common/text.hpp"
 #include "sim/output/text_table.hpp"
+#include "sim/thresholds.hpp"
 
 namespace bcsim {
 namespace {
@@ -92,10 +93,13 @@ std::string describe_reads(const RunResult& run) {
 }
 
 std::string warm_cell(const RunResult& run) {
-  if (!run.warm || !run.warm->is_wide()) return "";
-  const Range& range = run.warm->hit_ratio;
-  return fmt::format("{:.1f}-{:.1f}%", std::floor(1000 * range.low) / 10,
-                     std::ceil(1000 * range.high) / 10);
+  return run.warm ? warm_cell(run.warm->hit_ratio) : "";
+}
+
+std::string warm_cell(const Range& hit_ratio) {
+  if (hit_ratio.high - hit_ratio.low < threshold::wide_range) return "";
+  return fmt::format("{:.1f}-{:.1f}%", std::floor(1000 * hit_ratio.low) / 10,
+                     std::ceil(1000 * hit_ratio.high) / 10);
 }
 
 std::string warm_legend(const std::vector<RunResult>& runs) {

@@ -23,6 +23,7 @@ std::string describe_trace(const TraceSummary& trace);
 std::string describe_reads(const RunResult& run);
 
 // "84.1-92.3%", or empty if the range is too narrow to matter.
+std::string warm_cell(const Range& hit_ratio);
 std::string warm_cell(const RunResult& run);
 // The line that explains those cells, or none if all are empty.
 std::string warm_legend(const std::vector<RunResult>& runs);

@@ -1,220 +1,364 @@
 #include "sim/search/advise.hpp"
 
 #include <algorithm>
+#include <cmath>
 
-namespace bcsim {
+#include "common/text.hpp"
+#include "sim/search/descent.hpp"
+#include "sim/server/sizing.hpp"
+#include "sim/thresholds.hpp"
+
+namespace bcsim::search {
 namespace {
 
-using Kind = Proposal::Kind;
+using levers::Candidate;
+using Kind = Candidate::Kind;
 
-// A change must save this share of the storage reads, and more memory must save more.
-constexpr double least_saving = 0.03;
-constexpr double least_saving_for_memory = 0.15;
-// And this share of all reads, and this many: a server that hardly misses has nothing to gain.
-constexpr double least_share_of_reads = 0.001;
-constexpr double least_reads_saved = 50;
-constexpr size_t most_changes = 5;
+// A candidate with its values settled, or several that are made together.
+struct Entry {
+  std::vector<const Candidate*> members;
+  ServerConfig config;
+  double saved = 0;  // storage reads in the first part
 
-struct Tried {
-  Proposal proposal;
-  double saved;  // storage reads in the first part
+  const Candidate& first() const { return *members.front(); }
 };
+
+using Confirmed = std::vector<std::pair<Entry, Change>>;
 
 class Adviser {
  public:
-  Adviser(Search& search, const Run& today, const Advice& measured)
+  Adviser(Search& search, std::vector<Rejection>& rejected)
       : search_(search),
-        today_(today),
-        memory_today_(measured.deployment),
-        trace_(search, today, measured.result),
-        start_(search.explorer().try_run(today, trace_.first_part())) {}
+        rejected_(rejected),
+        quick_{Trial::Part::first, search.least_sample(search.today())},
+        part_(*search.try_one(search.today(), final_first_part)),
+        start_(quick_.sample < 1 ? *search.try_one(search.today(), quick_) : part_) {}
 
-  const SplitTrace& trace() const { return trace_; }
+  // Those that the gate admits, with a value found for each knob.
+  std::vector<Entry> admit(const levers::Candidates& candidates) {
+    std::vector<Entry> entries;
+    for (const Candidate& candidate : candidates) {
+      const auto config = Expected<ServerConfig>::from([&] {
+        if (!candidate.knobs.empty()) return tuned(candidate);
+        const gate::Objection objection =
+            search_.gate().objection(search_.change_to(*candidate.config));
+        if (objection) throw InputError(*objection);
+        return *candidate.config;
+      });
+      if (config) {
+        entries.push_back({{&candidate}, *config});
+      } else {
+        rejected_.push_back({candidate.title, config.refusal()});
+      }
+    }
+    return entries;
+  }
 
-  // Each alone on the first part; of those on one topic, the best.
-  std::vector<Tried> worth_a_look(const std::vector<Proposal>& proposals) {
-    std::vector<Run> runs;
-    runs.reserve(proposals.size());
-    for (const Proposal& proposal : proposals) runs.push_back(*with({proposal}));
-    const auto results = search_.explorer().try_runs(runs, trace_.first_part());
-    std::vector<Tried> kept;
-    for (size_t i = 0; i < proposals.size(); ++i) {
-      if (!results[i]) continue;
-      const Tried tried{proposals[i], start_.storage_reads() - results[i]->storage_reads() -
-                                          unsure_reads({proposals[i]})};
+  // Tries each alone on the first part, and keeps the best of each topic.
+  std::vector<Entry> shortlist(std::vector<Entry> entries) {
+    const std::vector<Expected<Outcome>> outcomes = search_.try_all(configs_of(entries), quick_);
+    std::vector<Entry> kept;
+    for (size_t i = 0; i < entries.size(); ++i) {
+      Entry& entry = entries[i];
+      if (outcomes[i])
+        entry.saved = start_.storage_reads - outcomes[i]->storage_reads - unsure_reads(entry);
       // More memory has its higher bar only on the whole trace, as it is slow to fill.
-      if (!is_worth(tried.saved, start_.storage_reads(), trace_.part, least_saving)) continue;
+      std::optional<std::string> why_not = outcomes[i].refusal();
+      if (outcomes[i]) why_not = too_little(entry, entry.saved, start_, threshold::least_saving);
+      if (!why_not) why_not = too_many_bytes(entry.saved, start_, *outcomes[i]);
       const auto rival = std::ranges::find_if(
-          kept, [&](const Tried& other) { return other.proposal.topic == tried.proposal.topic; });
-      if (rival == kept.end()) {
-        kept.push_back(tried);
-      } else if (tried.saved > 1.1 * rival->saved) {
-        *rival = tried;
+          kept, [&](const Entry& other) { return other.first().topic == entry.first().topic; });
+      if (why_not) {
+        reject(entry, *why_not);
+      } else if (rival == kept.end()) {
+        kept.push_back(entry);
+      } else {
+        if (entry.saved > threshold::clearly_better * rival->saved) std::swap(entry, *rival);
+        reject(entry, fmt::format("\"{}\" does as well or better", rival->first().title));
       }
     }
     std::ranges::stable_sort(
-        kept, {}, [](const Tried& tried) { return std::pair(tried.proposal.kind, -tried.saved); });
+        kept, {}, [](const Entry& entry) { return std::pair(entry.first().kind, -entry.saved); });
     return kept;
   }
 
-  // A remedy is left out if the changes before it leave it less than half of its saving.
-  std::vector<Proposal> choose(const std::vector<Tried>& candidates) {
-    std::vector<Proposal> chosen;
-    std::vector<Proposal> costly;
-    double reads_left = start_.storage_reads();
-    for (const auto& [proposal, saved] : candidates) {
-      if (proposal.kind == Kind::more_memory) costly.push_back(proposal);
-      if (proposal.kind == Kind::more_memory || chosen.size() == most_changes) continue;
-      chosen.push_back(proposal);
-      const Expected<Run> run = with(chosen);
-      const auto result =
-          run ? search_.explorer().try_runs({&*run, 1}, trace_.first_part()).front() : std::nullopt;
-      const double reads = result ? result->storage_reads() + unsure_reads(chosen) : reads_left;
-      if (proposal.kind == Kind::remedy &&
-          (reads_left - reads) / reads_left < saved / start_.storage_reads() / 2) {
-        chosen.pop_back();
+  // A change that fails its exact replay must not have kept another out, so the choice is made
+  // again without it.
+  Confirmed settle(std::vector<Entry> shortlisted) {
+    while (true) {
+      std::vector<Rejection> left_out;
+      const std::vector<Entry> chosen = choose(shortlisted, left_out);
+      Confirmed confirmed = confirm(chosen);
+      const auto has_failed = [&](const Entry& entry) {
+        const auto is_it = [&](const Entry& other) { return other.members == entry.members; };
+        return std::ranges::any_of(chosen, is_it) &&
+               std::ranges::none_of(confirmed, is_it, &Confirmed::value_type::first);
+      };
+      if (std::erase_if(shortlisted, has_failed) > 0 && !left_out.empty()) continue;
+      rejected_.insert(rejected_.end(), left_out.begin(), left_out.end());
+      return confirmed;
+    }
+  }
+
+  // Keeps those that pass the gate, and whose saving holds on the rest of the trace.
+  Confirmed confirm(std::vector<Entry> entries) {
+    const std::vector<Expected<Recommendation>> found = search_.recommend_all(configs_of(entries));
+    for (size_t i = 0; i < entries.size(); ++i) {
+      if (found[i]) entries[i].config = found[i]->config;
+    }
+    const std::vector<Expected<Outcome>> parts =
+        search_.try_all(configs_of(entries), final_first_part);
+    Confirmed confirmed;
+    for (size_t i = 0; i < entries.size(); ++i) {
+      const auto change =
+          Expected<Change>::from([&] { return judged(entries[i], *found[i], *parts[i]); });
+      if (change) {
+        confirmed.emplace_back(entries[i], *change);
       } else {
-        reads_left = reads;
+        reject(entries[i], change.refusal());
       }
     }
-    chosen.insert(chosen.end(), costly.begin(), costly.end());
-    return chosen;
+    return confirmed;
   }
 
-  // Replays each set of proposals exactly, and keeps those whose saving holds on the rest.
-  std::vector<Change> confirm(const std::vector<std::vector<Proposal>>& sets) {
-    std::vector<Run> runs;
-    runs.reserve(sets.size());
-    for (const std::vector<Proposal>& proposals : sets) runs.push_back(*with(proposals));
-    const std::vector<RunResult> wholes = search_.measure(runs);
-    const auto parts = search_.explorer().try_runs(runs, trace_.first_part_exactly());
-    const StorageReads& before = trace_.whole.storage.value().all;
-    const double rest_before = before.reads - trace_.part.storage_reads();
-    std::vector<Change> changes;
-    for (size_t i = 0; i < sets.size(); ++i) {
-      const StorageReads& after = wholes[i].storage.value().all;
-      const double saved = before.reads - after.reads - unsure_reads(sets[i]);
-      double rest_saved = rest_before - (after.reads - parts[i].value().storage_reads());
-      rest_saved -=
-          std::min(unsure_reads(sets[i]),
-                   std::max(0.0, trace_.whole.for_whole_server(trace_.whole.reads.cold_misses -
-                                                               trace_.part.reads.cold_misses)));
-      const double bar =
-          sets[i].front().kind == Kind::more_memory ? least_saving_for_memory : least_saving;
-      const double share = ratio(saved, before.reads);
-      const double of_bytes = 1 - ratio(after.bytes, before.bytes);
-      const double of_rest = ratio(rest_saved, rest_before);
-      if (!is_worth(saved, before.reads, trace_.whole, bar) || of_rest < least_saving ||
-          of_bytes < -share)
-        continue;
-      const Advice advice = search_.describe(runs[i], wholes[i]);
-      changes.push_back({sets[i], runs[i], advice, share, of_bytes, of_rest,
-                         needs_memory(runs[i], advice.deployment)});
-    }
-    return changes;
+  // Nothing if the two cannot both be made.
+  std::optional<Entry> added(Entry sum, const Entry& entry) const {
+    const ConfigChange change = search_.change_to(entry.config);
+    if (change.overlaps(search_.change_to(sum.config))) return std::nullopt;
+    sum.config = change.applied_to(sum.config);
+    sum.members.push_back(&entry.first());
+    if (search_.gate().objection(search_.change_to(sum.config))) return std::nullopt;
+    return sum;
   }
 
-  Expected<Run> with(const std::vector<Proposal>& proposals) const {
-    RunSpec spec = today_;
-    for (const Proposal& proposal : proposals) proposal.apply(spec);
-    return resolve(spec, today_.conditions);
+  // Whether most of the misses, and enough to matter, may be due to the trace's start, for a
+  // running cache of today's size or twice that.
+  bool start_hides_the_answer() {
+    const double later_misses = whole_.avoidable_reads() - part_.avoidable_reads();
+    if (ratio(later_misses, whole_.caching_reads - part_.caching_reads) <=
+        threshold::misses_worth_a_capture)
+      return false;
+    const Expected<ServerConfig> doubled = resized(2);
+    const Expected<Outcome> larger = doubled ? search_.try_one(*doubled, final_trial) : whole_;
+    const Outcome& outcome = larger ? *larger : whole_;
+    return 2 * (outcome.misses - outcome.warm_misses.low) > whole_.avoidable_reads();
   }
 
-  // Whether most of the misses, and enough to matter, may be due to the trace's start: those of
-  // today's cache, or those that a running cache of twice the size would have.
-  bool start_hides_the_answer() const {
-    const ReadFigures& whole = trace_.whole.reads;
-    const ReadFigures& part = trace_.part.reads;
-    RunSpec doubled = today_;
-    doubled.capacity *= 2;
-    const Expected<Run> larger = resolve(doubled, today_.conditions);
-    const Warm warm = search_.study().evaluator.warm_range(larger ? *larger : today_, trace_.whole);
-    return 2 * warm.misses.low < static_cast<double>(whole.misses()) &&
-           ratio(whole.misses() - part.misses(), whole.reads - part.reads) > 0.005;
+  std::optional<uint64_t> half_if_enough() {
+    const auto half =
+        Expected<Recommendation>::from([&] { return *search_.recommend(*resized(0.5)); });
+    if (!half) return std::nullopt;
+    const Range small = half->outcome.warm_hit_ratio;
+    const Range large = whole_.warm_hit_ratio;
+    if (std::max(large.low - small.low, large.high - small.high) >= threshold::least_share_of_reads)
+      return std::nullopt;
+    return shape_of(half->config).capacity;
   }
 
-  std::optional<RunResult> half_as_large() {
-    RunSpec spec = today_;
-    spec.capacity /= 2;
-    const Expected<Run> run = resolve(spec, today_.conditions);
-    if (!run) return std::nullopt;
-    RunResult result = search_.measure({&*run, 1}, {Query::Figures::totals}).front();
-    const auto is_as_good = [](double small, double large) {
-      return small > large - least_share_of_reads;
-    };
-    const Range& half = result.warm.value().hit_ratio;
-    const Range& full = trace_.whole.warm.value().hit_ratio;
-    if (is_as_good(half.low, full.low) && is_as_good(half.high, full.high)) return result;
-    return std::nullopt;
+  void reject(const Entry& entry, std::string reason) {
+    std::vector<std::string> titles;
+    titles.reserve(entry.members.size());
+    for (const Candidate* member : entry.members) titles.push_back(member->title);
+    rejected_.push_back({join(titles, "; "), std::move(reason)});
   }
 
  private:
-  static bool is_worth(double saved, double storage_reads, const RunResult& of,
-                       double least_share) {
-    return saved >= std::max({least_share * storage_reads,
-                              least_share_of_reads * of.for_whole_server(of.reads.reads),
-                              of.for_whole_server(1) * least_reads_saved});
+  static std::vector<ServerConfig> configs_of(const std::vector<Entry>& entries) {
+    std::vector<ServerConfig> configs;
+    configs.reserve(entries.size());
+    for (const Entry& entry : entries) configs.push_back(entry.config);
+    return configs;
   }
 
-  // The storage reads that these proposals may save only because the replay starts empty.
-  double unsure_reads(const std::vector<Proposal>& proposals) const {
-    if (std::ranges::none_of(proposals, &Proposal::fills_an_empty_cache)) return 0;
-    const RunResult& whole = trace_.whole;
-    return whole.for_whole_server(1) *
-           (static_cast<double>(whole.reads.misses()) - whole.warm.value().misses.low);
+  // A general change is left out if those before it take away most of its saving.
+  std::vector<Entry> choose(const std::vector<Entry>& shortlisted,
+                            std::vector<Rejection>& left_out) {
+    std::vector<Entry> chosen;
+    Entry sum{{}, search_.today()};
+    double reads_left = start_.storage_reads;
+    size_t free_changes = 0;
+    for (const Entry& entry : shortlisted) {
+      const Candidate& candidate = entry.first();
+      if (needs_memory(candidate, entry.config)) {
+        chosen.push_back(entry);
+        continue;
+      }
+      if (free_changes == threshold::most_changes) {
+        left_out.push_back(
+            {candidate.title, fmt::format("only {} changes are listed", threshold::most_changes)});
+        continue;
+      }
+      const std::optional<Entry> more = added(sum, entry);
+      if (const auto outcome =
+              more ? search_.try_one(more->config, quick_) : Expected<Outcome>::refused("")) {
+        const double reads = outcome->storage_reads + unsure_reads(*more);
+        const double alone = entry.saved / start_.storage_reads;
+        if (candidate.kind == Kind::general &&
+            ratio(reads_left - reads, reads_left) < threshold::saving_left_by_fixes * alone) {
+          left_out.push_back(
+              {candidate.title, "most of its saving is gone once the other changes are made"});
+          continue;
+        }
+        sum = *more;
+        reads_left = reads;
+      }
+      chosen.push_back(entry);
+      ++free_changes;
+    }
+    return chosen;
   }
 
-  bool needs_memory(const Run& run, const Deployment& deployment) const {
-    if (run.capacity + run.l1_capacity > today_.capacity + today_.l1_capacity) return true;
-    return search_.study().grid.start().site.heap && deployment.server && memory_today_.server &&
-           deployment.xmx > memory_today_.xmx;
+  Expected<ServerConfig> resized(double factor) const {
+    CacheShape shape = shape_of(search_.today());
+    shape.capacity = static_cast<uint64_t>(factor * static_cast<double>(shape.capacity));
+    return with_cache(search_.today(), shape);
+  }
+
+  ServerConfig tuned(const Candidate& candidate) {
+    Target floors;
+    for (const auto& [name, table] : start_.tables) {
+      if (can_judge(table, start_))
+        floors.tables[name] = table.hit_ratio() - threshold::most_table_loss;
+    }
+    Descent descent(search_, search_.today(), floors);
+    descent.run({&candidate, 1}, usual_tuning_replays / 3);
+    if (const auto why = descent.why_unmoved(candidate)) throw InputError(*why);
+    ServerConfig config = descent.choice();
+    if (config == search_.today()) fail("its gain would not survive a small growth of the blocks");
+    return config;
+  }
+
+  static std::optional<std::string> too_little(const Entry& entry, double saved,
+                                               const Outcome& before, double bar) {
+    if (entry.first().kind == Kind::repair) return std::nullopt;
+    if (saved <= 0) return saved < 0 ? "it adds storage reads" : "it saves no storage reads";
+    const double share = ratio(saved, before.avoidable_reads());
+    if (saved < bar * before.avoidable_reads()) {
+      return fmt::format(
+          "it saves {:.1f}% of the storage reads that a cache could save, and {:.0f}% is needed",
+          std::floor(1000 * share) / 10, 100 * bar);
+    }
+    if (saved < std::max(threshold::least_share_of_reads * before.caching_reads,
+                         threshold::least_reads_saved * before.read_weight))
+      return fmt::format("it saves only {} storage reads", format_count(std::llround(saved)));
+    return std::nullopt;
+  }
+
+  // The bytes that are read may rise by no larger a share than the reads fall.
+  static std::optional<std::string> too_many_bytes(double saved, const Outcome& before,
+                                                   const Outcome& after) {
+    const double rise = ratio(after.storage_bytes - before.storage_bytes, before.storage_bytes);
+    if (saved <= 0 || rise <= ratio(saved, before.storage_reads)) return std::nullopt;
+    return fmt::format("it would read {:.0f}% more bytes from storage", 100 * rise);
+  }
+
+  // Throws InputError with the reason if the change is not worth making.
+  Change judged(const Entry& entry, const Recommendation& found, const Outcome& part) const {
+    const Outcome& after = found.outcome;
+    const double unsure = unsure_reads(entry);
+    const double saved = whole_.storage_reads - after.storage_reads - unsure;
+    const double rest = whole_.storage_reads - part_.storage_reads;
+    const double rest_saved = rest - (after.storage_reads - part.storage_reads) -
+                              std::clamp(whole_.cold_misses - part_.cold_misses, 0.0, unsure);
+    Change change{found};
+    for (const Candidate* member : entry.members) {
+      change.titles.push_back(member->title);
+      for (const std::string& cost : member->costs) {
+        if (std::ranges::count(change.costs, cost) == 0) change.costs.push_back(cost);
+      }
+    }
+    change.saving = {ratio(saved, whole_.storage_reads), ratio(saved, whole_.avoidable_reads()),
+                     ratio(whole_.storage_bytes - after.storage_bytes, whole_.storage_bytes),
+                     ratio(rest_saved, rest)};
+    change.needs_memory = needs_memory(entry.first(), found.config);
+    change.is_repair = entry.first().kind == Kind::repair;
+    if (change.is_repair) return change;
+
+    const double bar =
+        change.needs_memory ? threshold::least_saving_for_memory : threshold::least_saving;
+    if (const auto why = too_little(entry, saved, whole_, bar)) throw InputError(*why);
+    if (rest_saved <= 0 ||
+        rest_saved < threshold::least_saving * (whole_.avoidable_reads() - part_.avoidable_reads()))
+      fail(
+          "its saving does not hold on the last part of the trace, which was kept back to check "
+          "it");
+    if (const auto why = too_many_bytes(saved, whole_, after)) throw InputError(*why);
+    return change;
+  }
+
+  // The storage reads that a change may save only because the replay starts empty.
+  double unsure_reads(const Entry& entry) const {
+    if (std::ranges::none_of(entry.members, &Candidate::fills_an_empty_cache)) return 0;
+    return std::max(0.0, whole_.misses - whole_.warm_misses.low);
+  }
+
+  // Memory that moves from the heap to the direct memory is more memory, as the heap stays.
+  bool needs_memory(const Candidate& candidate, const ServerConfig& config) const {
+    const Jvm& today = search_.today().jvm;
+    return candidate.kind == Kind::more_memory ||
+           (!today.heap_is_assumed && config.jvm.xmx > today.xmx) ||
+           (today.direct_memory && config.jvm.direct_memory > today.direct_memory);
   }
 
   Search& search_;
-  const Run& today_;
-  const Deployment& memory_today_;
-  const SplitTrace trace_;
-  const RunResult start_;  // today's cache, tried as the proposals are
+  std::vector<Rejection>& rejected_;
+  const Trial quick_;
+  const Outcome& whole_ = *search_.outcome_today();
+  const Outcome part_;
+  const Outcome start_;  // today's cache, tried as the candidates are
 };
+
+std::optional<Change> together(Adviser& adviser, const Confirmed& confirmed) {
+  std::optional<Entry> sum;
+  double best_alone = 0;
+  for (const auto& [entry, change] : confirmed) {
+    if (change.needs_memory) continue;
+    best_alone = std::max(best_alone, change.saving.reads);
+    sum = sum ? adviser.added(*sum, entry).value_or(*sum) : entry;
+  }
+  if (!sum || sum->members.size() < 2) return std::nullopt;
+  for (const auto& [entry, change] : adviser.confirm({*sum})) {
+    if (change.saving.reads > best_alone && !change.needs_memory) return change;
+    adviser.reject(entry, change.needs_memory ? "together they need a larger heap"
+                                              : "together they save no more than the best alone");
+  }
+  return std::nullopt;
+}
 
 }  // namespace
 
-Counsel advise(Search& search, const Run& today, const Recorded& recorded) {
-  Counsel counsel{.trace = search.trace(),
-                  .today = today,
-                  .today_measured = search.describe(today, search.measure({&today, 1}).front())};
-  search.note_today(counsel.today_measured.result, search.study().grid.is_the_servers_own());
-  counsel.warnings = search.warnings();
-  // The changes would mend the shrunk cache's faults, which the real one does not have.
-  if (!counsel.today_measured.result.warm.value().sample_flaw.empty()) {
-    counsel.verdict = Counsel::Verdict::capture_all;
-    return counsel;
-  }
-
-  Adviser adviser(search, today, counsel.today_measured);
-  std::vector<std::vector<Proposal>> finalists;
-  for (const Proposal& proposal : adviser.choose(
-           adviser.worth_a_look(proposals_for(search, today, recorded, adviser.trace()))))
-    finalists.push_back({proposal});
-  std::vector<Change>& changes = counsel.changes = adviser.confirm(finalists);
-  std::ranges::stable_sort(changes, {}, [](const Change& change) {
-    return std::pair(change.needs_memory, -change.reads_saved);
-  });
-
-  std::vector<Proposal> free;
-  for (const Change& change : changes) {
-    if (!change.needs_memory) free.push_back(change.proposals.front());
-  }
-  if (free.size() > 1 && adviser.with(free) && search.deploy(*adviser.with(free))) {
-    for (Change& all : adviser.confirm({free})) {
-      if (all.reads_saved > changes.front().reads_saved) counsel.together = std::move(all);
-    }
-  }
-  counsel.verdict = !changes.empty()                   ? Counsel::Verdict::change
-                    : adviser.start_hides_the_answer() ? Counsel::Verdict::capture_longer
-                                                       : Counsel::Verdict::nothing;
-  if (counsel.verdict == Counsel::Verdict::nothing) counsel.smaller = adviser.half_as_large();
-  return counsel;
+std::optional<bool> agrees_with_observed(const Outcome& outcome) {
+  if (outcome.observed_reads == 0) return std::nullopt;
+  const double observed = outcome.observed_hits / outcome.observed_reads;
+  const Range range = outcome.warm_hit_ratio;
+  return observed >= range.low - threshold::agreement &&
+         observed <= range.high + threshold::agreement;
 }
 
-}  // namespace bcsim
+Advice advise(Search& search, const levers::Candidates& candidates, bool is_captured_cache) {
+  const Expected<Outcome>& today = search.outcome_today();
+  // The changes would mend the shrunk cache's faults, which the real one does not have.
+  if (!today || !today->sample_flaw.empty()) return {Advice::Verdict::capture_all};
+
+  Advice advice;
+  Adviser adviser(search, advice.rejected);
+  Confirmed confirmed = adviser.settle(adviser.shortlist(adviser.admit(candidates)));
+  if (is_captured_cache && agrees_with_observed(*today) == false) {
+    for (const auto& [entry, change] : confirmed)
+      adviser.reject(entry, "the simulation disagrees with the server, so its saving is not sure");
+    advice.verdict = Advice::Verdict::disagrees;
+    return advice;
+  }
+  std::ranges::stable_sort(confirmed, {}, [](const auto& one) {
+    return std::tuple(!one.second.is_repair, one.second.needs_memory, -one.second.saving.reads);
+  });
+  for (const auto& [entry, change] : confirmed) advice.changes.push_back(change);
+  advice.together = together(adviser, confirmed);
+  advice.verdict = !advice.changes.empty()            ? Advice::Verdict::change
+                   : adviser.start_hides_the_answer() ? Advice::Verdict::capture_longer
+                                                      : Advice::Verdict::nothing;
+  if (advice.verdict == Advice::Verdict::nothing) advice.enough_bytes = adviser.half_if_enough();
+  return advice;
+}
+
+}  // namespace bcsim::search

@@ -2,41 +2,36 @@
 #pragma once
 
 #include "sim/search/size_search.hpp"
+#include "sim/server/memory_account.hpp"
 
-namespace bcsim {
-
-// Whether a cache reaches the target on a running server.
-enum class Reach : uint8_t { reached, unknown, unreachable };
-inline constexpr std::array<std::string_view, 3> verdict_names = {"reached", "unknown",
-                                                                  "unreachable"};
+namespace bcsim::search {
 
 struct CachePlan : SizeSearch {
-  // Places in `curve`, which is never empty.
+  // Whether the cache reaches the target on a running server. The best verdict comes first.
+  enum class Verdict : uint8_t { reached, unknown, rejected, unreachable };
+
+  Verdict verdict() const;
+
+  std::optional<Recommendation> recommended;
+  std::vector<Rejection> rejected;
+  // These are places in `curve`, which is never empty.
   size_t knee = 0;
   size_t ceiling = 0;  // the most that the replay gets; a running server may get more
-  std::string ceiling_cause;
   // The reads of a trace that could narrow the answer, where it is wide or unknown.
   std::optional<double> longer_capture;
-
-  Reach verdict() const;
 };
 
-struct Plan {
-  Target target;
-  TraceSummary trace;
-  std::vector<std::string> warnings;
-  std::vector<uint64_t> overview;  // sizes that all caches were offered
-  std::vector<CachePlan> caches;
-  std::optional<RunResult> today;  // the cache of the site file or the capture
+// Holds every block, even if each takes a slot far larger than itself.
+uint64_t size_for_everything(const trials::Census& census);
+// The sizes that every cache is offered first.
+std::vector<uint64_t> overview_sizes(const trials::Census& census, uint64_t largest);
 
-  // That with the best verdict, and then the least memory.
-  const CachePlan& best() const;
-};
+CachePlan plan(Search& search, const AtSize& at_size, uint64_t largest, const Target& target);
 
-// One for each cache to plan for, at the largest size to consider: the --size given, or else one
-// that holds every block. The size that a site file gives is the one in question, and no limit.
-std::vector<Run> caches_to_plan(const Search& search);
+// That with the best verdict, and then the least memory.
+const CachePlan& best_of(const std::vector<CachePlan>& plans);
 
-Plan plan_capacity(Search& search, const std::vector<Run>& caches, const Target& target);
+// Nothing for a cache that HBase lacks.
+std::optional<MemoryAccount> memory_of(const Measured& measured);
 
-}  // namespace bcsim
+}  // namespace bcsim::search

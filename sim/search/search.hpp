@@ -1,54 +1,71 @@
-// What `plan`, `tune` and `advise` share: trying caches as they would be deployed.
+// What `advise`, `plan` and `tune` share: a server, its trials, and the gate between them.
 #pragma once
 
-#include "sim/search/explorer.hpp"
+#include "sim/gate/gate.hpp"
+#include "sim/levers/candidate.hpp"
+#include "sim/trials/trials.hpp"
 
-namespace bcsim {
+namespace bcsim::search {
 
-// A cache to deploy, and what a replay of the whole trace measured of it.
-struct Advice {
-  Deployment deployment;
-  RunResult result;
-  // Of the two tiers that HBase builds where one was asked for.
-  std::optional<RunResult> as_built;
+using trials::Outcome;
+using trials::Trial;
+
+inline constexpr Trial final_trial{.is_final = true};
+inline constexpr Trial final_first_part{.part = Trial::Part::first, .is_final = true};
+
+struct Measured {
+  ServerConfig config;
+  Outcome outcome;
+};
+
+// A change that has passed the gate, with an exact outcome.
+struct Recommendation : Measured {
+  ServerConfig today;
+  ConfigChange change;
+  gate::Approval approval;
+};
+
+struct Rejection {
+  std::string title;
+  std::string reason;
 };
 
 class Search {
  public:
-  // The study must allow repeated passes.
-  explicit Search(Study& study);
+  // `trials` must take changes to `today`. It and `census` must outlive this.
+  Search(ServerConfig today, const trials::Census& census, trials::Trials& trials,
+         gate::Scope scope);
 
-  const Study& study() const { return study_; }
-  const TraceSummary& trace() const { return trace_; }
-  Explorer& explorer() { return explorer_; }
-  // Of the trace, and of every cache that was confirmed.
-  const std::vector<std::string>& warnings() const { return confirmed_.warnings; }
-  void warn(const std::string& warning) { confirmed_.warn({warning}); }
-  // Sizes to try are multiples of this: 1 MiB, or less for a tiny trace.
-  uint64_t grain() const;
-  // The heap that the index and bloom blocks of the whole server take.
-  uint64_t index_and_bloom_bytes() const;
+  const ServerConfig& today() const { return today_; }
+  // This is refused if nothing tells today's cache, or if it cannot shrink to a sampled capture.
+  const Expected<Outcome>& outcome_today() const { return outcome_today_; }
+  const trials::Census& census() const { return census_; }
+  const gate::Gate& gate() const { return gate_; }
+  ConfigChange change_to(const ServerConfig& config) const {
+    return ConfigChange::between(today_, config);
+  }
 
-  // Its heap leaves out BucketCache's index, which only a replay can size.
-  Expected<Deployment> deploy(const RunSpec& wanted) const;
-  // Exact replays.
-  std::vector<RunResult> measure(std::span<const Run> runs, Query query = {});
-  // Deploys `cache` with the heap that its index needs. `measured` is an exact result of it.
-  Advice describe(const Run& cache, RunResult measured) const;
-  // The same, with the exact results of what the deployment builds. `measured` has all figures.
-  Advice confirm(const Run& cache, std::optional<RunResult> measured = {});
-  // Keeps the warnings that this cache earns as today's. `own` is as for server_warnings().
-  void note_today(const RunResult& today, bool own);
-  // Warns if the advice needs a larger heap than the server has.
-  void warn_of_heap(const Advice& advice);
+  bool samples() const { return trials_.are_slow(); }
+  double least_sample(const ServerConfig& config) const {
+    return trials_.least_sample(change_to(config));
+  }
+  std::vector<Expected<Outcome>> try_all(std::span<const ServerConfig> configs, const Trial& trial);
+  Expected<Outcome> try_one(const ServerConfig& config, const Trial& trial) {
+    return try_all({&config, 1}, trial).front();
+  }
+
+  // Replays each exactly, gives it the heap that its index turns out to need, and asks the gate.
+  std::vector<Expected<Recommendation>> recommend_all(std::span<const ServerConfig> configs);
+  Expected<Recommendation> recommend(const ServerConfig& config) {
+    return recommend_all({&config, 1}).front();
+  }
 
  private:
-  Results results_of(const RunResult& run) const;
-
-  Study& study_;
-  const TraceSummary& trace_;
-  Explorer explorer_;
-  Results confirmed_;
+  const ServerConfig today_;
+  const trials::Census& census_;
+  trials::Trials& trials_;
+  const Expected<Outcome> outcome_today_;
+  const gate::Gate gate_;
 };
 
-}  // namespace bcsim
+}  // namespace bcsim::search

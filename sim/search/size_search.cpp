@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-namespace bcsim {
+namespace bcsim::search {
 namespace {
 
 using Outlook = Target::Outlook;
@@ -16,11 +16,11 @@ constexpr double no_margin = -std::numeric_limits<double>::infinity();
 
 class SizeSearcher {
  public:
-  SizeSearcher(Search& search, const RunSpec& cache, const RunResult& largest, const Target& target)
-      : search_(search), cache_(cache), largest_(largest), target_(target) {}
+  SizeSearcher(Search& search, const AtSize& at_size, const Target& target)
+      : search_(search), at_size_(at_size), target_(target) {}
 
   SizeSearch run(std::vector<uint64_t> sizes) {
-    points_[sizes.back()] = {*deploy(sizes.back()), largest_};
+    try_sizes({sizes.back()}, true);
     sizes.pop_back();
     try_sizes(without_slow_sizes(sizes));
     for (const Outlook outlook : {Outlook::at_worst, Outlook::at_best}) {
@@ -29,45 +29,47 @@ class SizeSearcher {
         try_sizes(sizes);
     }
     SizeSearch found;
-    const auto hoped = first_reaching(Outlook::at_best);
-    if (hoped != points_.end()) found.least_hope = hoped->first;
-    if (auto reached = first_reaching(Outlook::at_worst); reached != points_.end()) {
+    const auto at_best = first_reaching(Outlook::at_best);
+    if (at_best != points_.end()) found.lower_bound = at_best->first;
+    auto reached = first_reaching(Outlook::at_worst);
+    if (reached != points_.end()) {
       const uint64_t estimated = reached->first;
       if (!reached->second.is_exact()) reached = settle(estimated);
       if (reached != points_.end()) {
-        const Point& point = reached->second;
-        found.smallest = search_.confirm(point.deployment.value().run,
-                                         point.has_windows ? point.result : std::nullopt);
+        found.smallest = reached->second.config;
         // The estimate of the other end is off by as much.
-        found.least_hope =
-            static_cast<uint64_t>(ratio(found.least_hope.value(), estimated) *
-                                  static_cast<double>(found.smallest->result.capacity_bytes));
+        found.lower_bound =
+            static_cast<uint64_t>(ratio(found.lower_bound.value(), estimated) *
+                                  static_cast<double>(shape_of(found.smallest.value()).capacity));
+      }
+    }
+    for (auto point = points_.begin(); point != reached; ++point) {
+      const auto& [config, outcome, objection] = point->second;
+      if (objection && target_.margin(outcome.value()) >= 0) {
+        found.too_small = {
+            fmt::format("Use {} or less", run_of(config.value())->blank_result().name()),
+            *objection};
       }
     }
     for (auto& [size, point] : points_) {
-      if (point.result) found.curve.push_back(std::move(*point.result));
+      if (point.outcome)
+        found.curve.push_back({shape_of(point.config.value()), std::move(*point.outcome)});
     }
     return found;
   }
 
  private:
   struct Point {
-    std::optional<Deployment> deployment;  // none at a size that HBase refuses
-    std::optional<RunResult> result;
-    bool has_windows = false;
+    std::optional<ServerConfig> config;  // none at a size that HBase refuses
+    std::optional<Outcome> outcome;
+    gate::Objection objection;  // to that outcome
 
-    bool is_exact() const { return result && result->method == Method::replay; }
+    bool is_exact() const { return outcome && outcome->is_exact; }
   };
   using Points = std::map<uint64_t, Point>;  // by the size asked for
 
-  Expected<Deployment> deploy(uint64_t size) const {
-    RunSpec wanted = cache_;
-    wanted.capacity = size;
-    return search_.deploy(wanted);
-  }
-
   double margin(const Point& point, Outlook outlook = Outlook::at_worst) const {
-    return point.result ? target_.margin(*point.result, outlook) : no_margin;
+    return point.outcome && !point.objection ? target_.margin(*point.outcome, outlook) : no_margin;
   }
 
   Points::iterator first_reaching(Outlook outlook) {
@@ -76,44 +78,43 @@ class SizeSearcher {
   }
 
   uint64_t precision(uint64_t size) const {
-    return std::max(search_.grain(), search_.explorer().samples() ? size / 200 : 0);
+    return std::max(search_.census().grain(), search_.samples() ? size / 200 : 0);
   }
 
   // Small caches need exact replays. On a long trace, they wait until a larger one proves enough.
   std::vector<uint64_t> without_slow_sizes(std::vector<uint64_t> sizes) {
-    if (!search_.explorer().samples()) return sizes;
+    if (!search_.samples()) return sizes;
     const auto is_quick = [&](uint64_t size) {
-      const Expected<Deployment> deployment = deploy(size);
-      return deployment && search_.explorer().rate_for(deployment->run) < 1;
+      const Expected<ServerConfig> config = at_size_(size);
+      return config && search_.least_sample(*config) < 1;
     };
     const auto quick = std::ranges::find_if(sizes, is_quick);
     slow_sizes_.assign(sizes.begin(), quick);
     return {quick, sizes.end()};
   }
 
-  void try_sizes(const std::vector<uint64_t>& sizes, bool as_finalists = false) {
+  void try_sizes(const std::vector<uint64_t>& sizes, bool is_final = false) {
     struct Round {
-      std::vector<Run> runs;
+      std::vector<ServerConfig> configs;
       std::vector<Point*> points;
     };
-    std::map<double, Round, std::greater<>> by_rate;
+    std::map<double, Round, std::greater<>> by_sample;
     for (const uint64_t size : sizes) {
-      Point& point = points_[size] = {.has_windows = as_finalists};
-      if (const Expected<Deployment> deployment = deploy(size)) {
-        point.deployment = *deployment;
-        Round& round = by_rate[as_finalists ? 1 : search_.explorer().rate_for(deployment->run)];
-        round.runs.push_back(deployment->run);
+      Point& point = points_[size] = {};
+      if (const Expected<ServerConfig> config = at_size_(size)) {
+        point.config = *config;
+        Round& round = by_sample[is_final ? 1 : search_.least_sample(*config)];
+        round.configs.push_back(*config);
         round.points.push_back(&point);
       }
     }
-    for (const auto& [rate, round] : by_rate) {
-      auto point = round.points.begin();
-      if (as_finalists) {
-        for (RunResult& result : search_.measure(round.runs))
-          (*point++)->result = std::move(result);
-      } else {
-        for (auto& result : search_.explorer().try_runs(round.runs, {&largest_, rate}))
-          (*point++)->result = std::move(result);
+    for (const auto& [sample, round] : by_sample) {
+      const auto outcomes =
+          search_.try_all(round.configs, {.sample = sample, .is_final = is_final});
+      for (size_t i = 0; i < outcomes.size(); ++i) {
+        if (!outcomes[i]) continue;
+        round.points[i]->outcome = *outcomes[i];
+        round.points[i]->objection = search_.gate().objection(*outcomes[i]);
       }
     }
   }
@@ -122,7 +123,7 @@ class SizeSearcher {
     double dip = least_assumed_dip;
     double highest = no_margin;
     for (const auto& [size, point] : points_) {
-      if (!point.result) continue;
+      if (margin(point) == no_margin) continue;
       highest = std::max(highest, margin(point));
       dip = std::max(dip, highest - margin(point));
     }
@@ -132,10 +133,9 @@ class SizeSearcher {
   std::vector<uint64_t> sizes_between(uint64_t low, uint64_t high) const {
     if (high - low <= precision(high)) return {};
     std::vector<uint64_t> sizes;
-    const uint64_t grain = search_.grain();
+    const uint64_t grain = search_.census().grain();
     const uint64_t grains = (high - low + grain - 1) / grain;
-    const uint64_t pieces =
-        std::min(grains, search_.explorer().samples() ? pieces_if_long : pieces_per_gap);
+    const uint64_t pieces = std::min(grains, search_.samples() ? pieces_if_long : pieces_per_gap);
     for (uint64_t i = 1; i < pieces; ++i) sizes.push_back(low + grains * i / pieces * grain);
     return sizes;
   }
@@ -149,7 +149,7 @@ class SizeSearcher {
     const double crossing = gap * below / (below - margin(points_.at(high), outlook));
     const double apart =
         std::max(0.4 * gap * ratio(gap, high), static_cast<double>(precision(low)));
-    const uint64_t grain = search_.grain();
+    const uint64_t grain = search_.census().grain();
     const uint64_t first = low + static_cast<uint64_t>(std::max(0.0, crossing - apart / 2));
     std::vector<uint64_t> sizes = {first / grain * grain,
                                    (first / grain + static_cast<uint64_t>(apart) / grain) * grain};
@@ -162,7 +162,7 @@ class SizeSearcher {
     const uint64_t gap = high - low;
     const bool is_closing = gap <= std::exchange(last_gap_, gap) / pieces_if_long;
     std::vector<uint64_t> sizes;
-    if (search_.explorer().samples() && is_closing && gap > precision(high))
+    if (search_.samples() && is_closing && gap > precision(high))
       sizes = sizes_around_crossing(low, high, outlook);
     return sizes.empty() ? sizes_between(low, high) : sizes;
   }
@@ -179,13 +179,13 @@ class SizeSearcher {
       std::vector<uint64_t> sizes = close_in(std::prev(reached)->first, reached->first, outlook);
       if (!sizes.empty()) return sizes;
     }
-    if (outlook == Outlook::at_best || search_.explorer().samples()) return {};
+    if (outlook == Outlook::at_best || search_.samples()) return {};
     // Twice the dip, since the deepest seen is seldom the deepest there is.
     const double near = -2 * deepest_dip();
     std::vector<uint64_t> sizes;
     for (auto high = reached; high != points_.begin() && --high != points_.begin();) {
       const auto low = std::prev(high);
-      const bool evicts = !low->second.result || low->second.result->cache.blocks.evicted > 0;
+      const bool evicts = !low->second.outcome || low->second.outcome->losses.evicted > 0;
       if (!evicts || std::max(margin(low->second), margin(high->second)) < near) continue;
       for (const uint64_t size : sizes_between(low->first, high->first)) {
         if (replays_for_dips_++ < most_replays_for_dips) sizes.push_back(size);
@@ -194,7 +194,8 @@ class SizeSearcher {
     return sizes;
   }
 
-  // Of the margin, for each byte, over the twentieth below a size and the twentieth above.
+  // These are the margin's gain for each byte, over the twentieth below a size and the twentieth
+  // above.
   struct Slopes {
     double below = 0;
     double above = 0;
@@ -203,15 +204,14 @@ class SizeSearcher {
   // Both come from the sample of the estimate at `size`, since each sample has a bias of its own.
   Slopes slopes_near(uint64_t size) const {
     const Point& middle = points_.at(size);
-    const Run& own = middle.deployment.value().run;
-    std::vector<Run> ends;
+    const ServerConfig& own = middle.config.value();
+    std::vector<ServerConfig> ends;
     for (const uint64_t end : {size - size / 20, size + size / 20}) {
-      const Expected<Deployment> deployment = deploy(end);
-      ends.push_back(deployment ? deployment->run : own);
+      const Expected<ServerConfig> config = at_size_(end);
+      ends.push_back(config ? *config : own);
     }
-    const auto results =
-        search_.explorer().try_runs(ends, {&largest_, search_.explorer().rate_for(own)});
-    const auto slope_to = [&](const std::optional<RunResult>& end) {
+    const auto results = search_.try_all(ends, {.sample = search_.least_sample(own)});
+    const auto slope_to = [&](const Expected<Outcome>& end) {
       return end ? ratio(target_.margin(*end) - margin(middle), size / 20) : 0;
     };
     return {std::max(0.0, -slope_to(results[0])), std::max(0.0, slope_to(results[1]))};
@@ -226,7 +226,7 @@ class SizeSearcher {
     const double slope = (slopes.below + slopes.above) / 2;
     // At the top of a cliff, a small margin does not show that the edge is near.
     const double sure_slope = std::min(slopes.below, slopes.above);
-    const uint64_t grain = search_.grain();
+    const uint64_t grain = search_.census().grain();
     uint64_t short_size = 0;
     uint64_t enough = points_.rbegin()->first;
     uint64_t size = estimate;
@@ -258,8 +258,7 @@ class SizeSearcher {
   }
 
   Search& search_;
-  const RunSpec& cache_;
-  const RunResult& largest_;
+  const AtSize& at_size_;
   const Target& target_;
   Points points_;
   std::vector<uint64_t> slow_sizes_;  // ascending, and not tried yet
@@ -269,10 +268,9 @@ class SizeSearcher {
 
 }  // namespace
 
-SizeSearch search_sizes(Search& search, const RunSpec& cache,
-                        const std::vector<uint64_t>& first_sizes, const RunResult& largest,
-                        const Target& target) {
-  return SizeSearcher(search, cache, largest, target).run(first_sizes);
+SizeSearch search_sizes(Search& search, const AtSize& at_size,
+                        const std::vector<uint64_t>& first_sizes, const Target& target) {
+  return SizeSearcher(search, at_size, target).run(first_sizes);
 }
 
-}  // namespace bcsim
+}  // namespace bcsim::search

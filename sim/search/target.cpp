@@ -5,7 +5,7 @@
 #include "common/error.hpp"
 #include "common/text.hpp"
 
-namespace bcsim {
+namespace bcsim::search {
 namespace {
 
 double parse_hit_ratio(std::string_view text) {
@@ -17,14 +17,13 @@ double parse_hit_ratio(std::string_view text) {
 
 // The range is known only for all reads. At best, every hit that it adds is this table's. At worst,
 // the table's misses grow as all misses do.
-double table_hit_ratio(const RunResult& run, const std::string& name, double overall) {
-  const std::vector<Group>& groups = run.cache.fairness.tenant.groups;
-  const auto table = std::ranges::find(groups, name, &Group::name);
-  if (table == groups.end() || table->reads == 0) return 0;
-  const double own = ratio(table->hits, table->reads);
-  const double change = overall - run.reads.hit_ratio();
-  if (change >= 0) return std::min(1.0, own + change * ratio(run.reads.reads, table->reads));
-  return own + change * ratio(1 - own, 1 - run.reads.hit_ratio());
+double table_hit_ratio(const trials::Outcome& outcome, const std::string& name, double overall) {
+  const auto found = outcome.tables.find(name);
+  if (found == outcome.tables.end() || found->second.reads == 0) return 0;
+  const trials::Counts& table = found->second;
+  const double change = overall - outcome.hit_ratio();
+  if (change >= 0) return std::min(1.0, table.hit_ratio() + change * outcome.reads / table.reads);
+  return table.hit_ratio() + change * ratio(1 - table.hit_ratio(), 1 - outcome.hit_ratio());
 }
 
 }  // namespace
@@ -67,24 +66,19 @@ void Target::require_tables(const TraceSummary& trace) const {
   }
 }
 
-double Target::margin(const RunResult& run, Outlook outlook) const {
+double Target::margin(const trials::Outcome& outcome, Outlook outlook) const {
   const bool at_best = outlook == Outlook::at_best;
-  double overall = run.reads.hit_ratio();
-  auto misses = static_cast<double>(run.reads.misses());
-  if (run.warm) {
-    overall = at_best ? run.warm->hit_ratio.high : run.warm->hit_ratio.low;
-    misses = at_best ? run.warm->misses.low : run.warm->misses.high;
-  }
+  const double overall = at_best ? outcome.warm_hit_ratio.high : outcome.warm_hit_ratio.low;
+  const double misses = at_best ? outcome.warm_misses.low : outcome.warm_misses.high;
   double margin = hit_ratio ? overall - *hit_ratio : std::numeric_limits<double>::infinity();
   if (storage_rate) {
-    const std::optional<double> reads = run.per_second(run.reads.reads);
+    const std::optional<double> reads = outcome.per_second(outcome.reads);
     if (!reads) fail("no time passes in the trace, which a --target per second needs; give --rate");
-    const double prefetched = run.storage ? run.storage->all.prefetch_reads * run.sample_rate : 0;
-    margin = *storage_rate / *reads - ratio(misses + prefetched, run.reads.reads);
+    margin = *storage_rate / *reads - ratio(misses + outcome.prefetch_reads, outcome.reads);
   }
   for (const auto& [table, value] : tables)
-    margin = std::min(margin, table_hit_ratio(run, table, overall) - value);
+    margin = std::min(margin, table_hit_ratio(outcome, table, overall) - value);
   return margin;
 }
 
-}  // namespace bcsim
+}  // namespace bcsim::search

@@ -2,9 +2,10 @@
 
 #include <map>
 
-#include "sim/metrics/result.hpp"
+#include "sim/thresholds.hpp"
+#include "sim/trials/outcome.hpp"
 
-namespace bcsim {
+namespace bcsim::search {
 
 // What a cache must reach: one figure for all reads, a hit ratio for some tables, or both.
 struct Target {
@@ -15,15 +16,21 @@ struct Target {
   // Throws InputError for a table that the trace does not have.
   void require_tables(const TraceSummary& trace) const;
 
-  // Which end of a run's warm range counts.
+  // Which end of an outcome's warm range counts.
   enum class Outlook { at_worst, at_best };
-  // By what share of the reads a run beats the target where it comes closest; negative if it falls
-  // short. Infinite for an empty target.
-  double margin(const RunResult& run, Outlook outlook = Outlook::at_worst) const;
+  // By what share of the reads an outcome beats the target where it comes closest; negative if it
+  // falls short. Infinite for an empty target.
+  double margin(const trials::Outcome& outcome, Outlook outlook = Outlook::at_worst) const;
+  double shortfall(const trials::Outcome& outcome) const { return std::max(0.0, -margin(outcome)); }
 
   std::optional<double> hit_ratio;
   std::optional<double> storage_rate;
   std::map<std::string, double> tables;
 };
 
-}  // namespace bcsim
+// Whether a table has enough reads that a change of some points in its hit ratio is no chance.
+inline bool can_judge(const trials::Counts& table, const trials::Outcome& outcome) {
+  return table.reads >= threshold::reads_to_judge_a_table * outcome.read_weight;
+}
+
+}  // namespace bcsim::search

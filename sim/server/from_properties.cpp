@@ -144,20 +144,12 @@ class ServerReader {
          format_bytes(static_cast<double>(*jvm_.direct_memory)));
   }
 
-  template <class Number>
-  void keep(std::string_view key, const std::optional<Number>& value) {
-    if (value) server_.memory_properties.emplace_back(key, fmt::format("{}", *value));
-  }
-
   HeapClaim memstore_claim() {
     constexpr float usual_memstore_share = 0.4F;
     const auto allowed = [](float share) { return share > 0 && share <= 0.8F; };
     const auto bytes = values_.storage_size(site_key::memstore_bytes, profile::memstore_bytes_key);
     const auto share = values_.number(site_key::memstore_share, profile::memstore_share_key);
     const auto old_share = values_.number(site_key::old_memstore_share);
-    keep(site_key::memstore_bytes, bytes);
-    keep(site_key::memstore_share, share);
-    keep(site_key::old_memstore_share, old_share);
     if (bytes && allowed(share_of_heap(*bytes)))
       return {site_key::memstore_bytes, share_of_heap(*bytes)};
     const bool is_old = !share && (old_share || !has(profile::memstore_share_key));
@@ -174,19 +166,37 @@ class ServerReader {
     const HeapClaim memstore = memstore_claim();
     server_.memstore_share = memstore.share;
     const auto free = values_.storage_size(site_key::free_heap, profile::free_heap_key);
-    keep(site_key::free_heap, free);
     const auto offheap = values_.whole(site_key::offheap_memstore, profile::offheap_memstore_key);
-    keep(site_key::offheap_memstore, offheap);
     server_.offheap_memstore = offheap.value_or(0) * mib;
     server_.free_share = free ? share_of_heap(*free) : 0.2F;
+    check_shares(memstore, claim_, free.has_value());
+    if (!has(profile::heap_tuner_checks_ranges)) return;
+    const auto [least_memstore, most_memstore] =
+        tuner_range(memstore, site_key::memstore_min, site_key::memstore_max);
+    const auto [least_cache, most_cache] =
+        tuner_range(claim_, site_key::cache_min, site_key::cache_max);
+    check_shares(most_memstore, least_cache, free.has_value());
+    check_shares(least_memstore, most_cache, free.has_value());
+  }
+
+  // The heap tuner widens a range until it holds the share that the server starts with.
+  std::pair<HeapClaim, HeapClaim> tuner_range(const HeapClaim& start, const char* min_key,
+                                              const char* max_key) {
+    const float least = values_.number(min_key).value_or(start.share);
+    const float most = values_.number(max_key).value_or(start.share);
+    return {least < start.share ? HeapClaim{min_key, least} : start,
+            most > start.share ? HeapClaim{max_key, most} : start};
+  }
+
+  void check_shares(const HeapClaim& memstore, const HeapClaim& cache, bool has_free_key) const {
     const int64_t allowed = 100 - truncated_percent(server_.free_share);
     const int64_t memstore_percent = truncated_percent(std::max(memstore.share, 0.0F));
-    if (memstore_percent <= allowed - truncated_percent(claim_.share)) return;
+    if (memstore_percent <= allowed - truncated_percent(cache.share)) return;
     fail(
         "HBase starts only if MemStore and block cache take at most {}% of the heap{}, but {} "
         "takes {}% and {} takes {}%; lower one",
-        allowed, free ? fmt::format(" (by {})", site_key::free_heap) : "", memstore.key,
-        memstore_percent, claim_.key, truncated_percent(claim_.share));
+        allowed, has_free_key ? fmt::format(" (by {})", site_key::free_heap) : "", memstore.key,
+        memstore_percent, cache.key, truncated_percent(cache.share));
   }
 
   SiteValues& values_;

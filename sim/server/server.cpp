@@ -37,18 +37,6 @@ float share_giving(uint64_t part, uint64_t whole) {
   return nearest;
 }
 
-// Of bcsim's own settings, only delays and the seed leave a cache as HBase builds it.
-void require_hbase_has(const Run& run) {
-  if (!run.about().releases) fail("HBase has no '{}' cache", run.about().name);
-  for (const Settings::Resolved& resolved : run.settings) {
-    const Setting& setting = resolved.setting;
-    if (!setting.key.starts_with("bcsim.") || setting.timed_only || setting.key == "bcsim.seed")
-      continue;
-    if (lower_case(resolved.text) != setting.fallback)
-      fail("HBase has no {} cache with {}={}", run.about().name, setting.key, resolved.text);
-  }
-}
-
 bool has_one_size_for_both_tiers(const Server& server) {
   return server.layout == Layout::combined &&
          server.release.in(profile::bucket_size_covers_both_tiers);
@@ -60,29 +48,44 @@ const PolicyInfo& policy_of(Layout layout) {
   return find_policy(std::ranges::find(layouts, layout, &LayoutOfPolicy::layout)->policy);
 }
 
-Expected<Server> Server::for_run(const Run& run, const Server& base) {
-  return Expected<Server>::from([&] {
-    require_hbase_has(run);
-    Server server{.release = run.release,
-                  .jvm = base.jvm,
-                  .policy = run.policy,
-                  .first = {run.capacity},
-                  .memstore_share = base.memstore_share,
-                  .free_share = base.free_share,
-                  .offheap_memstore = base.offheap_memstore,
-                  .memory_properties = base.memory_properties};
-    const auto* const row = std::ranges::find(layouts, run.about().name, &LayoutOfPolicy::policy);
-    if (row == layouts.end()) return server;
-    server.layout = row->layout;
-    server.policy = &policy_of(row->layout);
-    server.second = {run.capacity};
-    server.first = {run.about().tiers > 1                 ? run.l1_capacity
-                    : has_one_size_for_both_tiers(server) ? run.capacity / 7
-                                                          : base.first.bytes};
-    if (const Settings::Resolved* setting = run.setting(site_key::engine))
-      server.engine = setting->text;
-    return server;
-  });
+// Among bcsim's own settings, only delays and the seed leave a cache as HBase builds it.
+std::optional<std::string> why_hbase_lacks(const Run& run) {
+  if (!run.about().releases) return fmt::format("HBase has no '{}' cache", run.about().name);
+  for (const Settings::Resolved& resolved : run.settings) {
+    const Setting& setting = resolved.setting;
+    if (!setting.key.starts_with("bcsim.") || setting.timed_only || setting.key == "bcsim.seed" ||
+        is_what_if(setting.key) || lower_case(resolved.text) == setting.fallback)
+      continue;
+    return fmt::format("HBase has no {} cache with {}={}", run.about().name, setting.key,
+                       resolved.text);
+  }
+  return std::nullopt;
+}
+
+Jvm Jvm::with_xmx(uint64_t bytes) const {
+  const auto reported = static_cast<uint64_t>(__uint128_t{bytes} * heap / xmx);
+  return {reported, direct_memory, bytes, heap_is_assumed};
+}
+
+Server Server::for_run(const Run& run, const Server& base) {
+  Server server{.release = run.release,
+                .jvm = base.jvm,
+                .policy = run.policy,
+                .first = {run.capacity},
+                .memstore_share = base.memstore_share,
+                .free_share = base.free_share,
+                .offheap_memstore = base.offheap_memstore};
+  const auto* const row = std::ranges::find(layouts, run.about().name, &LayoutOfPolicy::policy);
+  if (row == layouts.end()) return server;
+  server.layout = row->layout;
+  server.policy = &policy_of(row->layout);
+  server.second = {run.capacity};
+  server.first = {run.about().tiers > 1                 ? run.l1_capacity
+                  : has_one_size_for_both_tiers(server) ? run.capacity / 7
+                                                        : base.first.bytes};
+  if (const Settings::Resolved* setting = run.setting(site_key::engine))
+    server.engine = setting->text;
+  return server;
 }
 
 PropertyList Server::properties(bool in_bytes) const {
@@ -114,7 +117,6 @@ PropertyList Server::properties(bool in_bytes) const {
     if (covers_both) set(site_key::combined_share, share_giving(second.bytes, bytes));
     if (layout == Layout::victim) set(site_key::combined, false);
   }
-  list.insert(list.end(), memory_properties.begin(), memory_properties.end());
   return list;
 }
 

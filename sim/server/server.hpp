@@ -1,4 +1,4 @@
-// A RegionServer's block cache and memory, to and from HBase's properties.
+// The block cache and the memory that a RegionServer builds from its properties.
 #pragma once
 
 #include "sim/engine/run.hpp"
@@ -7,8 +7,15 @@
 namespace bcsim {
 
 struct Jvm {
-  uint64_t heap = 0;
+  // The collector reports the same share of the new -Xmx as it does today.
+  Jvm with_xmx(uint64_t bytes) const;
+
+  bool operator==(const Jvm&) const = default;
+
+  uint64_t heap = 0;  // as the JVM reports it, and HBase divides it
   std::optional<uint64_t> direct_memory;
+  uint64_t xmx = heap;
+  bool heap_is_assumed = false;  // no input states it, so bcsim chose one
 };
 
 struct Server {
@@ -23,9 +30,9 @@ struct Server {
   // Refuses what HBase would not start with, and properties that turn the cache off.
   static Expected<Server> from_properties(SiteValues& values, const Jvm& jvm);
   static Expected<Server> from_setup(const ServerSetup& setup);
-  // `base` with the cache of `run`. Refuses a run that no properties of HBase describe. HBase has
-  // no lone BucketCache or SlabCache, so for those the first tier of `base` stays.
-  static Expected<Server> for_run(const Run& run, const Server& base);
+  // `base` with the cache of `run`, which HBase must have. It has no lone BucketCache or SlabCache,
+  // so for those the first tier of `base` stays.
+  static Server for_run(const Run& run, const Server& base);
 
   // Those that choose and size the tiers. HBase works in floats, so reading them back may give
   // sizes that are some bytes off. `in_bytes` sizes the first tier exactly where a key allows it.
@@ -37,6 +44,7 @@ struct Server {
   uint64_t cache_in_direct_memory() const {
     return layout == Layout::slab || engine == "offheap" ? second.bytes : 0;
   }
+  uint64_t direct_use() const { return cache_in_direct_memory() + offheap_memstore; }
 
   Release release;
   Jvm jvm;
@@ -48,8 +56,10 @@ struct Server {
   float memstore_share = 0;
   float free_share = 0;  // of the heap, that HBase leaves to neither cache nor MemStore
   uint64_t offheap_memstore = 0;
-  PropertyList memory_properties;  // those that were given for the MemStore and the free heap
 };
+
+// Nothing if properties of HBase can build this cache.
+std::optional<std::string> why_hbase_lacks(const Run& run);
 
 // The policy that HBase's two tiers behave as.
 const PolicyInfo& policy_of(Server::Layout layout);

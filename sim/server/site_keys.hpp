@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 
 namespace bcsim::site_key {
 
@@ -21,9 +22,24 @@ inline constexpr const char* combined = "hbase.bucketcache.combinedcache.enabled
 inline constexpr const char* combined_share = "hbase.bucketcache.percentage.in.combinedcache";
 inline constexpr const char* slab_share = "hbase.offheapcache.percentage";
 inline constexpr const char* external = "hbase.blockcache.use.external";
+inline constexpr const char* cache_min = "hfile.block.cache.size.min.range";
+inline constexpr const char* cache_max = "hfile.block.cache.size.max.range";
+inline constexpr const char* memstore_min = "hbase.regionserver.global.memstore.size.min.range";
+inline constexpr const char* memstore_max = "hbase.regionserver.global.memstore.size.max.range";
 
+// The caches declare these, and advice must know them too.
+inline constexpr const char* slot_sizes = "hbase.bucketcache.bucket.sizes";
+inline constexpr const char* index_file = "hbase.bucketcache.persistent.path";
+inline constexpr const char* compressed = "hbase.block.data.cachecompressed";
+
+// The first few size the tier on the heap.
 inline constexpr std::array choosing_the_cache = {cache_share,    cache_bytes, cache_limit,
                                                   engine,         bucket_size, combined,
                                                   combined_share, slab_share,  external};
+inline constexpr size_t first_tier_keys = 3;
+
+inline constexpr std::array sharing_the_memory = {
+    memstore_bytes, memstore_share, old_memstore_share, free_heap,   offheap_memstore,
+    cache_min,      cache_max,      memstore_min,       memstore_max};
 
 }  // namespace bcsim::site_key

@@ -4,14 +4,11 @@
 #include "policies/hbase/profile.hpp"
 
 namespace bcsim {
-namespace {
 
 std::string_view key_in(Release release, const Setting& setting) {
   const bool is_renamed = setting.old_key.empty() || release.in(profile::min_block_size_renamed);
   return is_renamed ? setting.key : setting.old_key;
 }
-
-}  // namespace
 
 Overrides site_settings(SiteValues& values, const PolicyInfo& policy, bool timed) {
   Run usual = *resolve({&policy, gib, gib, values.release()}, {timed});
@@ -36,8 +33,8 @@ Overrides site_settings(SiteValues& values, const PolicyInfo& policy, bool timed
 Overrides site_what_ifs(SiteValues& values, const std::optional<ServerSetup>& recorded) {
   const auto read = [](SiteValues& from) {
     Overrides found;
-    for (const LeverInfo& info : all_levers) {
-      if (!needs_files(info.lever)) continue;
+    for (const SwitchInfo& info : all_switches) {
+      if (!needs_files(info.which)) continue;
       if (const auto value = from.setting(info.key, "flag")) found.emplace(info.key, *value);
     }
     if (const auto bytes = from.text(compaction_threshold_key))

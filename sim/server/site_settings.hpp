@@ -6,6 +6,9 @@
 
 namespace bcsim {
 
+// The key under which this release reads the setting.
+std::string_view key_in(Release release, const Setting& setting);
+
 // The file's values for the settings that this policy has in the release of `values`.
 Overrides site_settings(SiteValues& values, const PolicyInfo& policy, bool timed);
 

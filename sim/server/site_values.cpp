@@ -2,12 +2,20 @@
 
 #include <charconv>
 
+#include <fmt/format.h>
+
 #include "common/error.hpp"
 #include "common/text.hpp"
 #include "policies/hbase/first_level.hpp"
 #include "sim/server/site_keys.hpp"
 
 namespace bcsim {
+
+template <class Value>
+Value SiteValues::noted(std::string_view key, Value value) {
+  as_read_[std::string(key)] = fmt::to_string(value);
+  return value;
+}
 
 const std::string* SiteValues::definition(std::string_view key) {
   consulted_.emplace(key);
@@ -59,9 +67,11 @@ std::optional<std::string> SiteValues::text(std::string_view key, Releases relea
         value));
   }
   // The path in file:${hbase.tmp.dir}/cache makes no difference to a simulation.
-  if (key.ends_with(".path") || (key.ends_with(".ioengine") && value.find(':') < value.find('$')))
-    return value;
-  return std::string(trim(at_place(key, [&] { return substituted(value); })));
+  const bool is_path =
+      key.ends_with(".path") || (key.ends_with(".ioengine") && value.find(':') < value.find('$'));
+  const std::string full =
+      is_path ? value : std::string(trim(at_place(key, [&] { return substituted(value); })));
+  return is_read_untrimmed ? noted(key, full) : full;
 }
 
 std::string SiteValues::java_number(std::string_view key, std::string value, bool whole) {
@@ -91,7 +101,7 @@ std::optional<float> SiteValues::number(std::string_view key, Releases releases)
   const std::optional<std::string> value = text(key, releases);
   if (!value) return std::nullopt;
   const std::string plain = java_number(key, *value, false);
-  return static_cast<float>(at_place(key, [&] { return parse_number(plain); }));
+  return noted(key, static_cast<float>(at_place(key, [&] { return parse_number(plain); })));
 }
 
 std::optional<bool> SiteValues::flag(std::string_view key, Releases releases) {
@@ -102,7 +112,7 @@ std::optional<bool> SiteValues::flag(std::string_view key, Releases releases) {
     warnings_.insert(fmt::format("{0}: '{1}' is taken as {2}, but HBase ignores it; write {2}", key,
                                  *value, meant));
   }
-  return meant;
+  return noted(key, meant);
 }
 
 // To HBase, a negative size is an unset one.
@@ -111,7 +121,7 @@ std::optional<uint64_t> SiteValues::whole(std::string_view key, Releases release
   if (!value) return std::nullopt;
   const std::string plain = java_number(key, *value, true);
   if (plain.starts_with('-')) return std::nullopt;
-  return at_place(key, [&] { return parse_bytes(plain); });
+  return noted(key, at_place(key, [&] { return parse_bytes(plain); }));
 }
 
 std::optional<uint64_t> SiteValues::storage_size(std::string_view key, Releases releases) {
@@ -119,7 +129,7 @@ std::optional<uint64_t> SiteValues::storage_size(std::string_view key, Releases 
   if (!value || value->starts_with('-')) return std::nullopt;
   if (lower_case(*value).ends_with("ib") && !overrides_.contains(key))
     fail("{}: HBase starts only with units such as m, mb, g or gb, and not with '{}'", key, *value);
-  return at_place(key, [&] { return parse_bytes(*value); });
+  return noted(key, at_place(key, [&] { return parse_bytes(*value); }));
 }
 
 std::optional<std::string> SiteValues::setting(std::string_view key, const std::string& type) {

@@ -30,6 +30,8 @@ class SiteValues {
   Release release() const { return release_; }
   // Those that anything has asked for, directly or through ${...}.
   const std::set<std::string>& consulted_keys() const { return consulted_; }
+  // The numbers, flags, engine and policy that were read, each spelt as HBase reads it.
+  const Overrides& as_read() const { return as_read_; }
   const std::set<std::string>& warnings() const { return warnings_; }
 
  private:
@@ -37,11 +39,14 @@ class SiteValues {
   std::string substituted(std::string value);
   std::string variable(const std::string& name);
   std::string java_number(std::string_view key, std::string value, bool whole);
+  template <class Value>
+  Value noted(std::string_view key, Value value);
 
   Overrides properties_;
   Overrides overrides_;
   Release release_;
   std::set<std::string> consulted_;
+  Overrides as_read_;
   std::set<std::string> warnings_;
 };
 

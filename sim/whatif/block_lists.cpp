@@ -76,16 +76,16 @@ void BlockLists::add(const Access& row, const Catalog& catalog) {
     if (row.category() == Category::data) typical_.try_emplace(row.tenant, seen_[row.block]);
   } else if (row.op == Op::create || row.op == Op::open) {
     if (row.file() >= created_.size()) created_.resize(size_t{row.file()} + 1);
-    if (row.op == Op::open && !created_[row.file()]) {
-      files_[row.file()].open = row;
-      opens_[open_count_] = row.file();
-    }
+    if (row.op == Op::open && !created_[row.file()]) opens_[open_count_] = row;
     open_count_ += row.op == Op::open ? 1 : 0;
     created_[row.file()] = row.op == Op::create;
   }
 }
 
-void BlockLists::finish(const Catalog& catalog, double sample_rate) {
+void BlockLists::finish(const Catalog& catalog, double sample_rate,
+                        const std::function<bool(const Access& open)>& is_prefetched) {
+  std::erase_if(opens_, [&](const auto& open) { return !is_prefetched(open.second); });
+  for (const auto& [number, open] : opens_) files_[open.file()].open = open;
   for (BlockId id = 0; id < seen_.size(); ++id) {
     const auto file = files_.find(catalog[id].file);
     if (file != files_.end() && seen_[id].size > 0 && is_cached_with_file(seen_[id].type))
@@ -114,7 +114,7 @@ void BlockLists::finish(const Catalog& catalog, double sample_rate) {
 
 const std::vector<Block>* BlockLists::of_open(uint64_t number) const {
   const auto found = opens_.find(number);
-  return found == opens_.end() ? nullptr : &files_.at(found->second).blocks;
+  return found == opens_.end() ? nullptr : &files_.at(found->second.file()).blocks;
 }
 
 }  // namespace bcsim

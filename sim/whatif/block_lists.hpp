@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <span>
 #include <vector>
@@ -23,7 +24,9 @@ class BlockLists {
 
   // Takes every row in order.
   void add(const Access& row, const Catalog& catalog);
-  void finish(const Catalog& catalog, double sample_rate);
+  // Lists only the opens that `is_prefetched` picks, as a table's files may hold terabytes.
+  void finish(const Catalog& catalog, double sample_rate,
+              const std::function<bool(const Access& open)>& is_prefetched);
 
   bool empty() const { return opens_.empty(); }
   // In file order. Null if the trace has the list itself. Opens are numbered from 0.
@@ -38,7 +41,7 @@ class BlockLists {
   std::vector<Block> seen_;    // by block id; of size 0 until a row gives one
   std::vector<bool> created_;  // by file: since its last open
   std::map<uint32_t, File> files_;
-  std::map<uint64_t, uint32_t> opens_;  // the files of those that need a list
+  std::map<uint64_t, Access> opens_;  // those that need a list, by their number
   uint64_t open_count_ = 0;
   std::map<TenantId, Block> typical_;  // a data block, for files of which none is known
 };

@@ -34,7 +34,7 @@ struct CacheConfig {
 };
 
 // What the what-ifs say of this family, or else of its table.
-std::optional<bool> given_for(const Store& store, Lever lever, const WhatIfs& what_ifs);
+std::optional<bool> given_for(const Store& store, Switch which, const WhatIfs& what_ifs);
 
 // Whether HBase can cache such a block when it writes or prefetches a file. The rest of a file is
 // held by its reader.

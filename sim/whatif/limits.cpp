@@ -8,7 +8,7 @@
 namespace bcsim {
 namespace {
 
-constexpr std::array<std::string_view, 8> occasion_names = {
+constexpr std::array<std::string_view, 8> row_kind_names = {
     "read",       "read of data",        "caching scan", "flush",
     "compaction", "flush or compaction", "open file",    "closing region"};
 
@@ -22,10 +22,10 @@ void require_files(std::string_view key, const Recorded& recorded) {
 }
 
 // `target` is empty for the whole server.
-void check_switch(const std::string& target, Lever lever, bool value, const Recorded& recorded,
+void check_switch(const std::string& target, Switch which, bool value, const Recorded& recorded,
                   std::vector<std::string>& warnings) {
-  const std::string key = key_of(lever, target);
-  if (needs_files(lever)) require_files(key, recorded);
+  const std::string key = key_of(which, target);
+  if (needs_files(which)) require_files(key, recorded);
   std::vector<const Store*> stores;
   for (const Store& store : recorded.stores) {
     if (target.empty() || store.is_named(target)) stores.push_back(&store);
@@ -35,14 +35,15 @@ void check_switch(const std::string& target, Lever lever, bool value, const Reco
     return std::ranges::any_of(stores, [&](const Store* store) { return test(*store); });
   };
 
-  if (lever == Lever::block_cache && value && any([&](auto& store) { return !store.has(lever); })) {
+  if (which == Switch::block_cache && value &&
+      any([&](auto& store) { return !store.has(which); })) {
     fail(
         "{}=true cannot be replayed: '{}' cached no data while the trace was recorded, and HBase "
         "then makes most reads without a look-up, which no trace sees. Turn it on, and capture "
         "again",
         key, target);
   }
-  if (lever == Lever::scan_caching && value &&
+  if (which == Switch::scan_caching && value &&
       !any([](auto& store) { return store.scan_reads > 0; }) &&
       any([](auto& store) { return store.caching_data_reads < store.data_reads; })) {
     fail(
@@ -50,9 +51,9 @@ void check_switch(const std::string& target, Lever lever, bool value, const Reco
         "not tell such a scan from a compaction",
         key);
   }
-  if (!any([&](auto& store) { return store.occasions(lever) > 0; })) {
+  if (!any([&](auto& store) { return store.rows_for(which) > 0; })) {
     warnings.push_back(fmt::format("{} changes nothing, as the trace has no {} for it to act on",
-                                   key, occasion_names[static_cast<size_t>(about(lever).acts_on)]));
+                                   key, row_kind_names[static_cast<size_t>(about(which).acts_on)]));
   }
 }
 
@@ -70,8 +71,8 @@ std::map<std::string, std::string> absent_targets(const WhatIfs& what_ifs,
   for (const auto& [target, switches] : what_ifs.targets) {
     if (std::ranges::find(names, target) != names.end()) continue;
     const bool lacks_families = !has_families && target.find('/') != std::string::npos;
-    for (const auto& [lever, value] : switches) {
-      const std::string key = key_of(lever, target);
+    for (const auto& [which, value] : switches) {
+      const std::string key = key_of(which, target);
       absent[key] =
           names.empty()
               ? fmt::format("{}: the trace names no tables; it needs a tenant column", key)
@@ -86,11 +87,11 @@ std::map<std::string, std::string> absent_targets(const WhatIfs& what_ifs,
 std::vector<std::string> check_what_ifs(const WhatIfs& what_ifs, const Recorded& recorded,
                                         Release release) {
   std::vector<std::string> warnings;
-  for (const auto& [lever, value] : what_ifs.server.switches)
-    check_switch("", lever, value, recorded, warnings);
+  for (const auto& [which, value] : what_ifs.server.switches)
+    check_switch("", which, value, recorded, warnings);
   for (const auto& [target, switches] : what_ifs.targets) {
-    for (const auto& [lever, value] : switches)
-      check_switch(target, lever, value, recorded, warnings);
+    for (const auto& [which, value] : switches)
+      check_switch(target, which, value, recorded, warnings);
   }
   if (what_ifs.server.compaction_threshold) require_files(compaction_threshold_key, recorded);
   if (what_ifs.server.prefetch_delay) require_files(prefetch_delay_key, recorded);

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "sim/whatif/block_lists.hpp"
+#include "sim/whatif/cache_config.hpp"
 #include "sim/whatif/scans.hpp"
 #include "traces/formats/registry.hpp"
 
@@ -99,10 +100,21 @@ std::vector<bool> find_scans(const TraceOptions& options, ScanCounter scans, Sto
   return found;
 }
 
+// A family that prefetches already has done so for the files that were open at the start.
+bool may_prefetch(const Access& open, const Recorded& recorded, const WhatIfNeeds& needs) {
+  const Store& store = *std::ranges::lower_bound(
+      recorded.stores, std::pair(open.tenant, open.family), {},
+      [](const Store& one) { return std::pair(one.tenant, one.family_id); });
+  if (CacheConfig(recorded, store, {}, {}).prefetches) return open.cause() != Cause::existing;
+  return std::ranges::any_of(needs.prefetched, [&](const std::string& target) {
+    return target.empty() || store.is_named(target);
+  });
+}
+
 }  // namespace
 
 PreparedTrace::PreparedTrace(const TraceOptions& given, WhatIfNeeds wanted)
-    : needs(wanted), options(given) {
+    : needs(std::move(wanted)), options(given) {
   const bool regenerates = given.generate_with_files && needs != WhatIfNeeds();
   if (regenerates) options.generate = given.generate_with_files;
 
@@ -129,14 +141,17 @@ PreparedTrace::PreparedTrace(const TraceOptions& given, WhatIfNeeds wanted)
   require_reads(trace);
   as_given = regenerates ? summarise(given) : trace;
 
-  additions->lists.finish(catalog, trace.sample_rate);
   if (needs.scans && !additions->scans_are_untyped && !regenerates)
     additions->scan_reads = find_scans(options, {std::move(data_blocks), reader.blocks()}, stores);
   recorded = std::make_shared<Recorded>(stores.finish(trace));
+  additions->lists.finish(catalog, trace.sample_rate,
+                          [&](const Access& open) { return may_prefetch(open, *recorded, needs); });
   if (!needs.scans && additions->lists.empty()) return;
   options.generate = [source = options, additions](TraceNotes& notes) {
     return std::make_unique<PreparedRows>(open_rows(source, notes), additions);
   };
+  // The source applies the rate.
+  options.sample_rate.reset();
 }
 
 }  // namespace bcsim

@@ -4,36 +4,35 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
-#include "sim/whatif/cache_config.hpp"
 
 namespace bcsim {
 namespace {
 
-bool value_in(const Switches& switches, Lever lever) {
-  const auto found = switches.find(lever);
-  return found == switches.end() ? about(lever).usual : found->second;
+bool value_in(const Switches& switches, Switch which) {
+  const auto found = switches.find(which);
+  return found == switches.end() ? about(which).usual : found->second;
 }
 
 // As Hadoop reads a flag: whatever is neither word is the default.
-void take_flag(Switches& switches, Lever lever, const ServerSetup::Properties& properties,
+void take_flag(Switches& switches, Switch which, const ServerSetup::Properties& properties,
                std::string_view key) {
   const auto found = properties.find(std::string(key));
   if (found == properties.end()) return;
   const std::string word = lower_case(trim(found->second));
-  switches[lever] = word == "true" || (word != "false" && about(lever).usual);
+  switches[which] = word == "true" || (word != "false" && about(which).usual);
 }
 
-ServerLevers server_levers(const ServerSetup& setup) {
+ServerSwitches server_switches(const ServerSetup& setup) {
   Overrides numbers = usual_server_what_ifs();
   for (const auto& [key, value] : setup.properties) {
     if (key == compaction_threshold_key) numbers[key] = compaction_threshold_of(value);
     if (key == prefetch_delay_key) numbers[key] = value;
   }
-  ServerLevers levers =
+  ServerSwitches switches =
       at_place("the trace's set-up", [&] { return WhatIfs::read(numbers).server; });
-  for (const LeverInfo& info : all_levers)
-    take_flag(levers.switches, info.lever, setup.properties, info.key);
-  return levers;
+  for (const SwitchInfo& info : all_switches)
+    take_flag(switches.switches, info.which, setup.properties, info.key);
+  return switches;
 }
 
 const ServerSetup::Properties* stated_attributes(const TraceSummary& trace, const Store& store) {
@@ -44,53 +43,46 @@ const ServerSetup::Properties* stated_attributes(const TraceSummary& trace, cons
   return family == table->second.end() ? nullptr : &family->second;
 }
 
-std::optional<Lever> lever_behind(const Access& insert) {
-  if (insert.cause() == Cause::prefetch) return Lever::prefetch;
+std::optional<Switch> switch_behind(const Access& insert) {
+  if (insert.cause() == Cause::prefetch) return Switch::prefetch;
   if (insert.category() != Category::data) return std::nullopt;
-  if (insert.cause() == Cause::flush) return Lever::data_on_write;
-  if (insert.cause() == Cause::compaction) return Lever::compacted_on_write;
+  if (insert.cause() == Cause::flush) return Switch::data_on_write;
+  if (insert.cause() == Cause::compaction) return Switch::compacted_on_write;
   return std::nullopt;
 }
 
 }  // namespace
 
-uint64_t Store::occasions(Lever lever) const {
-  switch (about(lever).acts_on) {
-    case Occasion::read:
+void take_attributes(Switches& switches, const ServerSetup::Properties& stated) {
+  for (const SwitchInfo& info : all_switches)
+    take_flag(switches, info.which, stated, info.attribute);
+}
+
+uint64_t Store::rows_for(Switch which) const {
+  switch (about(which).acts_on) {
+    case RowKind::read:
       return reads;
-    case Occasion::data_read:
+    case RowKind::data_read:
       return data_reads;
-    case Occasion::scan:
+    case RowKind::scan:
       return scan_reads;
-    case Occasion::flush:
+    case RowKind::flush:
       return flushed_blocks;
-    case Occasion::compaction:
+    case RowKind::compaction:
       return compacted_blocks;
-    case Occasion::write:
+    case RowKind::write:
       return flushed_blocks + compacted_blocks;
-    case Occasion::open:
+    case RowKind::open:
       return opens;
-    case Occasion::close:
+    case RowKind::close:
       return closes;
   }
   return 0;
 }
 
-bool Store::has(Lever lever) const { return value_in(attributes, lever); }
+bool Store::has(Switch which) const { return value_in(attributes, which); }
 
-bool Recorded::server_has(Lever lever) const { return value_in(server.switches, lever); }
-
-bool Recorded::can_vary(Lever lever, bool value, const Store* store) const {
-  if (store ? about(lever).attribute.empty() || store->table.empty() : about(lever).key.empty())
-    return false;
-  if (value && (lever == Lever::block_cache || lever == Lever::scan_caching)) return false;
-  WhatIfs what_ifs;
-  (store ? what_ifs.targets[store->name()] : what_ifs.server.switches)[lever] = value;
-  return std::ranges::any_of(stores, [&](const Store& one) {
-    return one.occasions(lever) > 0 &&
-           CacheConfig(*this, one, what_ifs, {}) != CacheConfig(*this, one, {}, {});
-  });
-}
+bool Recorded::server_has(Switch which) const { return value_in(server.switches, which); }
 
 StoreCounter::Counts& StoreCounter::counts_of(const Access& row) {
   if (row.tenant >= counts_.size()) counts_.resize(row.tenant + 1);
@@ -102,7 +94,7 @@ StoreCounter::Counts& StoreCounter::counts_of(const Access& row) {
 
 void StoreCounter::add(const Access& row) {
   if (row.op == Op::evict_file && after_close_ && row.block == close_.block)
-    counts_of(close_).seen[Lever::evict_on_close] = true;
+    counts_of(close_).seen[Switch::evict_on_close] = true;
   if (row.op == Op::evict || row.op == Op::evict_file || row.op == Op::restart) return;
   Counts& counts = counts_of(row);
   Store& store = counts.store;
@@ -116,7 +108,7 @@ void StoreCounter::add(const Access& row) {
   }
   follows_files_ |= row.op >= Op::written;
   if (row.op == Op::insert) {
-    if (const auto lever = lever_behind(row)) counts.seen[*lever] = true;
+    if (const auto which = switch_behind(row)) counts.seen[*which] = true;
   } else if (row.op == Op::written) {
     store.flushed_blocks += row.cause() == Cause::flush ? 1 : 0;
     store.compacted_blocks += row.cause() == Cause::compaction ? 1 : 0;
@@ -133,18 +125,18 @@ void StoreCounter::add_scan(const Access& read) {
   counts_of(read).store.scan_reads += read.caching() ? 1 : 0;
 }
 
-// A lever was the server's if its effect shows in every store that gave it the occasion.
-void StoreCounter::infer_server_levers(Recorded& recorded) const {
-  for (const LeverInfo& info : all_levers) {
+// A switch was the server's if its effect shows in every store that has rows for it to act on.
+void StoreCounter::infer_server_switches(Recorded& recorded) const {
+  for (const SwitchInfo& info : all_switches) {
     size_t could = 0;
     size_t did = 0;
     for (const Store& store : recorded.stores) {
-      const bool seen = counts_[store.tenant][store.family_id].seen.contains(info.lever);
-      could += seen || store.occasions(info.lever) > 0 ? 1 : 0;
+      const bool seen = counts_[store.tenant][store.family_id].seen.contains(info.which);
+      could += seen || store.rows_for(info.which) > 0 ? 1 : 0;
       did += seen ? 1 : 0;
     }
     if (did > 0 && (did == could || info.attribute.empty()))
-      recorded.server.switches[info.lever] = true;
+      recorded.server.switches[info.which] = true;
   }
 }
 
@@ -161,19 +153,17 @@ Recorded StoreCounter::finish(const TraceSummary& trace) {
     }
   }
   if (trace.setup) {
-    recorded.server = server_levers(*trace.setup);
+    recorded.server = server_switches(*trace.setup);
   } else {
-    infer_server_levers(recorded);
+    infer_server_switches(recorded);
   }
   for (Store& store : recorded.stores) {
-    store.attributes[Lever::in_memory] = 2 * store.in_memory_reads > store.reads;
-    store.attributes[Lever::block_cache] = store.data_reads == 0 || store.caching_data_reads > 0;
-    for (const auto& [lever, on] : counts_[store.tenant][store.family_id].seen)
-      store.attributes[lever] = !recorded.server_has(lever);
-    if (const auto* const stated = stated_attributes(trace, store)) {
-      for (const LeverInfo& info : all_levers)
-        take_flag(store.attributes, info.lever, *stated, info.attribute);
-    }
+    store.attributes[Switch::in_memory] = 2 * store.in_memory_reads > store.reads;
+    store.attributes[Switch::block_cache] = store.data_reads == 0 || store.caching_data_reads > 0;
+    for (const auto& [which, on] : counts_[store.tenant][store.family_id].seen)
+      store.attributes[which] = !recorded.server_has(which);
+    if (const auto* const stated = stated_attributes(trace, store))
+      take_attributes(store.attributes, *stated);
   }
   return recorded;
 }

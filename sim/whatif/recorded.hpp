@@ -29,21 +29,21 @@ struct Store {
 
   std::string name() const { return family.empty() ? table : table + "/" + family; }
   bool is_named(std::string_view target) const { return target == table || target == name(); }
-  bool has(Lever lever) const;
-  // How many of its rows the lever acts on.
-  uint64_t occasions(Lever lever) const;
+  bool has(Switch which) const;
+  // How many of its rows the switch acts on.
+  uint64_t rows_for(Switch which) const;
 };
 
 struct Recorded {
-  std::vector<Store> stores;
-  ServerLevers server;
+  std::vector<Store> stores;  // in order of their tenant, and then their family
+  ServerSwitches server;
   bool follows_files = false;  // the trace has rows for writing, opening or closing them
 
-  bool server_has(Lever lever) const;
-  // Whether the trace can tell what this setting does, and has rows that it would change. A null
-  // `store` asks of the whole server.
-  bool can_vary(Lever lever, bool value, const Store* store) const;
+  bool server_has(Switch which) const;
 };
+
+// Sets the switches that a set-up states for a family.
+void take_attributes(Switches& switches, const ServerSetup::Properties& stated);
 
 // Builds a Recorded from all the rows of a trace.
 class StoreCounter {
@@ -56,12 +56,12 @@ class StoreCounter {
  private:
   struct Counts {
     Store store;
-    Switches seen;  // the levers whose effect is in the rows
+    Switches seen;  // the switches whose effect is in the rows
     bool has_rows = false;
   };
 
   Counts& counts_of(const Access& row);
-  void infer_server_levers(Recorded& recorded) const;
+  void infer_server_switches(Recorded& recorded) const;
 
   std::vector<std::vector<Counts>> counts_;  // by tenant and family
   bool follows_files_ = false;

@@ -34,10 +34,10 @@ Rewriter::Rewriter(const WhatIfs& what_ifs, const Recorded& recorded, Release re
   for (const Store& store : recorded.stores) {
     const CacheConfig before(recorded, store, {}, release);
     const CacheConfig after(recorded, store, what_ifs, release);
-    const bool newly_disabled = after.disabled && given_for(store, Lever::block_cache, what_ifs);
+    const bool newly_disabled = after.disabled && given_for(store, Switch::block_cache, what_ifs);
     const bool uncaches_data = before.caches_data_on_read && !after.caches_data_on_read;
     // A table without families may have some rows in memory and some not.
-    const bool sets_memory = newly_disabled || given_for(store, Lever::in_memory, what_ifs);
+    const bool sets_memory = newly_disabled || given_for(store, Switch::in_memory, what_ifs);
     // The recorded prefetch passed over the blocks that had been cached on write.
     const bool redoes_prefetch = after.prefetches && before.on_write != after.on_write;
     changes_.resize(store.tenant + 1);

@@ -20,26 +20,6 @@ std::string_view lasting(const std::string& key) {
   return *keys.insert(key).first;
 }
 
-// A name may hold dots, and an attribute never does.
-std::pair<std::string, Lever> parse_table_key(const std::string& key) {
-  const size_t dot = key.rfind('.');
-  if (dot <= table_prefix.size())
-    fail("'{}' is not table.NAME.ATTRIBUTE, as table.orders.IN_MEMORY is", key);
-  const std::string attribute = key.substr(dot + 1);
-  std::vector<std::string> known;
-  for (const LeverInfo& info : all_levers) {
-    if (info.attribute.empty()) continue;
-    if (info.attribute == attribute)
-      return {key.substr(table_prefix.size(), dot - table_prefix.size()), info.lever};
-    known.emplace_back(info.attribute);
-  }
-  if (attribute == "BLOCKSIZE")
-    fail("{}: a trace cannot tell which blocks of another size its reads would need", key);
-  std::string upper = attribute;
-  std::ranges::transform(upper, upper.begin(), [](unsigned char c) { return std::toupper(c); });
-  fail("{}: a table has no attribute '{}'{}", key, attribute, suggestion(upper, known));
-}
-
 bool has_any(const WhatIfs& what_ifs, auto&& test) {
   return std::ranges::any_of(what_ifs.server.switches, test) ||
          std::ranges::any_of(what_ifs.targets, [&](const auto& target) {
@@ -49,14 +29,38 @@ bool has_any(const WhatIfs& what_ifs, auto&& test) {
 
 }  // namespace
 
-std::string key_of(Lever lever, std::string_view target) {
-  if (target.empty()) return std::string(about(lever).key);
-  return fmt::format("{}{}.{}", table_prefix, target, about(lever).attribute);
+// A name may hold dots, and an attribute never does.
+std::pair<std::string, Switch> parse_table_key(const std::string& key) {
+  const size_t dot = key.rfind('.');
+  if (dot <= table_prefix.size())
+    fail("'{}' is not table.NAME.ATTRIBUTE, as table.orders.IN_MEMORY is", key);
+  const std::string attribute = key.substr(dot + 1);
+  std::vector<std::string> known;
+  for (const SwitchInfo& info : all_switches) {
+    if (info.attribute.empty()) continue;
+    if (info.attribute == attribute)
+      return {key.substr(table_prefix.size(), dot - table_prefix.size()), info.which};
+    known.emplace_back(info.attribute);
+  }
+  if (attribute == "BLOCKSIZE")
+    fail("{}: a trace cannot tell which blocks of another size its reads would need", key);
+  std::string upper = attribute;
+  std::ranges::transform(upper, upper.begin(), [](unsigned char c) { return std::toupper(c); });
+  fail("{}: a table has no attribute '{}'{}", key, attribute, suggestion(upper, known));
+}
+
+std::string table_key(std::string_view target, std::string_view attribute) {
+  return fmt::format("{}{}.{}", table_prefix, target, attribute);
+}
+
+std::string key_of(Switch which, std::string_view target) {
+  if (target.empty()) return std::string(about(which).key);
+  return table_key(target, about(which).attribute);
 }
 
 Overrides usual_server_what_ifs() {
   Overrides usual;
-  for (const LeverInfo& info : all_levers) {
+  for (const SwitchInfo& info : all_switches) {
     if (!info.key.empty()) usual.emplace(info.key, fmt::format("{}", info.usual));
   }
   usual.emplace(compaction_threshold_key, std::to_string(no_compaction_threshold));
@@ -85,30 +89,39 @@ WhatIfs WhatIfs::read(const Overrides& given) {
     // There is no default: a key that is not given is as the trace recorded it.
     Setting setting{.key = lasting(key)};
     if (is_table_key(key)) {
-      const auto [target, lever] = parse_table_key(key);
-      found.targets[target][lever] = settings.flag(setting);
+      const auto [target, which] = parse_table_key(key);
+      found.targets[target][which] = settings.flag(setting);
     } else if (key == compaction_threshold_key) {
       found.server.compaction_threshold = settings.bytes(setting);
     } else if (key == prefetch_delay_key) {
       setting.max = INT32_MAX;
       found.server.prefetch_delay = static_cast<Nanos>(settings.count(setting)) * millisecond;
     } else {
-      const Lever lever = std::ranges::find(all_levers, key, &LeverInfo::key)->lever;
-      found.server.switches[lever] = settings.flag(setting);
+      const Switch which = std::ranges::find(all_switches, key, &SwitchInfo::key)->which;
+      found.server.switches[which] = settings.flag(setting);
     }
   }
   found.settings = settings.resolved();
   return found;
 }
 
-bool WhatIfs::turns_on(Lever lever) const {
-  return has_any(*this, [&](const auto& set) { return set.first == lever && set.second; });
+bool WhatIfs::turns_on(Switch which) const {
+  return has_any(*this, [&](const auto& set) { return set.first == which && set.second; });
 }
 
 WhatIfNeeds WhatIfs::needs() const {
-  return {.scans = has_any(*this, [](const auto& set) { return set.first == Lever::scan_caching; }),
-          .files = server.compaction_threshold || server.prefetch_delay ||
-                   has_any(*this, [](const auto& set) { return needs_files(set.first); })};
+  WhatIfNeeds needs{
+      .scans = has_any(*this, [](const auto& set) { return set.first == Switch::scan_caching; }),
+      .files = server.compaction_threshold || server.prefetch_delay ||
+               has_any(*this, [](const auto& set) { return needs_files(set.first); })};
+  const auto prefetches = [](const Switches& switches) {
+    return switches.contains(Switch::prefetch) && switches.at(Switch::prefetch);
+  };
+  if (prefetches(server.switches)) needs.prefetched.emplace();
+  for (const auto& [target, switches] : targets) {
+    if (prefetches(switches)) needs.prefetched.insert(target);
+  }
+  return needs;
 }
 
 }  // namespace bcsim

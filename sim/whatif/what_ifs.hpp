@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -11,7 +12,7 @@
 
 namespace bcsim {
 
-enum class Lever : uint8_t {
+enum class Switch : uint8_t {
   in_memory,
   block_cache,
   left_out,
@@ -25,28 +26,28 @@ enum class Lever : uint8_t {
 };
 
 // Only a trace that follows its store files has those from `flush` on.
-enum class Occasion : uint8_t { read, data_read, scan, flush, compaction, write, open, close };
+enum class RowKind : uint8_t { read, data_read, scan, flush, compaction, write, open, close };
 
-struct LeverInfo {
-  Lever lever;
+struct SwitchInfo {
+  Switch which;
   std::string_view attribute;  // of a table or family; empty if there is none
   std::string_view key;        // for the whole server; empty if there is none
   bool usual;
-  Occasion acts_on;
+  RowKind acts_on;
 };
 
 // clang-format off
-inline constexpr std::array<LeverInfo, 10> all_levers = {{
-    {Lever::in_memory,          "IN_MEMORY",               "",                                     false, Occasion::read},
-    {Lever::block_cache,        "BLOCKCACHE",              "",                                     true,  Occasion::data_read},
-    {Lever::left_out,           "LEFT_OUT",                "",                                     false, Occasion::read},
-    {Lever::scan_caching,       "SCAN_CACHING",            "bcsim.scan.caching",                   true,  Occasion::scan},
-    {Lever::data_on_write,      "CACHE_DATA_ON_WRITE",     "hbase.rs.cacheblocksonwrite",          false, Occasion::flush},
-    {Lever::index_on_write,     "CACHE_INDEX_ON_WRITE",    "hfile.block.index.cacheonwrite",       false, Occasion::write},
-    {Lever::blooms_on_write,    "CACHE_BLOOMS_ON_WRITE",   "hfile.block.bloom.cacheonwrite",       false, Occasion::write},
-    {Lever::compacted_on_write, "",                        "hbase.rs.cachecompactedblocksonwrite", false, Occasion::compaction},
-    {Lever::prefetch,           "PREFETCH_BLOCKS_ON_OPEN", "hbase.rs.prefetchblocksonopen",        false, Occasion::open},
-    {Lever::evict_on_close,     "EVICT_BLOCKS_ON_CLOSE",   "hbase.rs.evictblocksonclose",          false, Occasion::close},
+inline constexpr std::array<SwitchInfo, 10> all_switches = {{
+    {Switch::in_memory,          "IN_MEMORY",               "",                                     false, RowKind::read},
+    {Switch::block_cache,        "BLOCKCACHE",              "",                                     true,  RowKind::data_read},
+    {Switch::left_out,           "LEFT_OUT",                "",                                     false, RowKind::read},
+    {Switch::scan_caching,       "SCAN_CACHING",            "bcsim.scan.caching",                   true,  RowKind::scan},
+    {Switch::data_on_write,      "CACHE_DATA_ON_WRITE",     "hbase.rs.cacheblocksonwrite",          false, RowKind::flush},
+    {Switch::index_on_write,     "CACHE_INDEX_ON_WRITE",    "hfile.block.index.cacheonwrite",       false, RowKind::write},
+    {Switch::blooms_on_write,    "CACHE_BLOOMS_ON_WRITE",   "hfile.block.bloom.cacheonwrite",       false, RowKind::write},
+    {Switch::compacted_on_write, "",                        "hbase.rs.cachecompactedblocksonwrite", false, RowKind::compaction},
+    {Switch::prefetch,           "PREFETCH_BLOCKS_ON_OPEN", "hbase.rs.prefetchblocksonopen",        false, RowKind::open},
+    {Switch::evict_on_close,     "EVICT_BLOCKS_ON_CLOSE",   "hbase.rs.evictblocksonclose",          false, RowKind::close},
 }};
 // clang-format on
 inline constexpr std::string_view compaction_threshold_key =
@@ -54,11 +55,18 @@ inline constexpr std::string_view compaction_threshold_key =
 inline constexpr uint64_t no_compaction_threshold = uint64_t{1} << 50;
 inline constexpr std::string_view prefetch_delay_key = "hbase.hfile.prefetch.delay";
 
-constexpr const LeverInfo& about(Lever lever) { return all_levers[static_cast<size_t>(lever)]; }
-constexpr bool needs_files(Lever lever) { return about(lever).acts_on >= Occasion::flush; }
+constexpr const SwitchInfo& about(Switch which) { return all_switches[static_cast<size_t>(which)]; }
+constexpr bool needs_files(Switch which) { return about(which).acts_on >= RowKind::flush; }
+// The others stand for what the clients do.
+constexpr bool is_hbases(Switch which) {
+  return which != Switch::left_out && which != Switch::scan_caching;
+}
 
+// Gives the target and the switch of table.NAME.ATTRIBUTE. Throws InputError.
+std::pair<std::string, Switch> parse_table_key(const std::string& key);
+std::string table_key(std::string_view target, std::string_view attribute);
 // `target` is TABLE or TABLE/FAMILY, or empty for the whole server.
-std::string key_of(Lever lever, std::string_view target = {});
+std::string key_of(Switch which, std::string_view target = {});
 // All keys for the whole server, with HBase's defaults.
 Overrides usual_server_what_ifs();
 // From HBase's own properties, where Long.MAX_VALUE or a negative number means that there is none.
@@ -66,11 +74,11 @@ std::string compaction_threshold_of(std::string_view property);
 bool is_table_key(std::string_view key);
 bool is_what_if(std::string_view key);
 
-// The levers that something sets. The others are left to a wider scope.
-using Switches = std::map<Lever, bool>;
+// The switches that something sets. The others are left to a wider scope.
+using Switches = std::map<Switch, bool>;
 
-// What a server's configuration says of the levers.
-struct ServerLevers {
+// What a server's configuration says of the switches.
+struct ServerSwitches {
   Switches switches;
   std::optional<uint64_t> compaction_threshold;  // bytes
   std::optional<Nanos> prefetch_delay;
@@ -80,16 +88,20 @@ struct ServerLevers {
 struct WhatIfNeeds {
   bool scans = false;
   bool files = false;
+  // A prefetch needs a list of all the blocks of these targets, as key_of() takes them.
+  std::set<std::string> prefetched;
 
   bool operator==(const WhatIfNeeds&) const = default;
   WhatIfNeeds operator|(WhatIfNeeds other) const {
-    return {scans || other.scans, files || other.files};
+    other.prefetched.insert(prefetched.begin(), prefetched.end());
+    if (other.prefetched.contains("")) other.prefetched = {""};
+    return {scans || other.scans, files || other.files, std::move(other.prefetched)};
   }
 };
 
 // Whatever is not given here stays as the trace recorded it.
 struct WhatIfs {
-  ServerLevers server;
+  ServerSwitches server;
   std::map<std::string, Switches> targets;
   std::vector<Settings::Resolved> settings;
 
@@ -97,7 +109,7 @@ struct WhatIfs {
   static WhatIfs read(const Overrides& given);
 
   bool empty() const { return settings.empty(); }
-  bool turns_on(Lever lever) const;
+  bool turns_on(Switch which) const;
   WhatIfNeeds needs() const;
 };
 

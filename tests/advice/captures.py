@@ -73,3 +73,8 @@ def change_of(advice, key):
         if key in change["properties"] or any(key in line for line in change["alter"])
     )
     return found
+
+
+def reason_for(decision, title):
+    (reason,) = (one["reason"] for one in decision["rejected"] if one["title"] == title)
+    return reason

@@ -196,11 +196,11 @@ def test_times_are_exact_at_any_origin(bcsim, write):
     assert bcsim.cells(write("time,key\n" + ",1\n".join(times) + ",1\n"), "time") == times
 
 
-def test_tenants_beyond_a_thousand_are_folded(bcsim, write):
-    trace = write("key,tenant\n" + "".join(f"1,t{n}\n" for n in [*range(1200), 5]))
-    expected = [f"t{n}" for n in range(1000)] + ["(other)"] * 200 + ["t5"]
+def test_tenants_beyond_sixteen_bits_are_folded(bcsim, write):
+    trace = write("key,tenant\n" + "".join(f"1,t{n}\n" for n in [*range(65_734), 5]))
+    expected = [f"t{n}" for n in range(65_534)] + ["(other)"] * 200 + ["t5"]
     assert bcsim.cells(trace, "tenant") == expected
-    assert "first 1,000 tenants" in bcsim("convert", trace, "-o", "-").stderr
+    assert "first 65,534 tenants" in bcsim("convert", trace, "-o", "-").stderr
 
 
 @pytest.mark.parametrize(

@@ -75,25 +75,28 @@ def test_tune_beats_a_guess_run_on_the_real_bucket_cache(bcsim):
     tuning = bcsim.json("tune", MIXED, "--policy", "bucket", "--size", "64MiB")
     advice, (entry,) = tuning["recommended"], tuning["policies"]
     assert entry["whole"]["hit_ratio_before"] == pytest.approx(0.740, abs=0.0005)
-    assert advice["hit_ratio"] >= 0.781
+    # This is the golden cases' guess, but for the last size, which today's large blocks need.
+    guess = {SIZES: "9216,17408,33792,67584,133120,263168,525312"}
+    assert advice["hit_ratio"] > bcsim.run(MIXED, "bucket", "64MiB", settings=guess)["hit_ratio"]
     assert entry["held_out"]["gain"] > 0.03
     assert advice["capacity_bytes"] == 64 * MIB
     assert all(int(size) % 256 == 0 for size in advice["settings"][SIZES].split(","))
     # HBase's own figures for the defaults are 32 and 305.
     tuned = bcsim.run(MIXED, "bucket", "64MiB", settings=advice["settings"])
     costs = " ".join(entry["costs"])
-    assert f"too big to cache rise from 32 to {tuned['too_big_blocks']:,}" in costs
+    assert tuned["too_big_blocks"] <= 32
     assert ("eviction runs rise" in costs) == (tuned["eviction_runs"] > 305)
     rest = bcsim.run(MIXED, "bucket", "64MiB", "--warmup", 54000, settings=advice["settings"])
     assert rest["hit_ratio"] == entry["held_out"]["hit_ratio_after"]
 
 
 def test_tune_fits_slots_to_the_blocks_and_keeps_its_budget(bcsim, write):
-    # By default 400 blocks of 70,000 bytes take slots of 99,328, and 32 MiB is too little.
+    # By default 400 blocks of 70,000 bytes take slots of 99,328, and 36 MiB is too little.
     trace = write("key,size\n" + reads(list(range(400)) * 10, 70_000))
-    flags = "tune", trace, "--policy", "bucket", "--size", "32MiB", "--replays", 5
+    flags = "tune", trace, "--policy", "bucket", "--size", "36MiB", "--replays", 5
     tuning = bcsim.json(*flags, "--threads", 1)
-    assert tuning["recommended"]["settings"][SIZES] == "73728"  # 5% more, rounded up to 256
+    # The first is 5% more, rounded up to 256. The second is today's largest.
+    assert tuning["recommended"]["settings"][SIZES] == "73728,525312"
     assert tuning["recommended"]["hit_ratio"] == 0.9
     assert tuning["policies"][0]["replays"] == 5
     assert bcsim.json(*flags, "--threads", 3, "--runs-per-pass", 1) == tuning
@@ -101,12 +104,19 @@ def test_tune_fits_slots_to_the_blocks_and_keeps_its_budget(bcsim, write):
 
 @pytest.mark.many_replays
 def test_a_gain_that_does_not_hold_is_not_recommended(bcsim, write):
-    # The search sees only small blocks, and picks a slot too small for those that follow.
-    first, rest = reads(list(range(400)) * 3, 70_000), reads([1000, 1001] * 400, 90_000)
-    flags = "tune", write("key,size\n" + first + rest), "--policy", "bucket", "--size", "32MiB"
+    # The search sees a loop that needs most of the cache, among blocks that are read once. Then
+    # each block is read twice, 20 new blocks apart, which needs the share that it took from them.
+    first = [
+        key
+        for n in range(30)
+        for key in (*range(80), *range(80), *range(60 * n + 100, 60 * n + 160))
+    ]
+    rest = [key for n in range(5000, 7200) for key in (n, n - 20)]
+    trace = write("key,size\n" + reads(first + rest, 65_536))
+    flags = "tune", trace, "--policy", "lru-block", "--size", "100blocks"
     tuning = bcsim.json(*flags)
     assert tuning["policies"][0]["searched"]["gain"] > 0 > tuning["policies"][0]["held_out"]["gain"]
-    assert tuning["recommended"]["settings"][SIZES].startswith("5120,")
+    assert tuning["recommended"]["settings"] == tuning["today"]["settings"]
     assert "does not hold" in bcsim(*flags).stdout
 
 
@@ -167,7 +177,8 @@ def test_a_site_file_gives_its_settings_and_its_heap_to_the_plan(bcsim, loop, wr
     advice = bcsim.json(*flags, "600m")["recommended"]
     assert (advice["capacity_bytes"], advice["heap_bytes"]) == (105 * MIB, 600 * MIB)
     assert advice["properties"].items() >= given.items() - {("hfile.block.cache.size", "0.1")}
-    assert "it needs 1 GiB" in bcsim(*flags, "400m").stderr
+    # 105 MiB may be a fifth of the heap, which grows in steps of 32 MiB.
+    assert "it needs 544 MiB" in bcsim(*flags, "400m").stderr
     assert "is also an input" in bcsim.error(*flags, "1g", "--write-site", site)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 import zstandard
+from captures import SHARE, Family, capture
 
 MIB, GIB = 2**20, 2**30
 ROOT = Path(__file__).parents[2]
@@ -111,9 +112,9 @@ def test_a_given_heap_that_is_too_small_is_named(bcsim):
 
 
 @pytest.mark.many_replays
-def test_tune_leaves_headroom_and_says_who_loses(bcsim, write):
+def test_tune_leaves_headroom(bcsim, write):
     tuning = bcsim.json("tune", SAMPLE, *COMBINED)
-    given, tuned = tuning["runs"]
+    tuned = tuning["runs"][1]
     advice = tuning["recommended"]
     with zstandard.open(SAMPLE, "rt") as file:
         rows = list(csv.DictReader(line for line in file if line[0] != "#"))
@@ -136,17 +137,28 @@ def test_tune_leaves_headroom_and_says_who_loses(bcsim, write):
         for table, hit_ratio in by_table(tuned).items():
             assert by_table(run)[table] >= hit_ratio - 0.03
 
-    worse = [t for t, before in by_table(given).items() if by_table(tuned)[t] < before - 0.005]
-    assert worse
-    for table in worse:
-        assert any(f"hit ratio of {table} falls" in warning for warning in tuning["warnings"])
     # Each miss counts twice.
     assert advice["hbase_hit_ratio"] == pytest.approx(
         advice["hit_ratio"] / (2 - advice["hit_ratio"]), abs=0.03
     )
 
+
+@pytest.mark.many_replays
+def test_tune_says_who_loses_and_keeps_a_floor(bcsim, write):
+    # A smaller share for blocks in memory gives `users` more hits than it takes from `pinned`.
+    families = (
+        Family("users", 1000, reads=40_000),
+        Family("pinned", 230, reads=3000, in_memory=True),
+    )
+    trace = write(capture(*families, site={SHARE: 0.0625}))
+    tuning = bcsim.json("tune", trace)
+    given, tuned = tuning["runs"]
+    worse = [t for t, before in by_table(given).items() if by_table(tuned)[t] < before - 0.005]
+    assert worse == ["pinned"]
+    assert any("hit ratio of pinned falls" in warning for warning in tuning["warnings"])
+
     floors = [f"--target={table}={by_table(given)[table] - 0.01}" for table in worse]
-    kept = bcsim.json("tune", SAMPLE, *COMBINED, *floors, "--replays=50")
+    kept = bcsim.json("tune", trace, *floors, "--replays=50")
     assert kept["floors_met"]
     assert kept["recommended"]["hit_ratio"] > given["hit_ratio"]
     for table in kept["recommended"]["tables"]:

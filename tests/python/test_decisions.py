@@ -44,11 +44,9 @@ def test_a_plan_leads_with_its_recommendation_and_draws_the_curve(bcsim):
     size = bytes_rounded_up(plan["recommended"]["capacity_bytes"])
     assert in_order(
         text,
-        f"Use lru-block at {size} to reach a hit ratio of 80%",
-        *("What to change", "What it gains", "How sure", "What it costs"),
-        *("Hit ratio against size", f"target recommended: {size}", "Shading shows"),
-        *("Hit ratio of each table", "messages"),
-        " ".join(plan["recommended"]["hbase_site"].split()),
+        f"Use lru-block at {size} to reach a hit ratio of 80.00%",
+        *("What it gains", "Hit ratio against size", f"target recommended: {size}"),
+        *("Shading shows", "Hit ratio by table", "messages", "How to apply it", "To undo it"),
     )
     assert "best hit ratio" not in text
 
@@ -62,7 +60,7 @@ def test_a_command_writes_its_own_page_and_keeps_its_exit_code(bcsim, write):
     done = bcsim("plan", trace, "--policy=lru", "--target=0.9", "-o", "plan.html", code=1)
     assert "Hit ratio by size" in done.stdout
     text = words_of("plan.html")
-    assert "This trace cannot tell which size reaches a hit ratio of 90%" in text
+    assert "This trace cannot tell which size reaches a hit ratio of 90.00%" in text
     assert "capture for at least" in text
     assert "ceiling" not in text
 
@@ -74,33 +72,57 @@ def test_without_python_the_tables_are_still_printed(bcsim, write, monkeypatch):
     assert "needs bcsim's Python part" in done.stderr
 
 
-def plan_with(recommended, **members):
+@pytest.mark.parametrize(
+    "question",
+    ["advise", "tune --replays=30", "plan --target=0.85", "plan --target=0.99 --size=70m"],
+)
+def test_the_page_and_the_terminal_say_the_same(bcsim, question):
+    sample = bcsim.root / "traces/samples/warm-server.bcap.zst"
+    flags = *question.split(), sample, "--limit=80000", "--details", "-o", "page.html"
+    terminal = " ".join(bcsim(*flags, code=int("0.99" in question)).stdout.split())
+    decision = bcsim.json(*flags[:-2], code=int("0.99" in question))["decision"]
+    said = [decision["headline"]["text"]]
+    for section in decision["sections"]:
+        said += [section["title"], *(cell for row in section["table"][1:] for cell in row)]
+        for paragraph in section["paragraphs"]:
+            said += [text for s in paragraph["sentences"] for text in (s["text"], *s["lines"])]
+    assert len(said) > 15
+    page = words_of("page.html")
+    for text in said:
+        assert text.strip() in terminal
+        assert text.strip() in page
+
+
+def test_a_cut_is_not_sold_as_a_gain(bcsim):
+    sample = bcsim.root / "traces/samples/warm-server.bcap.zst"
+    plan = bcsim.json("plan", sample, "--target=0.7")
+    rise = (1 - plan["recommended"]["hit_ratio"]) / (1 - plan["today"]["hit_ratio"]) - 1
+    assert f"It has {int(100 * rise)}% more storage reads than today." in json.dumps(
+        plan["decision"]
+    )
+
+
+def test_words_stay_text_and_keep_their_severity(page_of):
+    step = {"text": "Alter <b>.", "severity": "note", "lines": ["alter '<i>'"]}
+    section = {
+        "title": "<u>",
+        "paragraphs": [{"label": "Steps", "numbered": True, "sentences": [step]}],
+    }
+    decision = {"headline": {"text": "Wait", "severity": "stop"}, "sections": [section]}
+    assert in_order(page_of(changes=[], decision=decision), "Wait", "<u>", "Alter <b>. alter '<i>'")
+    page = Path("page.html").read_text()
+    assert '<div class="decision stop">' in page
+    assert not re.search("<[biu]>", page)
+
+
+def test_a_target_in_reads_a_second_draws_those(page_of):
     curve = [
         {"capacity_bytes": mib * MIB, "hit_ratio": mib / 100, "storage_reads_per_second": 100 - mib}
         for mib in (16, 32, 64)
     ]
     cache = {"policy": "lru-block", "curve": curve, "ceiling": curve[-1] | {"cause": "scans miss"}}
-    return {"target": {"hit_ratio": 0.5}, "recommended": recommended, "policies": [cache]} | members
-
-
-def test_a_cut_is_not_sold_as_a_gain(page_of):
-    tables = [
-        {"name": "<b>", "reads": 9, "hit_ratio_before": 0.9, "hit_ratio_after": 0.4},
-        {"name": "calm", "reads": 10, "hit_ratio_before": 0.5, "hit_ratio_after": 0.5},
-    ]
-    smaller = {"capacity_bytes": 32 * MIB, "hit_ratio": 0.5, "heap_bytes": 768 * MIB}
-    text = page_of(**plan_with(TODAY | smaller | {"tables": tables}, today=TODAY))
-    assert "Go from lru-block at 64 MiB to lru-block at 32 MiB" in text
-    assert "That is 25% more misses" in text
-    assert "256 MiB less than today" in text
-    assert "falls for “<b>” (from 90.0% to 40.0%)." in text
-    assert "<b>" not in Path("page.html").read_text()
-
-
-def test_a_target_out_of_reach_or_in_reads_a_second(page_of):
-    text = page_of(**plan_with(None, verdict="unreachable", target={"storage_reads_per_second": 5}))
-    assert "No size of these caches reaches at most 5 storage reads a second" in text
-    assert in_order(text, "64.0%: scans miss", "Reads from storage against size")
+    text = page_of(target={"storage_reads_per_second": 5}, verdict="unreachable", policies=[cache])
+    assert in_order(text, "verdict unreachable", "Reads from storage against size", "scans miss")
 
 
 @pytest.mark.parametrize(
@@ -110,68 +132,26 @@ def test_a_size_that_is_needed_is_rounded_up(size, text):
     assert bytes_rounded_up(size) == text
 
 
-def test_a_tuning_says_what_changes_or_that_nothing_should(page_of):
-    def tuning(new):
-        held_out = {"gain": 0.08}
-        found = {"policy": "lru-block", "recommended": new, "held_out": held_out, "replays": 30}
-        costs = {
-            "costs": ["the hit ratio of media falls"],
-            "gain_range": {"low": -0.01, "high": 0.1},
-        }
-        return page_of(today=TODAY, recommended=new, policies=[found | costs])
-
-    assert "Keep lru-block at 64 MiB as it is" in tuning(TODAY)
-    assert in_order(
-        tuning(TODAY | {"hit_ratio": 0.7, "settings": {"a.factor": 0.9}}),
-        *("from 60.0% to 70.0%", "1 setting (a.factor)", "25% fewer misses", "gain 8.0 points"),
-        *("Expect -1.0 to +10.0 points", "the same as today", "The hit ratio of media falls."),
-    )
-
-
-def change(title, saved, **members):
-    figures = {"storage_reads_saved": saved, "storage_bytes_saved": -0.02, "held_out_saving": 0.09}
-    return {"title": title, "needs_memory": False} | figures | members
-
-
-def test_advice_keeps_free_changes_apart_and_says_who_loses(page_of):
+def test_advice_of_an_earlier_release_is_shown_whole_under_a_caution(page_of):
     alter = "alter 'a<b', {NAME => 'f', BLOCKCACHE => 'false'}"
     loser = {"name": "a<b", "storage_reads_before": 10, "storage_reads_after": 1200}
     changes = [
-        change("Stop caching a<b", 0.3, alter=[alter], losers=[loser]),
-        change(
-            "Double the cache",
-            0.2,
-            needs_memory=True,
-            extra_memory_bytes=64 * MIB,
-            hbase_site="<x/>",
-        ),
+        {
+            "title": "Stop caching a<b",
+            "storage_reads_saved": 0.3,
+            "alter": [alter],
+            "losers": [loser],
+        },
+        {
+            "title": "Double",
+            "storage_reads_saved": 0.2,
+            "extra_memory_bytes": 64 * MIB,
+            "hbase_site": "<x/>",
+        },
     ]
-    together = change("Both", 0.4)
     assert in_order(
-        page_of(
-            verdict="change",
-            today=TODAY,
-            observed_hit_ratio=0.61,
-            changes=changes,
-            together=together,
-        ),
-        "Stop caching a<b, for 30% fewer reads from storage",
-        "With no more memory 1. Stop caching a<b",
-        "With more memory 2. Double the cache",
-        "no more memory give 40% fewer",
-        "answered 61.0% of these reads, and its simulation 60.0%",
-        *("What each change saves", "and 2% more bytes", "(from 10 to 1,200)", alter),
-        *("64 MiB more memory on each server. A restart", "<x/>"),
+        page_of(verdict="change", today=TODAY, observed_hit_ratio=0.61, changes=changes),
+        *("did not check that it is safe", "observed_hit_ratio 61.00%", "What each change saves"),
+        *("capacity_bytes 64 MiB", "storage_reads_saved 30.00%", alter, "a<b 10 1,200"),
+        *("extra_memory_bytes 64 MiB", "<x/>"),
     )
-
-
-@pytest.mark.parametrize(
-    ("verdict", "title"),
-    [
-        ("nothing", "Nothing is worth"),
-        ("capture_longer", "Capture for longer"),
-        ("capture_all", "Capture all"),
-    ],
-)
-def test_advice_without_changes(page_of, verdict, title):
-    assert title in page_of(verdict=verdict, today=TODAY, changes=[])

@@ -76,8 +76,7 @@ def test_the_schema_has_all_that_is_written_and_read(bcsim, monkeypatch, name):
     monkeypatch.setattr(Node, "__getitem__", noted)
     monkeypatch.setattr("bcsim._report.markup.saved", lambda *_: b"<svg>")
     report(["result.json", "-o", "page.html"])
-    # One function reads the instructions of both a recommendation and a change.
-    assert {steps for steps in asked if not is_described(steps)} <= {("recommended", "alter")}
+    assert {steps for steps in asked if not is_described(steps)} == set()
     assert len(asked) > 30
 
 

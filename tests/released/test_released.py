@@ -25,7 +25,7 @@ FOLDERS = {name: release for release, (name, *_) in LINES} | {"call": HERE}
 
 # Patterns match NAME/field/field, with the index of a list's item as a field.
 # Sentences for people may be reworded, added or dropped.
-SENTENCES = ["*/warnings", "*/assumptions", "*/cause", "*/summary", "*/help", "*/costs"]
+SENTENCES = ["*/warnings", "*/assumptions", "*/cause", "*/summary", "*/help", "*/costs", "*/notes"]
 # Lists that may gain items anywhere.
 GROWING = ["policies/policies", "policies/policies/*/settings"]
 # Results that were wrong and have been corrected. Each keeps its presence and its type.
@@ -47,6 +47,11 @@ CORRECTED = {
     "tune/policies/*/gain": "follows from the settings",
     "tune/policies/*/replays": "follows from the search",
     "tune/runs/1/*": "the run with the tuned settings",
+    "plan-two/*recommended/command": "named another heap than its JVM options",
+    "plan-two/policies/1/recommended/jvm_options": "asked for 1 GiB of buffers where 64 MiB do",
+    "plan-two/policies/1/recommended/memory/*": "follows from those buffers",
+    "run-tables/*/tables": "tables after the thousandth were counted as one",
+    "run-tables/*/fairness/*": "tables after the thousandth were counted as one",
     "curve-sampled/runs/*/hit_ratio_error": "two such errors held the truth too seldom",
 }
 

@@ -299,10 +299,11 @@ def test_evict_on_close(bcsim, capture):
     rows = "0 read a 0; 1 close a cause={}; {} 2 open a cause=move; 3 read a 0"
     kept = capture(rows.format("move", ""))
     assert storage(bcsim, kept, f"{CLOSE}=true") == (2, 0)
-    # From 2.6 an unassign takes the server's value in place of the family's.
+    # From 2.6.3 an unassign takes the server's value in place of the family's.
     family = "table.t.EVICT_BLOCKS_ON_CLOSE=true"
     assert storage(bcsim, kept, family) == (1, 0)
-    assert storage(bcsim, kept, family, cache=(*ROOMY, "--hbase=2.5")) == (2, 0)
+    for release, misses in (("2.5", 2), ("2.6.2", 2), ("2.6.3", 1)):
+        assert storage(bcsim, kept, family, cache=(*ROOMY, f"--hbase={release}")) == (misses, 0)
     for cause, misses in (("move", 1), ("compaction", 2)):
         dropped = capture(rows.format(cause, "1 evict_file a;"))
         assert storage(bcsim, dropped, f"{CLOSE}=false") == (misses, 0)

@@ -14,7 +14,7 @@ namespace bcsim {
 class ReaderContext {
  public:
   // Tenants beyond `most_tenants` count as one.
-  ReaderContext(TraceOptions options, TraceNotes& notes, TenantId most_tenants = 1000);
+  ReaderContext(TraceOptions options, TraceNotes& notes, TenantId most_tenants = UINT16_MAX - 1);
 
   const TraceOptions& options() const { return options_; }
   TraceNotes& notes() { return notes_; }

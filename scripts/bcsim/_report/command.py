@@ -11,7 +11,7 @@ from bcsim._output import write_whole
 from bcsim._parser import Parser
 from bcsim._program import dry_run
 from bcsim._report.decision import read_decision
-from bcsim._report.decision.parts import Decision
+from bcsim._report.decision.model import Decision
 from bcsim._report.figures import FIGURES
 from bcsim._report.figures.chart import Chart
 from bcsim._report.fonts import add_fonts_for

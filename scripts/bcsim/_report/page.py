@@ -1,10 +1,10 @@
 """The HTML page: each decision, and then each study."""
 
-from dataclasses import replace
 from importlib.resources import files
 
 from bcsim._report import tables
-from bcsim._report.decision.parts import Decision, Section, sentences
+from bcsim._report.decision.layout import decision_html
+from bcsim._report.decision.model import Decision
 from bcsim._report.figures import FIGURES
 from bcsim._report.findings import findings
 from bcsim._report.markup import bullets, cells, figure, table, text
@@ -25,7 +25,7 @@ def render_page(
     subject = counted(len(subjects), "result" if decisions else "trace") if several else subjects[0]
     title = title or f"{'Block cache advice for' if decisions else 'Block caches on'} {subject}"
     heading = "h3" if several else "h2"
-    bodies = [_decision(decision, palette, heading) for decision in decisions]
+    bodies = [decision_html(decision, palette, heading) for decision in decisions]
     bodies += [_study(study, palette, heading) for study in studies]
     return "\n".join(
         [
@@ -45,38 +45,6 @@ def render_page(
             "block caches.</footer>\n</main>\n</body>\n</html>\n",
         ]
     )
-
-
-def _decision(decision: Decision, palette: Palette, heading: str) -> str:
-    trace = decision.document["trace"]
-    warnings = {"Warnings": sentences(decision.document["warnings"])}
-    summary = replace(decision.summary, answers=decision.summary.answers | warnings)
-    charts = {name: draw(palette) for name, draw in decision.figures.items()}
-    return "\n".join(
-        [
-            text("p", tables.describe_trace(trace), "trace"),
-            f'<div class="decision">{_section(summary, heading)}</div>',
-            *(figure(name, chart, heading) for name, chart in charts.items()),
-            *(_section(section, heading) for section in decision.sections),
-            text(heading, "What was replayed"),
-            bullets(tables.trace_notes(trace), "notes"),
-        ]
-    )
-
-
-def _section(section: Section, heading: str) -> str:
-    parts = [text(heading, section.title)]
-    if answers := {question: lines for question, lines in section.answers.items() if lines}:
-        items = (f"{text('dt', q)}<dd>{cells('p', lines)}</dd>" for q, lines in answers.items())
-        parts.append(f"<dl>{''.join(items)}</dl>")
-    if section.table:
-        header, *rows = zip(
-            *(c for c in zip(*section.table, strict=True) if any(c[1:])), strict=True
-        )
-        parts.append(table(header, [cells("td", row) for row in rows]))
-    for place, block in section.to_paste.items():
-        parts.append(text("p", f"{place}:", "key") + text("pre", block))
-    return "\n".join(parts)
 
 
 def _study(study: Study, palette: Palette, heading: str) -> str:

@@ -1,14 +1,34 @@
-"""The results of `plan`, `tune` and `advise`, as a decision in plain words."""
+"""The results of `plan`, `tune` and `advise`."""
+
+from collections.abc import Callable
+from functools import partial
 
 from bcsim._document import Node
-from bcsim._report.decision.advise import read_advice
-from bcsim._report.decision.parts import Decision
-from bcsim._report.decision.plan import read_plan
-from bcsim._report.decision.tune import read_tuning
+from bcsim._report.decision import earlier, figures
+from bcsim._report.decision.model import Decision, read_section, read_sentence
+from bcsim._report.figures.chart import Chart
+from bcsim._report.style import Palette
 
 
 def read_decision(document: Node) -> Decision:
+    if not (words := document["decision"]):
+        sections = earlier.earlier_sections(document)
+        return Decision(document, earlier.HEADLINE, sections, _figures(document))
+    if not (sections := [read_section(section) for section in words["sections"]]):
+        raise words["sections"].refusal("is missing or empty")
+    return Decision(document, read_sentence(words["headline"]), sections, _figures(document))
+
+
+def _figures(document: Node) -> dict[str, Callable[[Palette], Chart]]:
     if document["changes"]:
-        return read_advice(document)
-    is_tuning = any(cache["held_out"] for cache in document["policies"])
-    return read_tuning(document) if is_tuning else read_plan(document)
+        several = len(list(document["changes"])) > 1
+        return {"savings": partial(figures.savings, document)} if several else {}
+    if not any(cache["held_out"] for cache in document["policies"]):
+        return {"hit-ratio": partial(figures.curve, document)}
+    new = document["recommended"]
+    # Results of the first release have no `today`, but the run as given is among their runs.
+    given = (run for run in document["runs"] if run["policy"].value == new["policy"].value)
+    today = document["today"] or next(given, new)
+    if today["hit_ratio"].value == new["hit_ratio"].value:
+        return {}
+    return {"hit-ratio": partial(figures.before_and_after, today, new)}

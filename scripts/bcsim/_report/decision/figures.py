@@ -5,12 +5,11 @@ from matplotlib.patches import Patch
 
 from bcsim._document import Node
 from bcsim._report import style
-from bcsim._report.decision import parts
 from bcsim._report.figures.chart import Chart, shown_of
 from bcsim._report.figures.hit_ratio import WARM_CAPTION, size_axis, warm_key
 from bcsim._report.model import name_of, warm_range
 from bcsim._report.style import Palette
-from bcsim._text import percent
+from bcsim._text import bytes_rounded_up, percent
 
 MOST_TABLES = 16
 FREE, PAID = style.FIXED_COLOURS["lru-block"], style.FIXED_COLOURS["lru"]
@@ -46,7 +45,7 @@ def curve(plan: Node, palette: Palette) -> Chart:
     for name, marker, size in (("today", "s", 7), ("recommended", "*", 15)):
         if plan[name][metric]:
             spot = plan[name]["capacity_bytes"].number(), scale * plan[name][metric].number()
-            label = f"{name}: {parts.cache_size(plan[name])}"
+            label = f"{name}: {_cache_size(plan[name])}"
             axes.plot(*spot, marker, color=style.INK, markersize=size, label=label)
             sizes.add(spot[0])
     size_axis(axes, sorted(sizes) or [1], most_ticks=8)
@@ -63,6 +62,11 @@ def curve(plan: Node, palette: Palette) -> Chart:
     return Chart(title, "Each line is a replay of the trace." + WARM_CAPTION * has_band, figure)
 
 
+def _cache_size(cache: Node) -> str:
+    size, first = bytes_rounded_up(cache["capacity_bytes"].number()), cache["l1_bytes"].count()
+    return f"{bytes_rounded_up(first)} + {size}" if first else size
+
+
 def _telling_points(plan: Node, cache: Node) -> list[Node]:
     """Up to one point past where the curve levels off, and past today's cache."""
     points = sorted(cache["curve"], key=lambda point: point["capacity_bytes"].number())
@@ -75,7 +79,11 @@ def _telling_points(plan: Node, cache: Node) -> list[Node]:
 
 
 def before_and_after(today: Node, new: Node, palette: Palette) -> Chart:
-    tables = [(name, b, after) for name, _, b, after in parts.table_changes(new) if b is not None]
+    tables = [
+        (name_of(table["name"]), before.number(), table["hit_ratio_after"].number())
+        for table in sorted(new["tables"], key=lambda table: -table["reads"].count())
+        if (before := table["hit_ratio_before"])
+    ]
     rows = [("all reads", today["hit_ratio"].number(), new["hit_ratio"].number())]
     rows += tables[:MOST_TABLES] if len(tables) > 1 else []
     figure = style.new_figure(0.7 + 0.5 * len(rows))

@@ -1,0 +1,50 @@
+// The sentences that several decisions share.
+#pragma once
+
+#include "sim/decision/decision.hpp"
+#include "sim/search/search.hpp"
+#include "sim/trials/replays.hpp"
+
+namespace bcsim::decision {
+
+inline constexpr const char* gains_label = "What it gains";
+inline constexpr const char* certainty_label = "How sure";
+inline constexpr const char* costs_label = "What it costs";
+
+template <class... Args>
+Sentence note(fmt::format_string<Args...> text, Args&&... args) {
+  return {fmt::format(text, std::forward<Args>(args)...)};
+}
+template <class... Args>
+Sentence caution(fmt::format_string<Args...> text, Args&&... args) {
+  return {fmt::format(text, std::forward<Args>(args)...), Severity::caution};
+}
+void append(Sentences& sentences, const Sentences& more);
+// For a remark that was written to follow a colon.
+std::string as_sentence(std::string remark);
+
+std::string count_text(double count);
+// It rounds down, so that it promises no more than was measured.
+std::string whole_percent(double share);
+// These round up, so that a cache of the printed size is large enough.
+std::string safe_bytes(uint64_t bytes);
+std::string safe_size(const CacheShape& shape);
+std::string cache_name(const ServerConfig& config);
+
+// The server's figures, and what the trace shows to be wrong with it or cannot tell of it.
+Section today_section(const search::Measured& today, const trials::Census& census);
+// What a change does to the JVM's memory, beyond what the options show at a glance.
+Sentences memory_remarks(const search::Recommendation& change, const trials::Outcome* today);
+// The steps, and as a detail the way back.
+std::vector<Paragraph> procedure_paragraphs(const gate::Approval& approval);
+// Adds nothing for an empty list.
+void add_rejected(Decision& decision, const std::vector<search::Rejection>& rejected);
+
+// Starts with the warnings of the trace and the inputs.
+Decision begin_decision(const trials::Replays& replays);
+// Adds those that a replay of this cache earns. `is_today` adds those about the server itself.
+void warn_of(Decision& decision, const ServerConfig& config, trials::Replays& replays,
+             bool is_today);
+void warn(Decision& decision, const std::string& warning);
+
+}  // namespace bcsim::decision

@@ -1,0 +1,224 @@
+#include "sim/decision/plan.hpp"
+
+#include <algorithm>
+
+#include "common/text.hpp"
+#include "sim/decision/phrases.hpp"
+#include "sim/decision/recommended.hpp"
+#include "sim/evaluator/run_warnings.hpp"
+#include "sim/output/run_labels.hpp"
+
+namespace bcsim::decision {
+namespace {
+
+using search::CachePlan;
+using search::CurvePoint;
+
+RunLabels labels_of(const Planned& planned) {
+  std::vector<RunResult> runs;
+  runs.reserve(planned.largest.size());
+  for (const ServerConfig& config : planned.largest)
+    runs.push_back(planned.replays.run_of(config)->blank_result());
+  return RunLabels(runs);
+}
+
+std::string storage_rate_cell(const trials::Outcome& outcome) {
+  const std::optional<double> rate = outcome.per_second(outcome.storage_reads);
+  return rate ? fmt::format("{:.1f}", *rate) : "";
+}
+
+std::string overview_cell(const trials::Outcome& outcome) {
+  const std::string warm = warm_cell(outcome.warm_hit_ratio);
+  return (outcome.is_exact ? "" : "~") +
+         (warm.empty() ? format_percent(outcome.hit_ratio()) : warm);
+}
+
+// It goes up to the size at which the last curve levels off.
+Section overview_section(const Planned& planned, const RunLabels& labels) {
+  Section section{.title = "Hit ratio by size", .table = {labels.caches}};
+  section.table.front().insert(section.table.front().begin(), "size");
+  bool has_range = false;
+  bool has_estimate = false;
+  for (const uint64_t size : search::overview_sizes(
+           planned.replays.census(), planned.plans.front().curve.back().shape.capacity)) {
+    std::vector<std::string> row = {format_bytes(static_cast<double>(size))};
+    bool rises = false;
+    for (const CachePlan& plan : planned.plans) {
+      // HBase's floats may have moved the size a little.
+      const auto point = std::ranges::find_if(plan.curve, [&](const CurvePoint& other) {
+        return std::abs(ratio(other.shape.capacity, size) - 1) < 1e-5;
+      });
+      const bool ran = point != plan.curve.end();
+      row.push_back(ran ? overview_cell(point->outcome) : "-");
+      has_range |= ran && !warm_cell(point->outcome.warm_hit_ratio).empty();
+      has_estimate |= ran && !point->outcome.is_exact;
+      rises |=
+          !ran || point->outcome.hit_ratio() + 1e-4 < plan.curve[plan.ceiling].outcome.hit_ratio();
+    }
+    if (std::ranges::count(row, "-") < std::ssize(planned.plans)) section.table.push_back(row);
+    if (!rises) break;
+  }
+  Sentences key;
+  for (const std::string& line : split(labels.legend, '\n')) key.push_back({line});
+  if (has_range)
+    key.push_back(note("A range is for a cache that was already running when the trace began."));
+  if (has_estimate) key.push_back(note("~ marks an estimate from a sample of the blocks."));
+  section.paragraphs.push_back({"Key", key});
+  return section;
+}
+
+std::string capture_advice(const CachePlan& plan, const TraceSummary& trace) {
+  return fmt::format("capture {}for at least {}, and give --warmup auto",
+                     trace.sample_rate < 1 ? "all blocks " : "",
+                     capture_length(plan.longer_capture.value(), trace));
+}
+
+Sentence why_not_reached(const CachePlan& plan, const std::string& name, const Planned& planned) {
+  if (plan.verdict() == CachePlan::Verdict::rejected)
+    return caution("{} would reach it, but is rejected: {}.", name, plan.rejected.back().reason);
+  const trials::Outcome& ceiling = plan.curve[plan.ceiling].outcome;
+  const std::string replayed =
+      fmt::format("The replay gets at most {}{}: {}.", format_percent(ceiling.hit_ratio()),
+                  planned.target.storage_rate
+                      ? fmt::format(", or {} storage reads a second", storage_rate_cell(ceiling))
+                      : "",
+                  ceiling_cause(plan, planned));
+  if (!plan.lower_bound)
+    return note("{} cannot reach it, even if it had been running before the trace began. {}", name,
+                replayed);
+  return note(
+      "This trace cannot tell whether {} reaches it; that takes {} or more. {} A running server "
+      "may "
+      "have held those blocks. To find out, {}.",
+      name, format_bytes(static_cast<double>(*plan.lower_bound)), replayed,
+      capture_advice(plan, planned.replays.trace()));
+}
+
+Sentences remarks_on(const CachePlan& plan, const std::string& name, const Planned& planned) {
+  if (!plan.recommended) return {why_not_reached(plan, name, planned)};
+  const uint64_t size = shape_of(plan.recommended->config).capacity;
+  Sentences sentences;
+  if (plan.too_small)
+    sentences.push_back(
+        caution("A smaller {} would reach it, but {}.", name, plan.too_small->reason));
+  if (plan.longer_capture) {
+    sentences.push_back(note("{} needs between {} and {} on a running server. To narrow that, {}.",
+                             name, format_bytes(static_cast<double>(plan.lower_bound.value())),
+                             safe_bytes(size), capture_advice(plan, planned.replays.trace())));
+  }
+  const auto dip = std::ranges::find_if(
+      plan.curve.rbegin(), plan.curve.rend(),
+      [&](const CurvePoint& point) { return planned.target.margin(point.outcome) < 0; });
+  if (dip != plan.curve.rend() && dip->shape.capacity > size && dip->outcome.is_exact) {
+    sentences.push_back(note("{} is not monotone here: at {} it falls short again, with {}.", name,
+                             safe_size(dip->shape), format_percent(dip->outcome.hit_ratio())));
+  }
+  return sentences;
+}
+
+Section verdicts_section(const Planned& planned, const RunLabels& labels) {
+  Section section{
+      "For " + planned.target.describe(),
+      {{certainty_label}},
+      {{"policy", "verdict", "size", "hit ratio", "storage reads/s", "JVM memory", "knee"}}};
+  for (size_t i = 0; i < planned.plans.size(); ++i) {
+    const CachePlan& plan = planned.plans[i];
+    std::vector<std::string> row = {
+        labels.caches[i], std::string(plan_verdicts[static_cast<size_t>(plan.verdict())])};
+    if (const auto& found = plan.recommended) {
+      const std::optional<MemoryAccount> memory = search::memory_of(*found);
+      row.insert(row.end(),
+                 {safe_size(shape_of(found->config)), format_percent(found->outcome.hit_ratio()),
+                  storage_rate_cell(found->outcome), memory ? safe_bytes(memory->total()) : ""});
+    }
+    row.resize(section.table.front().size() - 1);
+    row.push_back(safe_size(plan.curve[plan.knee].shape));
+    section.table.push_back(row);
+    append(section.paragraphs.front().sentences, remarks_on(plan, labels.caches[i], planned));
+  }
+  return section;
+}
+
+Sentence plan_headline(const CachePlan& best, const search::Target& target) {
+  if (best.recommended)
+    return note("Use {} to reach {}", cache_name(best.recommended->config), target.describe());
+  if (best.verdict() == CachePlan::Verdict::unknown)
+    return note("This trace cannot tell which size reaches {}", target.describe());
+  return note("No {}size of these caches reaches {}",
+              best.verdict() == CachePlan::Verdict::rejected ? "safe " : "", target.describe());
+}
+
+}  // namespace
+
+std::string ceiling_cause(const CachePlan& plan, const Planned& planned) {
+  const trials::Outcome& outcome = plan.curve.back().outcome;
+  const trials::Losses& losses = outcome.losses;
+  std::vector<std::string> causes;
+  if (outcome.cold_misses > 0) {
+    causes.push_back(
+        fmt::format("{} of the reads are cold misses, the first read of a block in this trace",
+                    format_percent(outcome.cold_misses / outcome.reads)));
+  }
+  std::vector<std::string> others;
+  if (losses.evicted > 0)
+    others.emplace_back(planned.replays.study().experiment.sizes.empty()
+                            ? "evicted"
+                            : "evicted at the --size given");
+  if (losses.too_big > 0)
+    others.push_back(fmt::format("too big for this cache ({} times)", count_text(losses.too_big)));
+  if (losses.failed_inserts > 0) others.emplace_back("lost to failed inserts");
+  if (outcome.caching_reads < outcome.reads) others.emplace_back("read without caching");
+  if (losses.dropped > 0) others.emplace_back("dropped with their file or server");
+  if (others.empty()) others.emplace_back("not admitted by this policy");
+  if (const double rest = outcome.reads - outcome.hits - outcome.cold_misses; std::round(rest) > 0)
+    causes.push_back(fmt::format("{} miss blocks that were {}",
+                                 format_percent(rest / outcome.reads), join(others, ", or ")));
+  return causes.empty() ? "every read hits" : join(causes, "; ");
+}
+
+std::vector<search::Rejection> rejections_of(const Planned& planned) {
+  const RunLabels labels = labels_of(planned);
+  const CachePlan& best = search::best_of(planned.plans);
+  std::vector<search::Rejection> rejected;
+  for (size_t i = 0; i < planned.plans.size(); ++i) {
+    const CachePlan& plan = planned.plans[i];
+    rejected.insert(rejected.end(), plan.rejected.begin(), plan.rejected.end());
+    if (plan.recommended && &plan != &best) {
+      rejected.push_back({fmt::format("Use {} at {}", labels.caches[i],
+                                      safe_size(shape_of(plan.recommended->config))),
+                          "it needs no less memory than the cache that is recommended"});
+    } else if (!plan.recommended && plan.verdict() != CachePlan::Verdict::rejected) {
+      rejected.push_back({"Use " + labels.caches[i], "no size of it is shown to reach the target"});
+    }
+  }
+  return rejected;
+}
+
+Decision word_plan(const Planned& planned) {
+  const CachePlan& best = search::best_of(planned.plans);
+  const RunLabels labels = labels_of(planned);
+  Decision decision = begin_decision(planned.replays);
+  decision.headline = plan_headline(best, planned.target);
+  if (planned.today) warn_of(decision, planned.today->config, planned.replays, true);
+  for (const CachePlan& plan : planned.plans) {
+    if (plan.recommended) warn_of(decision, plan.recommended->config, planned.replays, false);
+  }
+  std::optional<Recommended> recommended;
+  if (best.recommended) {
+    recommended.emplace(*best.recommended, planned.today ? &*planned.today : nullptr,
+                        planned.site_path, planned.replays);
+    decision.sections.push_back(recommended->summary());
+  }
+  decision.sections.push_back(verdicts_section(planned, labels));
+  if (planned.today)
+    decision.sections.push_back(today_section(*planned.today, planned.replays.census()));
+  decision.sections.push_back(overview_section(planned, labels));
+  if (recommended) {
+    recommended->finish(decision, rejections_of(planned));
+  } else {
+    add_rejected(decision, rejections_of(planned));
+  }
+  return decision;
+}
+
+}  // namespace bcsim::decision

@@ -1,0 +1,179 @@
+#include "sim/decision/recommended.hpp"
+
+#include <algorithm>
+
+#include "sim/decision/commands.hpp"
+#include "sim/decision/fields.hpp"
+#include "sim/decision/phrases.hpp"
+#include "sim/output/json_fields.hpp"
+#include "sim/output/run_labels.hpp"
+#include "sim/search/plan.hpp"
+#include "sim/server/site_keys.hpp"
+
+namespace bcsim::decision {
+namespace {
+
+Json memory_json(const MemoryAccount& memory) {
+  return fields({{"heap", fields({{"cache", memory.heap_cache},
+                                  {"index", memory.index},
+                                  {"memstore", memory.heap_memstore},
+                                  {"free", memory.heap_free()}})},
+                 {"direct", fields({{"cache", memory.direct_cache},
+                                    {"memstore", memory.direct_memstore},
+                                    {"buffers", memory.direct_buffers}})},
+                 {"total", memory.total()}});
+}
+
+Section memory_section(const MemoryAccount& memory) {
+  const auto cell = [](uint64_t bytes) { return bytes == 0 ? "" : safe_bytes(bytes); };
+  Section section{
+      .title = "Memory of each RegionServer",
+      .table = {{"", "block cache", "BucketCache's index", "MemStore", "buffers", "free"},
+                {"heap", cell(memory.heap_cache), cell(memory.index), cell(memory.heap_memstore),
+                 "", cell(memory.heap_free())}}};
+  if (memory.direct() > 0)
+    section.table.push_back({"direct", cell(memory.direct_cache), "", cell(memory.direct_memstore),
+                             cell(memory.direct_buffers), ""});
+  return section;
+}
+
+Sentence gain_over(const trials::Outcome& before, const trials::Outcome& after) {
+  const double rise = ratio(after.storage_reads - before.storage_reads, before.storage_reads);
+  if (whole_percent(rise) == "0%") return note("It has about as many storage reads as today.");
+  return note("It has {} {} storage reads than today.", whole_percent(rise),
+              rise < 0 ? "fewer" : "more");
+}
+
+}  // namespace
+
+Recommended::Recommended(const search::Recommendation& found, const search::Measured* before,
+                         std::string site_path, trials::Replays& replays)
+    : found_(found), before_(before), site_path_(std::move(site_path)), replays_(replays) {
+  if (!side_.is_hbases() || side_.server->policy == side_.run->policy) return;
+  ServerConfig both = found.config;
+  both.stated.reset();
+  as_built_ = replays.results_of(both).runs.front();
+}
+
+Sentences Recommended::remarks() const {
+  constexpr double printed_precision = 0.0005;
+  Sentences sentences;
+  if (!side_.is_hbases()) return sentences;
+  if (as_built_) {
+    sentences.push_back(
+        note("HBase runs {} only as a second tier. These properties build {}, with {} more on the "
+             "heap, and that reaches {}.",
+             result_.policy, as_built_->policy, safe_bytes(as_built_->l1_bytes),
+             format_percent(as_built_->reads.hit_ratio())));
+  }
+  const ReadFigures& built = as_built_ ? as_built_->reads : result_.reads;
+  if (std::abs(built.hbase_hit_ratio - built.hit_ratio()) >= printed_precision) {
+    sentences.push_back(
+        note("The server's own figure, in JMX and on its web page, will be {}, as HBase counts "
+             "some lookups twice.",
+             format_percent(built.hbase_hit_ratio)));
+  }
+  if (side_.server->first.key == site_key::cache_share &&
+      found_.config.jvm.xmx == found_.config.jvm.heap) {
+    sentences.push_back(note(
+        "The cache on the heap is a share of the heap that the JVM reports. That is -Xmx under G1, "
+        "and up to a ninth less under other collectors."));
+  }
+  return sentences;
+}
+
+std::vector<TableChange> Recommended::table_changes() const {
+  return compare_tables(
+      before_ != nullptr ? replays_.results_of(before_->config).runs.front() : result_, result_);
+}
+
+Section Recommended::summary() const {
+  const trials::Outcome& outcome = found_.outcome;
+  Sentences gains;
+  if (const std::optional<double> rate = outcome.per_second(outcome.storage_reads))
+    gains.push_back(note("It leaves {:.1f} reads a second to storage.", *rate));
+  if (before_ != nullptr) gains.push_back(gain_over(before_->outcome, outcome));
+  Sentences certainty;
+  if (const std::string warm = warm_cell(result_); !warm.empty())
+    certainty.push_back(note("A server that was already running would have got {}.", warm));
+  append(certainty, remarks());
+  return {
+      fmt::format("Recommended: {}, with a hit ratio of {}", cache_name(found_.config),
+                  format_percent(outcome.hit_ratio())),
+      {{gains_label, gains},
+       {certainty_label, certainty},
+       {costs_label, memory_remarks(found_, before_ != nullptr ? &before_->outcome : nullptr)}}};
+}
+
+Section Recommended::tables_section() const {
+  std::vector<TableChange> changes = table_changes();
+  std::ranges::stable_sort(changes, std::greater(), &TableChange::reads);
+  Section section{.title = "Hit ratio by table", .table = {{"table", "reads", "before", "after"}}};
+  if (changes.size() > threshold::most_listed_tables) {
+    section.title += fmt::format(", for the {} busiest of {}", threshold::most_listed_tables,
+                                 format_count(changes.size()));
+    changes.resize(threshold::most_listed_tables);
+  }
+  for (const auto& [name, reads, before, after] : changes)
+    section.table.push_back({name, format_count(reads),
+                             before_ != nullptr ? format_percent(before) : "",
+                             format_percent(after)});
+  return section;
+}
+
+void Recommended::finish(Decision& decision, const std::vector<search::Rejection>& rejected) const {
+  const Jvm& given = replays_.configs().server().jvm;
+  warn_of(decision, found_.config, replays_, false);
+  if (!given.heap_is_assumed && found_.config.jvm.xmx > given.xmx) {
+    warn(decision, fmt::format("the given heap of {} is too small for this cache; it needs {}",
+                               safe_bytes(given.xmx), safe_bytes(found_.config.jvm.xmx)));
+  }
+  if (Section tables = tables_section(); tables.table.size() > 2)
+    decision.sections.push_back(std::move(tables));
+  if (const auto memory = search::memory_of(found_))
+    decision.sections.push_back(memory_section(*memory));
+  add_rejected(decision, rejected);
+  Section& applying = decision.sections.emplace_back(
+      Section{"How to apply it", procedure_paragraphs(found_.approval)});
+  Sentence replay =
+      note("This replays it, and gets {} again:", format_percent(found_.outcome.hit_ratio()));
+  replay.lines = {command_for_file(found_.config, site_path_, replays_)};
+  applying.paragraphs.push_back({"To check it", {replay}});
+}
+
+Json Recommended::json() const {
+  Json json = figures_json(result_);
+  Json procedure = procedure_json(found_.approval.apply);
+  if (side_.is_hbases()) {
+    json.update(fields({{"heap_bytes", found_.config.jvm.xmx},
+                        {"direct_memory_bytes", or_null(direct_memory_option(*side_.server))},
+                        {"memory", memory_json(search::memory_of(found_).value())}}));
+  } else {
+    for (const char* const key : {"properties", "hbase_site", "remove", "jvm_options"})
+      procedure.erase(key);
+    json["no_properties_because"] = why_hbase_lacks(*side_.run).value();
+  }
+  json.update(procedure);
+  json["notes"] = texts_of(remarks());
+  Json& tables = json["tables"] = Json::array();
+  for (const TableChange& table : table_changes()) {
+    tables.push_back(fields({{"name", table.name},
+                             {"reads", table.reads},
+                             {"hit_ratio_before", before_ != nullptr ? Json(table.before) : Json()},
+                             {"hit_ratio_after", table.after}}));
+  }
+  if (as_built_) {
+    json["as_built"] = fields({{"policy", as_built_->policy},
+                               {"l1_bytes", as_built_->l1_bytes},
+                               {"hit_ratio", as_built_->reads.hit_ratio()}});
+  }
+  json["command"] = command_for_file(found_.config, site_path_, replays_);
+  const bool has_today =
+      found_.today.known != ServerConfig::Known::nothing && replays_.run_of(found_.today);
+  Json& undo = json["undo"] = procedure_json(found_.approval.undo);
+  undo["notes"] = Json::array();
+  undo["command"] = has_today ? Json(command_for_today(found_.today, replays_)) : Json();
+  return json;
+}
+
+}  // namespace bcsim::decision

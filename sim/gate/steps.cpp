@@ -1,0 +1,303 @@
+#include "sim/gate/steps.hpp"
+
+#include <algorithm>
+
+#include "common/text.hpp"
+#include "policies/hbase/profile.hpp"
+#include "sim/gate/faults.hpp"
+#include "sim/gate/slots.hpp"
+#include "sim/server/memory_account.hpp"
+#include "sim/server/site_keys.hpp"
+#include "sim/thresholds.hpp"
+
+namespace bcsim::gate {
+namespace {
+
+using Known = ServerConfig::Known;
+
+std::string bytes_text(uint64_t bytes) { return format_bytes(static_cast<double>(bytes)); }
+
+bool is_on_disk(const Side& side) {
+  return side.server && side.server->engine.find(':') != std::string::npos;
+}
+
+class StepWriter {
+ public:
+  StepWriter(const Transition& transition, const Edits& edits, Scope scope)
+      : transition_(transition), edits_(edits), scope_(scope) {}
+
+  // These come first, as each may show that the change is not for this cluster.
+  void add_checks() {
+    if (!after_.is_hbases()) return;
+    if (after_.config.jvm.heap_is_assumed && edits_.jvm_options.starts_with("-Xmx")) {
+      add("Check the servers' heap first. No input states it, so these values are for -Xmx{}; if "
+          "they have another, stop here and ask again with --heap.",
+          jvm_size(after_.config.jvm.xmx));
+    }
+    if (before_.config.known != Known::site && changes_the_server())
+      add("Keep a copy of hbase-site.xml and hbase-env.sh, as bcsim has seen neither.");
+    const uint64_t on_disk = is_on_disk(before_) ? before_.server->second.bytes : 0;
+    if (is_on_disk(after_) && after_.server->second.bytes > on_disk) {
+      add("Check that the disk of {} has {} free on each server.", after_.server->engine,
+          bytes_text(after_.server->second.bytes - on_disk));
+    }
+    if (transition_.has_start()) add_slot_checks();
+    if (transition_.has_start() && after_.run->about().splits_by_type && before_.server &&
+        after_.server->first.bytes < before_.server->first.bytes) {
+      add("Check that {} on the heap holds the index and bloom blocks that each server reads at "
+          "any "
+          "hour. This trace shows only its own; staticIndexSize and staticBloomSize in JMX give "
+          "the most.",
+          bytes_text(after_.server->first.bytes));
+    }
+    for (const Fault* fault : new_faults(transition_))
+      add("Watch for a known fault: in HBase {}, {}. {}", after_.config.release.name(), fault->what,
+          fault->step);
+  }
+
+  void add_work() {
+    const size_t checks = steps.size();
+    if (changes_the_server()) {
+      add_release();
+      add_files();
+      add_master();
+      add_restart();
+    }
+    add_alterations();
+    add_clients();
+    if (!after_.is_hbases() && after_.run && (steps.size() == checks || change_.stated))
+      add("{}, so there are no properties for it.",
+          why_hbase_lacks(*after_.run).value_or(after_.server.refusal()));
+    if (steps.size() > checks) return;
+    if (scope_ == Scope::difference) {
+      add("Keep the configuration as it is.");
+    } else {
+      add("Keep the configuration as it is. With {}, these properties build the same cache.",
+          edits_.jvm_options)
+          .lines = property_lines();
+    }
+  }
+
+  std::vector<Step> steps;
+
+ private:
+  template <class... Args>
+  Step& add(fmt::format_string<Args...> text, Args&&... args) {
+    return steps.emplace_back(Step{fmt::format(text, std::forward<Args>(args)...)});
+  }
+
+  bool is_upgrade() const { return transition_.has_start() && change_.release; }
+  bool changes_the_server() const {
+    const bool has_edits =
+        !edits_.properties.empty() || !edits_.remove.empty() || !edits_.jvm_options.empty();
+    const bool differs = !change_.site.empty() || change_.jvm || !transition_.has_start();
+    return is_upgrade() || (has_edits && differs);
+  }
+  bool edits(std::string_view key) const {
+    return edits_.applied_to({}).contains(key) || std::ranges::count(edits_.remove, key) > 0;
+  }
+
+  void add_slot_checks() {
+    const Slots today(*before_.run);
+    const Slots slots(*after_.run);
+    if (slots.largest_block < today.largest_block) {
+      add("Check that no table of the cluster has blocks above {}, by its BLOCKSIZE or by large "
+          "cells, as those would no longer be cached. This trace shows none.",
+          bytes_text(slots.largest_block));
+    }
+    std::vector<std::string> gone;
+    for (const uint64_t size : today.sizes) {
+      if (ratio(slots.room_for(size).value_or(0), size) > threshold::slot_growth)
+        gone.push_back(bytes_text(size));
+    }
+    if (gone.empty()) return;
+    add("Check that no table on another server relies on the slots of {}. Its blocks would still "
+        "be cached, but in larger slots.",
+        listed(gone));
+  }
+
+  void add_release() {
+    if (!is_upgrade()) return;
+    const Release from = before_.config.release;
+    const Release to = after_.config.release;
+    if (from.major == to.major && from.minor == to.minor) {
+      add("Install HBase {} on every server, and restart the masters before the RegionServers.",
+          to.name());
+    } else if (from < to) {
+      add("Install HBase {} as its upgrade guide says for {}, masters first. Take a backup before, "
+          "as only that gives a way back.",
+          to.name(), from.name());
+    } else {
+      add("Restore HBase {} from the backup, as the upgrade guide's section on rollback says.",
+          to.name());
+    }
+  }
+
+  std::vector<std::string> property_lines() const {
+    const bool is_file = scope_ == Scope::whole;
+    std::vector<std::string> lines;
+    if (is_file) lines.emplace_back("<configuration>");
+    for (const auto& property : edits_.properties) {
+      const std::vector<std::string> document = split(site_xml({property}), '\n');
+      lines.push_back((is_file ? "  " : "") + join({document.begin() + 1, document.end() - 1}, ""));
+    }
+    if (is_file) lines.emplace_back("</configuration>");
+    return lines;
+  }
+
+  void add_files() {
+    std::vector<std::string> keys;
+    for (const auto& [key, value] : edits_.properties) {
+      if (before_.config.known != Known::site || change_.site.contains(key))
+        keys.push_back(fmt::format("{} to {}", key, value));
+    }
+    if (!keys.empty())
+      add("In each RegionServer's hbase-site.xml, set {}.", listed(keys)).lines = property_lines();
+    if (!edits_.remove.empty())
+      add("In each RegionServer's hbase-site.xml, delete {}.", listed(edits_.remove));
+
+    const Jvm& jvm = before_.config.jvm;
+    const bool may_lower =
+        !jvm.direct_memory && edits_.jvm_options.find("Direct") != std::string::npos;
+    if (!edits_.jvm_options.empty() &&
+        (change_.jvm || before_.config.known != Known::site || may_lower)) {
+      add("In HBASE_REGIONSERVER_OPTS, set {}, in place of any values there{}.", edits_.jvm_options,
+          may_lower ? "; but keep a limit on direct memory that is larger" : "")
+          .lines = {edits_.jvm_options};
+    }
+    if (jvm.direct_memory && !after_.config.jvm.direct_memory)
+      add("Keep the limit on direct memory, or put back the one that the servers had.");
+  }
+
+  void add_master() {
+    const Release release = after_.config.release;
+    const std::string evict_key = key_of(Switch::evict_on_close);
+    if (change_.site.contains(evict_key) && release.in(profile::master_decides_evict_on_close)) {
+      add("In the master's hbase-site.xml, make the same change to {}, and restart the master: in "
+          "this release it is the master that reads that key.",
+          evict_key);
+    } else if (after_.config.site.contains(site_key::cache_bytes) && edits(site_key::cache_bytes) &&
+               release.in(profile::master_checks_heap_shares)) {
+      Server master = *after_.server;
+      master.jvm.heap_is_assumed = false;
+      master.jvm.heap = static_cast<uint64_t>(static_cast<double>(master.jvm.xmx) *
+                                              threshold::least_reported_heap);
+      add("The master needs no change. But if it reads the same file, it starts only with a heap "
+          "of "
+          "{} or more.",
+          bytes_text(xmx_for(master, 0)));
+    } else if (!is_upgrade()) {
+      add("The master needs no change.");
+    }
+  }
+
+  void add_restart() {
+    const std::string index = after_.setting(site_key::index_file);
+    const bool is_persistent = !index.empty() && is_on_disk(after_);
+    const std::optional<std::string_view> harm = why_saved_index_harms(transition_);
+    if (is_persistent && harm) {
+      add("Stop one RegionServer, after moving its regions away.");
+      add("Delete the file {}, which is BucketCache's saved index: {}. Do it after the stop, which "
+          "writes that file anew.",
+          index, *harm);
+      add("Start that RegionServer; its cache begins empty. Then do the same on each of the "
+          "others.");
+      return;
+    }
+    if (harm && before_.config.known != Known::site) {
+      add("Check whether hbase-site.xml sets {}. If so, delete that file between each server's "
+          "stop "
+          "and its start: {}.",
+          site_key::index_file, *harm);
+    }
+    add("Restart the RegionServers, one at a time. {}",
+        is_persistent ? "BucketCache keeps its blocks, and the cache on the heap begins empty."
+                      : "Each cache begins empty.");
+  }
+
+  void add_alterations() {
+    if (edits_.alter.empty()) return;
+    std::vector<std::string> tables;
+    std::set<std::string> fragile;
+    for (const auto& [name, attributes] : change_.families) {
+      if (tables.empty() || tables.back() != name.table) tables.push_back(name.table);
+      for (const Switch which :
+           {Switch::block_cache, Switch::data_on_write, Switch::evict_on_close}) {
+        if (attributes.contains(about(which).attribute)) fragile.emplace(about(which).attribute);
+      }
+    }
+    add("In the HBase shell, alter {}. That reopens the regions on every server, and needs no "
+        "restart, no compaction and no change to the master.",
+        listed(tables))
+        .lines = edits_.alter;
+    if (fragile.empty() || !after_.config.release.in(profile::update_config_resets_families))
+      return;
+    add("Do not run update_config or update_all_config afterwards: either resets a family's {} to "
+        "the server-wide value, until its region reopens.",
+        listed({fragile.begin(), fragile.end()}));
+  }
+
+  void add_clients() {
+    for (const auto& [key, value] : change_.assumed) {
+      if (!is_what_if(key)) continue;
+      const auto [target, which] = is_table_key(key)
+                                       ? parse_table_key(key)
+                                       : std::pair(std::string("all tables"), Switch::scan_caching);
+      const bool is_on = value ? parse_flag(*value) : about(which).usual;
+      if (which == Switch::left_out) {
+        add("Move the regions of {} {}.", target, is_on ? "to other servers" : "back");
+      } else {
+        add("In the clients that scan {0}, call Scan.setCacheBlocks({1}); in the shell, that is "
+            "CACHE_BLOCKS => {1}. It needs no restart of a server or the master.",
+            target, is_on);
+      }
+    }
+  }
+
+  const Transition& transition_;
+  const Side& before_ = transition_.before;
+  const Side& after_ = transition_.after;
+  const ConfigChange& change_ = transition_.change;
+  const Edits& edits_;
+  const Scope scope_;
+};
+
+}  // namespace
+
+Procedure procedure_for(const Transition& transition, Scope scope) {
+  const Edits edits = edits_of(transition, scope);
+  StepWriter writer(transition, edits, scope);
+  writer.add_checks();
+  writer.add_work();
+  return {edits, std::move(writer.steps)};
+}
+
+// What was pasted may spell a value otherwise than the user's file did, and the undo mends that
+// too.
+Procedure undo_of(const Transition& transition, const Edits& made, Scope scope) {
+  const Side& today = transition.before;
+  ServerConfig pasted = transition.after.config;
+  pasted.site = made.applied_to(today.config.site);
+  const Side changed(pasted);
+  const Transition back{changed, today};
+  const Known known = today.config.known;
+  if (known != Known::cache) scope = Scope::difference;
+  Edits edits = edits_of(back, scope);
+  if (known == Known::nothing) edits.jvm_options.clear();
+
+  StepWriter writer(back, edits, Scope::difference);
+  if (known != Known::site && !made.properties.empty())
+    writer.steps.push_back(
+        {"Keep to your own copies of hbase-site.xml and hbase-env.sh wherever they differ from "
+         "what follows."});
+  if (known == Known::nothing && !made.properties.empty()) {
+    writer.steps.push_back(
+        {fmt::format("Check whether your own file sets {}. If so, delete that file between each "
+                     "server's stop and its start.",
+                     site_key::index_file)});
+  }
+  writer.add_work();
+  return {edits, std::move(writer.steps)};
+}
+
+}  // namespace bcsim::gate

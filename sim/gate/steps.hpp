@@ -1,0 +1,22 @@
+// How to make a change safely, in the order in which to do it.
+#pragma once
+
+#include "sim/gate/edits.hpp"
+
+namespace bcsim::gate {
+
+struct Step {
+  std::string text;
+  std::vector<std::string> lines;  // to paste
+};
+
+struct Procedure {
+  Edits edits;
+  std::vector<Step> steps;
+};
+
+Procedure procedure_for(const Transition& transition, Scope scope);
+// The way back, once `made` has been pasted.
+Procedure undo_of(const Transition& transition, const Edits& made, Scope scope);
+
+}  // namespace bcsim::gate

@@ -1,0 +1,116 @@
+// The numbers that advice rests on, each with its reason.
+#pragma once
+
+#include <cstddef>
+
+#include "common/units.hpp"
+
+namespace bcsim::threshold {
+
+// What a trace can tell.
+
+// Once misses have filled a cache this often, its first content has saved few of them. The warm
+// range narrows in proportion from here on.
+inline constexpr double fills_that_bound_the_start = 1.8;
+// A full cache is only this full on average, because it evicts in runs.
+inline constexpr double mean_fill = 0.9;
+// A range of hit ratios that is narrower than this is printed as one figure.
+inline constexpr double wide_range = 0.005;
+// A live server's threads move its hit ratio by less than this.
+inline constexpr double agreement = 0.01;
+// A day has every nightly job. A capture that was started for 24 hours falls a little short.
+inline constexpr Nanos whole_day = second * 3600 * 47 / 2;
+// No running server is silent for this long, so a longer pause lies between two captures.
+inline constexpr Nanos longest_pause = second * 60 * 30;
+
+// Memory.
+
+// HDFS and RPC buffers get this much direct memory. It is a judgement: HBase's own pool takes
+// about 120 MiB by default.
+inline constexpr uint64_t direct_buffers = gib;
+// A server that runs with less keeps what it has, down to this. A real one started with 44 MiB.
+inline constexpr uint64_t least_direct_buffers = 64 * mib;
+// The parallel collector reports 8/9 of -Xmx as the heap, and no collector reports below this.
+inline constexpr double least_reported_heap = 7.0 / 8;
+// Masters often have no more heap than this, and they check a cache's size in bytes against it.
+inline constexpr uint64_t small_master_heap = gib;
+// HBase gives its cache this share by default, so a heap that bcsim chooses does too.
+inline constexpr double usual_cache_share = 0.4;
+// BucketCache's index must leave this much of the share that HBase keeps free. HBase's defaults
+// give the index no room of its own, and such servers do run.
+inline constexpr double free_share_left_by_index = 0.75;
+// The blocks that a full cache holds vary by this much between replays of nearly the same cache.
+inline constexpr double index_noise = 0.02;
+
+// Slots.
+
+// Settings must still work once blocks have grown by this factor, as when rows get wider.
+inline constexpr double block_growth = 1.05;
+// A table may lose this much of its hit ratio when they do.
+inline constexpr double loss_if_blocks_grow = 0.03;
+// A block ends after the cell that fills it. HBase's own slots allow this much for that cell.
+inline constexpr uint64_t block_overshoot = kib;
+// A family's slots suit it while they take at most this multiple of the room that it has today.
+inline constexpr double slot_growth = 1.25;
+// Each slot size holds a bucket even if it is unused. While that takes less than this share of the
+// cache, all of today's sizes stay, for the tables of other servers.
+inline constexpr double cheap_slot_reserve = 0.02;
+
+// Idle families.
+
+// A family has much cached from this share of the cache on, and idle families may lose as much.
+inline constexpr double much_cached = 0.02;
+// It has hardly a read with fewer reads than this for each cached block, if also its share of the
+// reads is below the second figure times its share of the cache. The second test spares the busy
+// tables of a huge cache, which no short capture reads through.
+inline constexpr double idle_reads_per_block = 0.5;
+inline constexpr double idle_share_of_reads = 0.1;
+
+// Choice.
+
+// A search chooses on this share of the reads, so that the rest can check its choice.
+inline constexpr double searched_share = 0.6;
+// A change must save this share of the storage reads that a cache could save. It must save more to
+// be worth memory.
+inline constexpr double least_saving = 0.03;
+inline constexpr double least_saving_for_memory = 0.15;
+// It must also save this share of the caching reads, and this many replayed reads: a server that
+// hardly misses has nothing to gain.
+inline constexpr double least_share_of_reads = 0.001;
+inline constexpr double least_reads_saved = 50;
+// Of two ways to the same end, the more drastic must save this multiple of what the milder saves.
+inline constexpr double clearly_better = 1.1;
+// A general change goes if the specific ones leave it less than this share of its saving.
+inline constexpr double saving_left_by_fixes = 0.5;
+// A reader acts on no more changes than this at a time.
+inline constexpr size_t most_changes = 5;
+// Each family adds a dozen replays, so only the busiest are tried.
+inline constexpr size_t most_families = 16;
+// A table with less than this share of the reads could not save enough to be listed.
+inline constexpr double busy_share = 0.01;
+// A prefetch is replayed with estimated blocks. With more of them than this multiple of the blocks
+// that the trace knows, the replay would be mostly guesswork, and its cost would follow the disk.
+inline constexpr double estimated_blocks_per_known = 4;
+// A setting must gain this share of the reads. Less is likelier noise than a reason to leave
+// HBase's defaults.
+inline constexpr double least_gain = 0.0005;
+// A search for the most hits would starve a table, so in `advise` none may lose more than this.
+inline constexpr double most_table_loss = 0.05;
+// With fewer replayed reads than this, chance alone moves a table's hit ratio by several points.
+inline constexpr double reads_to_judge_a_table = 200;
+// A longer capture is worth asking for if the size that `plan` finds may be this multiple of what
+// is needed, or if `advise` sees this share of the later reads still missing.
+inline constexpr double wide_size_range = 1.1;
+inline constexpr double misses_worth_a_capture = 0.005;
+
+// Wording.
+
+// A table is among the `losers` if its storage reads rise by this factor and this many more.
+inline constexpr double loser_factor = 1.05;
+inline constexpr double loser_reads = 10;
+// A smaller fall in a hit ratio is not worth a sentence.
+inline constexpr double notable_loss = 0.005;
+// A page lists only so many tables. The JSON has them all.
+inline constexpr size_t most_listed_tables = 40;
+
+}  // namespace bcsim::threshold

@@ -1,0 +1,125 @@
+#include "sim/trials/census.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "sim/thresholds.hpp"
+
+namespace bcsim::trials {
+namespace {
+
+constexpr uint8_t uses_that_count = 4;
+
+// Slot sizes are multiples of 256, so blocks in one such step always share a slot.
+uint64_t size_step(uint32_t bytes) { return (uint64_t{bytes} + 255) / 256; }
+
+std::optional<uint32_t> stated_block_size(const ServerSetup::Properties& attributes) {
+  const auto found = attributes.find("BLOCKSIZE");
+  if (found == attributes.end()) return std::nullopt;
+  const auto bytes = Expected<uint64_t>::from([&] { return parse_bytes(found->second); });
+  if (!bytes || *bytes == 0 || *bytes > gib) return std::nullopt;
+  return *bytes;
+}
+
+void add_set_up(std::map<FamilyName, Family>& families, const ServerSetup& setup) {
+  for (const auto& [table, stated] : setup.families) {
+    for (const auto& [name, attributes] : stated) {
+      const FamilyName key{table, name};
+      const auto [family, is_new] =
+          families.try_emplace(key, Family{.name = key, .has_rows = false});
+      if (is_new) take_attributes(family->second.rows.attributes, attributes);
+      family->second.block_size = stated_block_size(attributes);
+    }
+  }
+}
+
+}  // namespace
+
+uint64_t Census::grain() const {
+  return std::clamp(std::bit_floor(footprint_bytes / 64), kib, mib);
+}
+
+const Family* Census::find(const FamilyName& family) const {
+  const auto found = std::ranges::lower_bound(families, family, {}, &Family::name);
+  return found != families.end() && found->name == family ? &*found : nullptr;
+}
+
+std::string Census::target_of(const FamilyName& family) const {
+  const auto siblings = std::ranges::equal_range(
+      families, family.table, {}, [](const Family& one) -> auto& { return one.name.table; });
+  return siblings.size() > 1 ? family.text() : family.table;
+}
+
+CensusTaker::Tally& CensusTaker::tally_of(const Access& row) {
+  if (row.tenant >= tallies_.size()) tallies_.resize(row.tenant + 1);
+  std::vector<Tally>& families = tallies_[row.tenant];
+  if (row.family >= families.size()) families.resize(row.family + 1);
+  return families[row.family];
+}
+
+void CensusTaker::count_block(const Access& row) {
+  const bool is_new = uses_[row.block]++ == 0;
+  Tally& tally = tally_of(row);
+  if (is_new && row.op != Op::read) {
+    ++tally.unasked_blocks;
+    tally.unasked_bytes += row.size;
+  }
+  if (row.category() != Category::data) {
+    index_and_bloom_bytes_ += is_new ? row.heap_size : 0;
+    return;
+  }
+  Blocks& blocks = tally.blocks[size_step(row.size) << 32 | size_step(row.disk_size)];
+  blocks.size = std::max(blocks.size, row.size);
+  blocks.disk_size = std::max(blocks.disk_size, row.disk_size);
+  blocks.count += is_new ? 1 : 0;
+  ++blocks.weight;
+}
+
+void CensusTaker::feed(const Batch& batch) {
+  uses_.resize(batch.blocks);
+  for (const Access& row : batch.rows) {
+    const Nanos pause = row.time - std::exchange(last_time_, row.time);
+    if (pause <= threshold::longest_pause) observed_time_ += pause;
+    stores_.add(row);
+    if (row.op == Op::read && row.in_scan()) stores_.add_scan(row);
+    if (row.op == Op::open) tally_of(row).open_files[row.file()] = row.total_kib() * kib;
+    if (row.op == Op::close) tally_of(row).open_files.erase(row.file());
+    const bool enters_cache = row.op == Op::resident || (row.uses_block() && row.caching());
+    if (enters_cache && row.size > 0 && uses_[row.block] < uses_that_count) count_block(row);
+  }
+}
+
+Census CensusTaker::finish(const TraceSummary& trace) {
+  const Recorded recorded = stores_.finish(trace);
+  std::map<FamilyName, Family> families;
+  for (const Store& store : recorded.stores) {
+    const Tally& tally = tally_of({.tenant = store.tenant, .family = store.family_id});
+    Family family{.name = {store.table, store.family},
+                  .rows = store,
+                  .unasked_blocks = tally.unasked_blocks,
+                  .unasked_bytes = tally.unasked_bytes};
+    for (const auto& [steps, blocks] : tally.blocks) family.blocks.push_back(blocks);
+    std::ranges::sort(family.blocks, {}, [](const Blocks& blocks) {
+      return std::pair(blocks.size, blocks.disk_size);
+    });
+    for (const auto& [file, bytes] : tally.open_files) family.file_bytes += bytes;
+    families.emplace(family.name, family);
+  }
+  if (trace.setup) add_set_up(families, *trace.setup);
+
+  const auto whole = [&](uint64_t amount) {
+    return static_cast<uint64_t>(ratio(amount, trace.sample_rate));
+  };
+  Census census{.recorded = recorded.server,
+                .sample_rate = trace.sample_rate,
+                .replayed_reads = trace.reads,
+                .blocks = whole(trace.blocks),
+                .known_blocks = whole(trace.known_blocks),
+                .footprint_bytes = whole(trace.footprint_bytes),
+                .index_and_bloom_bytes = whole(index_and_bloom_bytes_),
+                .covers_every_hour = observed_time_ >= threshold::whole_day};
+  for (auto& [name, family] : families) census.families.push_back(std::move(family));
+  return census;
+}
+
+}  // namespace bcsim::trials

@@ -1,0 +1,81 @@
+// What a trace shows of a server's column families, whatever its cache.
+#pragma once
+
+#include <unordered_map>
+
+#include "sim/engine/batch.hpp"
+#include "sim/server/config.hpp"
+#include "sim/whatif/recorded.hpp"
+
+namespace bcsim::trials {
+
+// Data blocks of about one size. The sizes are those of the largest.
+struct Blocks {
+  uint32_t size = 0;
+  uint32_t disk_size = 0;
+  uint64_t count = 0;
+  // A block that is read again stays longer, so each counts once for each of its first few uses.
+  uint64_t weight = 0;
+};
+
+// Counts are of the trace's rows, also where it is a sample.
+struct Family {
+  FamilyName name;
+  Store rows;
+  bool has_rows = true;  // otherwise only the set-up names it
+  // Its BLOCKSIZE, if the set-up states it.
+  std::optional<uint32_t> block_size;
+  std::vector<Blocks> blocks;
+  // These blocks entered the cache without a read: they were listed, prefetched or written.
+  uint64_t unasked_blocks = 0;
+  uint64_t unasked_bytes = 0;
+  uint64_t file_bytes = 0;  // of all its files that are open at the end, sampled or not
+};
+
+struct Census {
+  // Sizes to try are multiples of this: 1 MiB, or less for a tiny trace.
+  uint64_t grain() const;
+  // The shortest name by which a what-if means this family and no other.
+  std::string target_of(const FamilyName& family) const;
+  // Null if neither the trace nor its set-up has it.
+  const Family* find(const FamilyName& family) const;
+
+  std::vector<Family> families;  // in order of their names
+  ServerSwitches recorded;
+  double sample_rate = 1;
+  uint64_t replayed_reads = 0;
+  // These are for the whole server.
+  uint64_t blocks = 0;
+  uint64_t known_blocks = 0;
+  uint64_t footprint_bytes = 0;
+  uint64_t index_and_bloom_bytes = 0;  // on the heap
+  // A day's capture leaves no hour out, and nor does a workload, which describes all the load.
+  bool covers_every_hour = false;
+};
+
+// Takes a census from all the rows of a trace.
+class CensusTaker {
+ public:
+  void feed(const Batch& batch);
+  Census finish(const TraceSummary& trace);
+
+ private:
+  struct Tally {
+    std::unordered_map<uint64_t, Blocks> blocks;  // by their rounded sizes
+    uint64_t unasked_blocks = 0;
+    uint64_t unasked_bytes = 0;
+    std::unordered_map<uint32_t, uint64_t> open_files;  // their bytes
+  };
+
+  Tally& tally_of(const Access& row);
+  void count_block(const Access& row);
+
+  StoreCounter stores_;
+  std::vector<std::vector<Tally>> tallies_;  // by tenant and family
+  std::vector<uint8_t> uses_;                // by block, up to a few
+  uint64_t index_and_bloom_bytes_ = 0;
+  Nanos last_time_ = 0;
+  Nanos observed_time_ = 0;
+};
+
+}  // namespace bcsim::trials

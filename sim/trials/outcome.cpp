@@ -1,0 +1,92 @@
+#include "sim/trials/outcome.hpp"
+
+#include <algorithm>
+
+#include "sim/server/memory_account.hpp"
+
+namespace bcsim::trials {
+
+Counts& Counts::operator+=(const Counts& other) {
+  reads += other.reads;
+  hits += other.hits;
+  storage_reads += other.storage_reads;
+  storage_bytes += other.storage_bytes;
+  cached_bytes += other.cached_bytes;
+  return *this;
+}
+
+Outcome Outcome::of(const RunResult& result) {
+  const auto whole = [&](auto amount) { return ratio(amount, result.sample_rate); };
+  const ReadFigures& counted = result.reads;
+  const Storage& storage = result.storage.value();
+  const BlockCounts& blocks = result.cache.blocks;
+  Outcome outcome{
+      {whole(counted.reads), whole(counted.hits), storage.all.reads, storage.all.bytes}};
+  for (const Group& group : result.cache.fairness.tenant.groups) {
+    outcome.tables[group.name] = {.reads = whole(group.reads),
+                                  .hits = whole(group.hits),
+                                  .cached_bytes = whole(group.resident_bytes)};
+    outcome.cached_bytes += whole(group.resident_bytes);
+  }
+  for (const auto& [name, table] : storage.tables) {
+    outcome.tables[name].storage_reads = table.reads;
+    outcome.tables[name].storage_bytes = table.bytes;
+  }
+  outcome.misses = whole(counted.misses());
+  outcome.cold_misses = whole(counted.cold_misses);
+  outcome.caching_reads = whole(counted.caching_reads);
+  outcome.uncached_misses =
+      std::clamp(outcome.reads - outcome.hits - whole(counted.caching_reads - counted.caching_hits),
+                 0.0, outcome.misses);
+  outcome.prefetch_reads = storage.all.prefetch_reads;
+  outcome.losses = {whole(blocks.evicted), whole(blocks.refused_as(Refusal::too_big)),
+                    whole(result.cache.failed_inserts), whole(blocks.removed + blocks.lost)};
+  outcome.warm_hit_ratio = {counted.hit_ratio(), counted.hit_ratio()};
+  outcome.warm_misses = {outcome.misses, outcome.misses};
+  if (const std::optional<Warm>& warm = result.warm) {
+    outcome.warm_hit_ratio = warm->hit_ratio;
+    outcome.warm_misses = {whole(warm->misses.low), whole(warm->misses.high)};
+    outcome.reads_to_settle = warm->reads_to_settle;
+    outcome.sample_flaw = warm->sample_flaw;
+  }
+  if (result.observed) {
+    outcome.observed_reads = whole(result.observed->reads);
+    outcome.observed_hits = whole(result.observed->hits);
+  }
+  outcome.duration = result.duration;
+  outcome.bucket_blocks = blocks_when_full(result);
+  outcome.read_weight = whole(1);
+  outcome.is_exact = result.method == Method::replay;
+  return outcome;
+}
+
+std::optional<double> Outcome::per_second(double amount) const {
+  if (duration == 0) return std::nullopt;
+  return amount / static_cast<double>(duration) * second;
+}
+
+Outcome& Outcome::operator+=(const Outcome& other) {
+  for (const auto end : {&Range::low, &Range::high}) {
+    warm_hit_ratio.*end = ratio(
+        warm_hit_ratio.*end * reads + other.warm_hit_ratio.*end * other.reads, reads + other.reads);
+    warm_misses.*end += other.warm_misses.*end;
+  }
+  Counts::operator+=(other);
+  for (const auto& [name, table] : other.tables) tables[name] += table;
+  for (const auto count :
+       {&Outcome::misses, &Outcome::cold_misses, &Outcome::caching_reads, &Outcome::uncached_misses,
+        &Outcome::prefetch_reads, &Outcome::observed_reads, &Outcome::observed_hits})
+    this->*count += other.*count;
+  for (const auto count :
+       {&Losses::evicted, &Losses::too_big, &Losses::failed_inserts, &Losses::dropped})
+    losses.*count += other.losses.*count;
+  duration = std::max(duration, other.duration);
+  bucket_blocks = std::max(bucket_blocks, other.bucket_blocks);
+  reads_to_settle = std::max(reads_to_settle, other.reads_to_settle);
+  read_weight = std::max(read_weight, other.read_weight);
+  if (sample_flaw.empty()) sample_flaw = other.sample_flaw;
+  is_exact &= other.is_exact;
+  return *this;
+}
+
+}  // namespace bcsim::trials

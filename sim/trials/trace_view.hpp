@@ -1,0 +1,35 @@
+#pragma once
+
+#include <map>
+
+#include "sim/evaluator/evaluator.hpp"
+#include "sim/trials/trials.hpp"
+
+namespace bcsim::trials {
+
+// Replays runs on a prepared trace, and on variants of it: a sample of its blocks, which is
+// quicker, or one whose blocks have grown. A sample is drawn once, and kept in a temporary file.
+class TraceView {
+ public:
+  // `evaluator` must be prepared for every what-if that it will meet, and must outlive this.
+  explicit TraceView(Evaluator& evaluator) : evaluator_(evaluator) {}
+
+  // `runs` are for the trace as it was captured. In an estimate, the counts are scaled to match.
+  // A run that cannot shrink to the sample is refused. Throws InputError.
+  std::vector<Expected<RunResult>> replay(std::span<const Run> runs, const Trial& trial);
+  const LiveSigns& live_signs() const { return live_signs_; }
+
+ private:
+  std::vector<RunResult> replay_exactly(std::span<const Run> runs, const Trial& trial);
+  std::vector<Expected<RunResult>> estimate(std::span<const Run> runs, const Trial& trial);
+  const RunResult& reference(const Run& run, Trial::Part part);
+  Evaluator& variant(double sample, double growth, double warmup_share);
+
+  Evaluator& evaluator_;
+  std::map<std::pair<double, double>, Evaluator> variants_;  // by growth and sample
+  // An estimate takes the number of reads from an exact result on the same part.
+  std::map<Trial::Part, RunResult> references_;
+  LiveSigns live_signs_;
+};
+
+}  // namespace bcsim::trials
