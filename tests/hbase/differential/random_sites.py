@@ -2,11 +2,13 @@
 
 import json
 import random
+import re
 import subprocess
 from pathlib import Path
 
 RELEASES = ("1.2.6", "1.7.2", "2.2.7", "2.4.18", "2.5.11", "2.5.15", "2.6.4", "2.6.6", "3.0")
 HEAPS = ("256m", "1g", "4g", "31g")
+XMX, DIRECT_MEMORY = "-Xmx", "-XX:MaxDirectMemorySize="
 
 
 def site_xml(properties):
@@ -15,6 +17,17 @@ def site_xml(properties):
         for key, value in properties.items()
     )
     return f"<configuration>\n{''.join(elements)}</configuration>\n"
+
+
+def merged_site(site, advice):
+    kept = {key: value for key, value in site.items() if key not in advice["remove"]}
+    return kept | advice["properties"]
+
+
+def jvm_limit(advice, option, today):
+    """The bytes that the advice gives to an option such as XMX, or else today's."""
+    found = re.search(rf"{option}(\d+)([mg]?)(?!\S)", advice["jvm_options"] or "")
+    return int(found[1]) * {"": 1, "m": 2**20, "g": 2**30}[found[2]] if found else today
 
 
 def random_site(dice, release):
@@ -62,8 +75,7 @@ def advise_on_random_site(program, trace, seed, folder, release=None):
     )
     assert done.returncode == 0, done.stderr
     advice = json.loads(done.stdout)["recommended"]
-    kept = {key: value for key, value in site.items() if key not in advice["remove"]}
-    merged.write_text(site_xml(kept | advice["properties"]))
+    merged.write_text(site_xml(merged_site(site, advice)))
     return advice, merged
 
 

@@ -9,7 +9,8 @@ import java.util.TreeMap;
 
 /**
  * Takes the steps by which a RegionServer of this JVM's heap checks its memory and builds its cache.
- * Each line of standard input names an hbase-site.xml, and gets a line of JSON.
+ * Each line of standard input names an hbase-site.xml, and gets a line of JSON. With
+ * -Dallocate=true, an off-heap BucketCache really takes its direct memory.
  */
 final class Startup {
   private static final String KNOWN_ENGINES = "(?s)(offheap|files?:|mmap:|pmem:).*";
@@ -42,7 +43,7 @@ final class Startup {
         describe(cache, result);
       }
       result.put("accepted", true);
-    } catch (RuntimeException refusal) {
+    } catch (RuntimeException | OutOfMemoryError refusal) {
       result.put("accepted", false);
       result.put("error", refusal.toString());
     } finally {
@@ -64,11 +65,13 @@ final class Startup {
 
   /**
    * Puts a sparse file in place of any engine that HBase knows, so that no memory is taken and none
-   * of the site's paths is touched. Any other name stays, for HBase to refuse. Returns the site's.
+   * of the site's paths is touched. Any other name stays, for HBase to refuse, and so does an
+   * off-heap engine that is to be allocated. Returns the site's.
    */
   private static String swapEngine(Object configuration) {
     String engine = (String) Mirror.call(configuration, "get", BucketTier.ENGINE_KEY, "");
-    if (engine.matches(KNOWN_ENGINES)) {
+    boolean allocates = engine.equals("offheap") && Boolean.getBoolean("allocate");
+    if (engine.matches(KNOWN_ENGINES) && !allocates) {
       Mirror.call(configuration, "set", BucketTier.ENGINE_KEY, BucketTier.sparseEngine());
     }
     Mirror.call(configuration, "unset", BucketTier.PERSISTENT_KEY);
