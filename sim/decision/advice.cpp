@@ -56,30 +56,13 @@ Sentences gains_of(const Change& change, const Outcome& today) {
   return sentences;
 }
 
-Sentence losers_sentence(const Change& change, const Outcome& today) {
-  constexpr size_t most_named = 4;
-  std::vector<TableRise> rises = rising_tables(today, change.outcome);
-  if (rises.empty()) return note("None of this trace's tables has more storage reads.");
-  std::ranges::stable_sort(rises, std::greater(), [](const TableRise& rise) {
-    return std::pair(rise.is_loser, rise.after - rise.before);
-  });
-  std::vector<std::string> phrases;
-  for (const TableRise& rise : std::span(rises).first(std::min(rises.size(), most_named)))
-    phrases.push_back(fmt::format("{} (from {} to {})", rise.name, count_text(rise.before),
-                                  count_text(rise.after)));
-  if (rises.size() > most_named)
-    phrases.push_back(format_count(rises.size() - most_named) + " more");
-  return note("Storage reads rise {}for {}.", rises.front().is_loser ? "" : "a little ",
-              listed(phrases));
-}
-
 Sentences change_costs(const Change& change, const Outcome& today) {
   Sentences sentences;
   if (change.needs_memory)
     sentences.push_back(note("It takes {} more, for {}.", safe_bytes(extra_memory(change)),
                              cache_name(change.config)));
   append(sentences, memory_remarks(change, &today));
-  if (!change.is_repair) sentences.push_back(losers_sentence(change, today));
+  if (!change.is_repair) sentences.push_back(losers_sentence(today, change.outcome));
   for (const std::string& cost : change.costs) sentences.push_back({cost});
   return sentences;
 }
@@ -180,17 +163,6 @@ std::pair<Sentence, Sentences> verdict_of(const Advised& advised) {
 
 }  // namespace
 
-std::vector<TableRise> rising_tables(const Outcome& before, const Outcome& after) {
-  std::vector<TableRise> rises;
-  for (const auto& [name, table] : after.tables) {
-    const double had = before.tables.contains(name) ? before.tables.at(name).storage_reads : 0;
-    const double bar = threshold::loser_factor * had + threshold::loser_reads * before.read_weight;
-    if (table.storage_reads > had)
-      rises.push_back({name, had, table.storage_reads, table.storage_reads > bar});
-  }
-  return rises;
-}
-
 uint64_t extra_memory(const Change& change) {
   if (!change.needs_memory) return 0;
   const auto rise = [](uint64_t from, uint64_t to) { return to - std::min(from, to); };
@@ -222,6 +194,7 @@ Decision word_advice(const Advised& advised) {
     return decision;
   }
   warn_of(decision, search.today(), replays, true);
+  warn_of_heap(decision, search.today(), replays);
   Section& summary =
       decision.sections.emplace_back(today_section({search.today(), *today}, search.census()));
   summary.paragraphs.insert(summary.paragraphs.begin() + 1,

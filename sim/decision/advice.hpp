@@ -18,14 +18,6 @@ Json advice_json(const Advised& advised, const Decision& decision);
 
 // Both the words and the JSON need the rest.
 
-struct TableRise {
-  std::string name;
-  double before;  // storage reads
-  double after;
-  bool is_loser;  // otherwise it rises only a little
-};
-// In order of their names.
-std::vector<TableRise> rising_tables(const trials::Outcome& before, const trials::Outcome& after);
 // The JVM's, where that has to grow, and else the cache's, which may be on a disk.
 uint64_t extra_memory(const search::Change& change);
 // The reads of a capture that would leave the start behind.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/text.hpp"
 #include "policies/hbase/profile.hpp"
 #include "sim/evaluator/run_warnings.hpp"
 #include "sim/experiment/server_warnings.hpp"
@@ -129,6 +130,34 @@ Sentences memory_remarks(const search::Recommendation& change, const trials::Out
   return sentences;
 }
 
+std::vector<TableRise> rising_tables(const trials::Outcome& before, const trials::Outcome& after) {
+  std::vector<TableRise> rises;
+  for (const auto& [name, table] : after.tables) {
+    const double had = before.tables.contains(name) ? before.tables.at(name).storage_reads : 0;
+    const double bar = threshold::loser_factor * had + threshold::loser_reads * before.read_weight;
+    if (table.storage_reads > had)
+      rises.push_back({name, had, table.storage_reads, table.storage_reads > bar});
+  }
+  return rises;
+}
+
+Sentence losers_sentence(const trials::Outcome& before, const trials::Outcome& after) {
+  constexpr size_t most_named = 4;
+  std::vector<TableRise> rises = rising_tables(before, after);
+  if (rises.empty()) return note("None of this trace's tables has more storage reads.");
+  std::ranges::stable_sort(rises, std::greater(), [](const TableRise& rise) {
+    return std::pair(rise.is_loser, rise.after - rise.before);
+  });
+  std::vector<std::string> phrases;
+  for (const TableRise& rise : std::span(rises).first(std::min(rises.size(), most_named)))
+    phrases.push_back(fmt::format("{} (from {} to {})", rise.name, count_text(rise.before),
+                                  count_text(rise.after)));
+  if (rises.size() > most_named)
+    phrases.push_back(format_count(rises.size() - most_named) + " more");
+  return note("Storage reads rise {}for {}.", rises.front().is_loser ? "" : "a little ",
+              listed(phrases));
+}
+
 std::vector<Paragraph> procedure_paragraphs(const gate::Approval& approval) {
   return {{"Steps", steps_of(approval.apply), true},
           {"To undo it", steps_of(approval.undo), true, true}};
@@ -155,6 +184,13 @@ void warn_of(Decision& decision, const ServerConfig& config, trials::Replays& re
   const bool is_own = config == replays.configs().server();
   for (const std::string& warning : server_warnings(results, replays.study().grid.start(), is_own))
     warn(decision, warning);
+}
+
+void warn_of_heap(Decision& decision, const ServerConfig& config, const trials::Replays& replays) {
+  const Jvm& given = replays.configs().server().jvm;
+  if (given.heap_is_assumed || config.jvm.xmx <= given.xmx) return;
+  warn(decision, fmt::format("the given heap of {} is too small for this cache; it needs {}",
+                             safe_bytes(given.xmx), safe_bytes(config.jvm.xmx)));
 }
 
 void warn(Decision& decision, const std::string& warning) {

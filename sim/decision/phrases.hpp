@@ -35,6 +35,17 @@ std::string cache_name(const ServerConfig& config);
 Section today_section(const search::Measured& today, const trials::Census& census);
 // What a change does to the JVM's memory, beyond what the options show at a glance.
 Sentences memory_remarks(const search::Recommendation& change, const trials::Outcome* today);
+
+struct TableRise {
+  std::string name;
+  double before;  // storage reads
+  double after;
+  bool is_loser;  // otherwise it rises only a little
+};
+// In order of their names.
+std::vector<TableRise> rising_tables(const trials::Outcome& before, const trials::Outcome& after);
+Sentence losers_sentence(const trials::Outcome& before, const trials::Outcome& after);
+
 // The steps, and as a detail the way back.
 std::vector<Paragraph> procedure_paragraphs(const gate::Approval& approval);
 // Adds nothing for an empty list.
@@ -45,6 +56,7 @@ Decision begin_decision(const trials::Replays& replays);
 // Adds those that a replay of this cache earns. `is_today` adds those about the server itself.
 void warn_of(Decision& decision, const ServerConfig& config, trials::Replays& replays,
              bool is_today);
+void warn_of_heap(Decision& decision, const ServerConfig& config, const trials::Replays& replays);
 void warn(Decision& decision, const std::string& warning);
 
 }  // namespace bcsim::decision

@@ -87,6 +87,20 @@ std::vector<TableChange> Recommended::table_changes() const {
       before_ != nullptr ? replays_.results_of(before_->config).runs.front() : result_, result_);
 }
 
+Sentences Recommended::costs() const {
+  Sentences sentences;
+  if (side_.is_hbases()) {
+    const std::optional<uint64_t> limit = direct_memory_option(*side_.server);
+    sentences.push_back(
+        note("Each RegionServer needs {} of heap{}.", safe_bytes(found_.config.jvm.xmx),
+             limit ? fmt::format(" and {} of direct memory", safe_bytes(*limit)) : ""));
+  }
+  append(sentences, memory_remarks(found_, before_ != nullptr ? &before_->outcome : nullptr));
+  if (before_ != nullptr && before_->outcome.cache != found_.outcome.cache)
+    sentences.push_back(losers_sentence(before_->outcome, found_.outcome));
+  return sentences;
+}
+
 Section Recommended::summary() const {
   const trials::Outcome& outcome = found_.outcome;
   Sentences gains;
@@ -97,12 +111,10 @@ Section Recommended::summary() const {
   if (const std::string warm = warm_cell(result_); !warm.empty())
     certainty.push_back(note("A server that was already running would have got {}.", warm));
   append(certainty, remarks());
-  return {
-      fmt::format("Recommended: {}, with a hit ratio of {}", cache_name(found_.config),
-                  format_percent(outcome.hit_ratio())),
-      {{gains_label, gains},
-       {certainty_label, certainty},
-       {costs_label, memory_remarks(found_, before_ != nullptr ? &before_->outcome : nullptr)}}};
+  certainty.push_back(note("The figures hold while the load is like that of the trace."));
+  return {fmt::format("Recommended: {}, with a hit ratio of {}", cache_name(found_.config),
+                      format_percent(outcome.hit_ratio())),
+          {{gains_label, gains}, {certainty_label, certainty}, {costs_label, costs()}}};
 }
 
 Section Recommended::tables_section() const {
@@ -122,12 +134,8 @@ Section Recommended::tables_section() const {
 }
 
 void Recommended::finish(Decision& decision, const std::vector<search::Rejection>& rejected) const {
-  const Jvm& given = replays_.configs().server().jvm;
   warn_of(decision, found_.config, replays_, false);
-  if (!given.heap_is_assumed && found_.config.jvm.xmx > given.xmx) {
-    warn(decision, fmt::format("the given heap of {} is too small for this cache; it needs {}",
-                               safe_bytes(given.xmx), safe_bytes(found_.config.jvm.xmx)));
-  }
+  warn_of_heap(decision, found_.config, replays_);
   if (Section tables = tables_section(); tables.table.size() > 2)
     decision.sections.push_back(std::move(tables));
   if (const auto memory = search::memory_of(found_))

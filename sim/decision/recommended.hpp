@@ -15,7 +15,6 @@ class Recommended {
               std::string site_path, trials::Replays& replays);
 
   const RunResult& result() const { return result_; }
-  // Its first three paragraphs are the gains, the certainty and the costs.
   Section summary() const;
   // Adds its warnings, its tables and its memory, and last of all how to apply it.
   void finish(Decision& decision, const std::vector<search::Rejection>& rejected) const;
@@ -23,6 +22,7 @@ class Recommended {
 
  private:
   Sentences remarks() const;
+  Sentences costs() const;
   std::vector<TableChange> table_changes() const;
   Section tables_section() const;
 

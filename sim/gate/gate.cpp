@@ -78,7 +78,7 @@ Gate::Gate(const ServerConfig& today, const trials::Census& census,
     : today_(today), census_(census), outcome_(std::move(outcome)), scope_(scope) {}
 
 Objection Gate::objection(const Transition& transition) const {
-  if (Objection found = names_a_wrong_table(transition.change)) return found;
+  if (Objection found = names_a_wrong_table(transition.change, census_)) return found;
   if (Objection found = would_not_start(transition)) return found;
   if (Objection found = leads_into_a_fault(transition)) return found;
   if (Objection found = leaves_blocks_without_slots(transition, census_)) return found;

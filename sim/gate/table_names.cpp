@@ -44,9 +44,13 @@ Objection cannot_be_altered(const std::string& table) {
   return fmt::format("'{}' is not the name of an HBase table", table);
 }
 
-Objection names_a_wrong_table(const ConfigChange& change) {
+Objection names_a_wrong_table(const ConfigChange& change, const trials::Census& census) {
   for (const auto& [name, attributes] : change.families) {
     if (Objection found = cannot_be_altered(name.table)) return found;
+    const trials::Family* const family = census.find(name);
+    if (family != nullptr && family->is_unlisted && !name.family.empty())
+      return fmt::format("the capture's set-up has no {}, so its files may belong to a clone of it",
+                         name.text());
   }
   for (const auto& [key, value] : change.assumed) {
     if (!is_table_key(key)) continue;

@@ -26,15 +26,18 @@ inline ServerConfig with_keys(ServerConfig config, const Overrides& keys) {
   return config;
 }
 
-// Tries each of these sets of settings. A setting that has its value already is not written.
+// Tries each of these sets of settings, which HBase checks against each other. So a value that
+// stays is left out only if the site file is known to have it.
 inline Knob knob_of(std::vector<Overrides> choices) {
   return [choices = std::move(choices)](const ServerConfig& from) {
     const Run run = *run_of(from);
+    const auto stays = [&](const auto& key) {
+      return from.known == ServerConfig::Known::site && run.setting(key.first)->text == key.second;
+    };
     std::vector<ServerConfig> variants;
     variants.reserve(choices.size());
     for (Overrides keys : choices) {
-      std::erase_if(keys,
-                    [&](const auto& key) { return run.setting(key.first)->text == key.second; });
+      std::erase_if(keys, stays);
       variants.push_back(with_keys(from, keys));
     }
     return variants;

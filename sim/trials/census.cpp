@@ -28,6 +28,7 @@ void add_set_up(std::map<FamilyName, Family>& families, const ServerSetup& setup
       const auto [family, is_new] =
           families.try_emplace(key, Family{.name = key, .has_rows = false});
       if (is_new) take_attributes(family->second.rows.attributes, attributes);
+      family->second.is_unlisted = false;
       family->second.block_size = stated_block_size(attributes);
     }
   }
@@ -82,7 +83,10 @@ void CensusTaker::feed(const Batch& batch) {
     if (pause <= threshold::longest_pause) observed_time_ += pause;
     stores_.add(row);
     if (row.op == Op::read && row.in_scan()) stores_.add_scan(row);
-    if (row.op == Op::open) tally_of(row).open_files[row.file()] = row.total_kib() * kib;
+    if (row.op == Op::open) {
+      tally_of(row).open_files[row.file()] = row.total_kib() * kib;
+      tally_of(row).has_arrived |= row.cause() != Cause::existing;
+    }
     if (row.op == Op::close) tally_of(row).open_files.erase(row.file());
     const bool enters_cache = row.op == Op::resident || (row.uses_block() && row.caching());
     if (enters_cache && row.size > 0 && uses_[row.block] < uses_that_count) count_block(row);
@@ -94,10 +98,12 @@ Census CensusTaker::finish(const TraceSummary& trace) {
   std::map<FamilyName, Family> families;
   for (const Store& store : recorded.stores) {
     const Tally& tally = tally_of({.tenant = store.tenant, .family = store.family_id});
-    Family family{.name = {store.table, store.family},
-                  .rows = store,
-                  .unasked_blocks = tally.unasked_blocks,
-                  .unasked_bytes = tally.unasked_bytes};
+    Family family{
+        .name = {store.table, store.family},
+        .rows = store,
+        .is_unlisted = trace.setup && !trace.setup->families.empty() && !tally.has_arrived,
+        .unasked_blocks = tally.unasked_blocks,
+        .unasked_bytes = tally.unasked_bytes};
     for (const auto& [steps, blocks] : tally.blocks) family.blocks.push_back(blocks);
     std::ranges::sort(family.blocks, {}, [](const Blocks& blocks) {
       return std::pair(blocks.size, blocks.disk_size);

@@ -23,6 +23,8 @@ struct Family {
   FamilyName name;
   Store rows;
   bool has_rows = true;  // otherwise only the set-up names it
+  // The set-up lists families, and this is neither among them nor in a region that came later.
+  bool is_unlisted = false;
   // Its BLOCKSIZE, if the set-up states it.
   std::optional<uint32_t> block_size;
   std::vector<Blocks> blocks;
@@ -64,6 +66,7 @@ class CensusTaker {
     std::unordered_map<uint64_t, Blocks> blocks;  // by their rounded sizes
     uint64_t unasked_blocks = 0;
     uint64_t unasked_bytes = 0;
+    bool has_arrived = false;                           // a file of it was opened during the trace
     std::unordered_map<uint32_t, uint64_t> open_files;  // their bytes
   };
 

@@ -25,6 +25,7 @@ class Family:
     caching: bool = True
     scanned: bool = False
     attributes: str = ""
+    generation: int | None = None  # tells the files of one family apart
 
     def row(self, op, block):
         sizes = f"{block * self.size},{self.size},{self.disk_size or ''}"
@@ -35,7 +36,8 @@ class Family:
 
     @property
     def file(self):
-        return f"{self.table}-{self.family}"
+        name = f"{self.table}-{self.family}"
+        return name if self.generation is None else f"{name}-{self.generation}"
 
     def header(self):
         attributes = f"BLOCKSIZE={self.size // KIB * KIB} IN_MEMORY={str(self.in_memory).lower()}"

@@ -67,11 +67,9 @@ def test_a_cache_that_flags_describe_gets_its_advice_under_a_caution(bcsim, writ
 def flushes(count, blocks):
     """Each new file is cached as it is written, and then read once."""
     for number in range(count):
-        family = Family("feed", blocks, family=f"f{number}")
+        family = Family("feed", blocks, generation=number)
         rows = [
-            family.row(op, block).replace(f",f{number},", ",f,")
-            for op in ("written", "insert", "read")
-            for block in range(blocks)
+            family.row(op, block) for op in ("written", "insert", "read") for block in range(blocks)
         ]
         yield from (row + ("flush" if not row.startswith("read") else "") for row in rows)
 

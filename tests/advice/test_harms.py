@@ -201,3 +201,12 @@ def test_a_move_off_the_heap_gets_a_slot_for_a_family_of_huge_blocks(bcsim, writ
     assert int(slots.split(",")[-1]) > MIB + 900
     typed = bcsim.json("plan", trace, *flags, f"--set={SLOTS}=9216,66560", code=1)
     assert "video/f would be too big" in typed["rejected"][0]["reason"]
+
+
+def test_a_table_that_the_set_up_lacks_is_not_altered(bcsim, write):
+    # The files of a clone bear the name of the table that its snapshot came from.
+    source = Family("source", 10**6, in_memory=True)
+    reads = [source.row("read", block * 7) for block in range(400)]
+    trace = capture(Family("hot", 85, reads=4000), site={SHARE: 0.006}, rows=reads)
+    advice = bcsim.json("advise", write(trace))
+    assert "set-up has no" in reason_for(advice, "Stop keeping source in memory")
