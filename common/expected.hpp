@@ -15,9 +15,9 @@ class Expected {
  public:
   Expected(Value value) : value_(std::move(value)) {}
 
-  static Expected refused(std::string reason) {
+  static Expected refused(const std::string& reason) {
     Expected outcome;
-    outcome.refusal_ = std::move(reason);
+    outcome.refusal_ = reason;
     return outcome;
   }
 

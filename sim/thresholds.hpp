@@ -25,8 +25,8 @@ inline constexpr Nanos longest_pause = second * 60 * 30;
 
 // Memory.
 
-// HDFS and RPC buffers get this much direct memory. It is a judgement: HBase's own pool takes
-// about 120 MiB by default.
+// HDFS and RPC buffers get this much direct memory, and more if the site file enlarges the RPC
+// pool. It is a judgement: by default that pool takes about 120 MiB.
 inline constexpr uint64_t direct_buffers = gib;
 // A server that runs with less keeps what it has, down to this. A real one started with 44 MiB.
 inline constexpr uint64_t least_direct_buffers = 64 * mib;
@@ -58,9 +58,9 @@ inline constexpr double cheap_slot_reserve = 0.02;
 
 // Idle families.
 
-// A family has much cached from this share of the cache on, and idle families may lose as much.
+// Idle families matter once they hold this share of the cache together, and they may lose as much.
 inline constexpr double much_cached = 0.02;
-// It has hardly a read with fewer reads than this for each cached block, if also its share of the
+// A family is idle with fewer reads than this for each cached block, if also its share of the
 // reads is below the second figure times its share of the cache. The second test spares the busy
 // tables of a huge cache, which no short capture reads through.
 inline constexpr double idle_reads_per_block = 0.5;

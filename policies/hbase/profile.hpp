@@ -89,6 +89,9 @@ inline constexpr Releases bucket_file_eviction_unmarks   {"2.6.4"};
 inline constexpr Releases uncached_family_ignores_the_rest {"2.6.4-"};
 inline constexpr Releases unassign_overrides_evict_on_close {"2.6.3-"};
 inline constexpr Releases master_decides_evict_on_close  {"2.6.0-"};
+inline constexpr Releases alter_needs_a_disabled_table   {"0.94.0-0.94.27"};
+inline constexpr Releases family_may_keep_data_in_l1     {"1.0.0-1.7.2"};
+inline constexpr Releases pooled_rpc_buffers             {"2.0.0-"};
 inline constexpr Releases update_config_resets_families  {"2.4.18, 2.5.9-"};
 
 // Tiers.

@@ -106,6 +106,9 @@ Sentence tuning_headline(const Tuning& best, const search::Target& floors) {
   const search::Recommendation& found = best.recommended;
   if (floors.margin(found.outcome) < 0)
     return caution("No settings that were tried give {}", floors.describe());
+  if (best.changes_settings() && !best.given.outcome.sample_flaw.empty())
+    return caution(
+        "Capture all blocks before you retune, as this cache is too small for the sample");
   if (best.changes_settings()) {
     return note(
         "Retune {} to take its hit ratio from {} to {}", shape_of(found.config).policy->about.name,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "policies/hbase/first_level.hpp"
+#include "sim/gate/slots.hpp"
 #include "sim/thresholds.hpp"
 
 namespace bcsim::gate {
@@ -60,14 +61,41 @@ bool names(const ConfigChange& change, const FamilyName& family) {
          });
 }
 
-// These decide whose blocks stay when the cache is full.
-bool changes_priorities(const Transition& transition) {
-  return std::ranges::any_of(transition.change.site, [](const auto& key) {
+// These changes decide whose blocks stay when the cache is full, or put more blocks into it.
+bool adds_pressure(const ConfigChange& change) {
+  const auto sets_priorities = [](const auto& key) {
     const std::string& name = key.first;
     return name == first_level_key || name.find(".single.") != name.npos ||
            name.find(".multi.") != name.npos || name.ends_with(".memory.factor") ||
            name.ends_with(".memory.percentage");
-  });
+  };
+  const auto claims_room = [](const auto& attribute) {
+    const bool evicts = attribute.first == about(Switch::evict_on_close).attribute;
+    return (attribute_value(attribute) == "true") != evicts;
+  };
+  return std::ranges::any_of(change.site, sets_priorities) ||
+         std::ranges::any_of(change.families, [&](const auto& family) {
+           return std::ranges::any_of(family.second, claims_room);
+         });
+}
+
+// The share of these families' cached blocks for which a cache would have room, were they alone.
+double share_that_fits(const std::vector<const Family*>& families, const Run& run,
+                       const Census& census) {
+  const Slots slots(run);
+  double needed = 0;
+  for (const Family* family : families) {
+    double bytes = 0;
+    double room = 0;
+    for (const trials::Blocks& blocks : family->blocks) {
+      bytes += static_cast<double>(blocks.count * blocks.size);
+      room +=
+          static_cast<double>(blocks.count * slots.room_for(slots.stored_size(blocks)).value_or(0));
+    }
+    needed += ratio(room, bytes) * ratio(family->unasked_bytes, census.sample_rate);
+  }
+  const uint64_t capacity = run.capacity + (run.about().splits_by_type ? 0 : run.l1_capacity);
+  return needed == 0 ? 1 : std::min(1.0, threshold::mean_fill * ratio(capacity, needed));
 }
 
 bool has_busy_sibling(const Family& family, const Idleness& idleness, const Census& census) {
@@ -87,11 +115,13 @@ std::string not_covered(const std::string& why) {
 std::vector<const Family*> idle_families(const Side& today, const Census& census) {
   const Idleness idleness(today, census);
   std::vector<const Family*> idle;
+  double share_of_cache = 0;
   for (const Family& family : census.families) {
-    if (idleness.has_hardly_a_read(family) &&
-        idleness.share_of_cache(family) >= threshold::much_cached)
-      idle.push_back(&family);
+    if (!idleness.has_hardly_a_read(family)) continue;
+    idle.push_back(&family);
+    share_of_cache += idleness.share_of_cache(family);
   }
+  if (share_of_cache < threshold::much_cached) return {};
   std::ranges::stable_sort(idle, std::greater(), &Family::unasked_bytes);
   return idle;
 }
@@ -105,22 +135,38 @@ std::string idleness_of(const Family& family, const Census& census) {
 // Outcomes count by table, so they cannot show an idle family losing to a busy one beside it.
 Objection touches_an_idle_family(const Transition& transition, const Census& census) {
   const Idleness idleness(transition.before, census);
+  double hidden_share = 0;
   for (const Family* family : idle_families(transition.before, census)) {
+    if (has_busy_sibling(*family, idleness, census))
+      hidden_share += idleness.share_of_cache(*family);
     if (changes_every_family(transition.change) || names(transition.change, family->name) ||
-        (changes_priorities(transition) && has_busy_sibling(*family, idleness, census)))
+        (adds_pressure(transition.change) && hidden_share >= threshold::much_cached))
       return not_covered(idleness_of(*family, census));
   }
   return std::nullopt;
 }
 
-Objection evicts_idle_tables(const Side& today, const trials::Outcome& before,
+// The day's reads may evict idle blocks from today's cache too, so that no replay shows the loss.
+Objection crowds_out_idle_families(const Transition& transition, const Census& census) {
+  const std::vector<const Family*> idle = idle_families(transition.before, census);
+  if (idle.empty() || !transition.after.run ||
+      share_that_fits(idle, *transition.after.run, census) >=
+          share_that_fits(idle, *transition.before.run, census) - threshold::much_cached)
+    return std::nullopt;
+  return not_covered(idleness_of(*idle.front(), census) +
+                     ", and the idle blocks would no longer fit");
+}
+
+Objection evicts_idle_tables(const Transition& transition, const trials::Outcome& before,
                              const trials::Outcome& after, const Census& census) {
-  const Idleness idleness(today, census);
+  const Idleness idleness(transition.before, census);
   std::map<std::string, uint64_t> idle_bytes;
   for (const Family& family : census.families) {
     if (idleness.has_hardly_a_read(family))
       idle_bytes[tenant_label(family.name.table)] += family.unasked_bytes;
   }
+  // Such a table loses the blocks of the busy family that is altered.
+  for (const auto& [name, attributes] : transition.change.families) idle_bytes.erase(name.table);
   const auto cached = [](const trials::Outcome& outcome, const std::string& table) {
     return outcome.tables.contains(table) ? outcome.tables.at(table).cached_bytes : 0;
   };

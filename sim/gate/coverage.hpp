@@ -15,7 +15,8 @@ std::string idleness_of(const trials::Family& family, const trials::Census& cens
 
 Objection touches_an_idle_family(const Transition& transition, const trials::Census& census);
 // A change that names no table can still gain by pushing the idle ones out.
-Objection evicts_idle_tables(const Side& today, const trials::Outcome& before,
+Objection crowds_out_idle_families(const Transition& transition, const trials::Census& census);
+Objection evicts_idle_tables(const Transition& transition, const trials::Outcome& before,
                              const trials::Outcome& after, const trials::Census& census);
 
 }  // namespace bcsim::gate

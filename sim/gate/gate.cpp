@@ -1,5 +1,8 @@
 #include "sim/gate/gate.hpp"
 
+#include <algorithm>
+
+#include "policies/hbase/profile.hpp"
 #include "sim/gate/coverage.hpp"
 #include "sim/gate/faults.hpp"
 #include "sim/gate/slots.hpp"
@@ -38,6 +41,16 @@ Objection would_not_start(const Transition& transition) {
                        release.name());
   }
   return lacks_direct_memory(transition);
+}
+
+Objection shrinks_a_familys_tier(const Transition& transition, const trials::Census& census) {
+  const auto family = std::ranges::find(census.families, true, &trials::Family::keeps_data_in_l1);
+  if (family == census.families.end() || !transition.shrinks_first_tier() ||
+      !transition.after.config.release.in(profile::family_may_keep_data_in_l1))
+    return std::nullopt;
+  return fmt::format(
+      "{} keeps its data in the first tier (CACHE_DATA_IN_L1), which is not modelled",
+      family->name.text());
 }
 
 Overrides what_ifs_in(const ServerConfig& config) {
@@ -82,6 +95,7 @@ Objection Gate::objection(const Transition& transition) const {
   if (Objection found = would_not_start(transition)) return found;
   if (Objection found = leads_into_a_fault(transition)) return found;
   if (Objection found = leaves_blocks_without_slots(transition, census_)) return found;
+  if (Objection found = shrinks_a_familys_tier(transition, census_)) return found;
   return touches_an_idle_family(transition, census_);
 }
 
@@ -90,12 +104,15 @@ Objection Gate::objection(const ConfigChange& change) const {
   return objection(Transition{today_, after});
 }
 
-Objection Gate::objection(const trials::Outcome& outcome) const {
+Objection Gate::objection(const ConfigChange& change, const trials::Outcome& outcome) const {
   if (!outcome_) return std::nullopt;
-  return evicts_idle_tables(today_, *outcome_, outcome, census_);
+  const Side after(change.applied_to(today_.config));
+  const Transition transition{today_, after};
+  if (Objection found = evicts_idle_tables(transition, *outcome_, outcome, census_)) return found;
+  return crowds_out_idle_families(transition, census_);
 }
 
-bool Gate::needs_outcomes() const { return objection(trials::Outcome()).has_value(); }
+bool Gate::needs_outcomes() const { return !idle_families(today_, census_).empty(); }
 
 // A change that prints no heap need only leave the index no worse off than it is today.
 bool Gate::heap_holds_index(const ConfigChange& change, const trials::Outcome& outcome) const {
@@ -119,7 +136,7 @@ Expected<Approval> Gate::approve(const ConfigChange& change, const trials::Outco
     const Side after(change.applied_to(today_.config));
     const Transition transition{today_, after};
     refuse_on(objection(transition));
-    refuse_on(objection(outcome));
+    refuse_on(objection(change, outcome));
     if (!heap_holds_index(change, outcome)) fail("the heap has no room for BucketCache's index");
     const Procedure apply = procedure_for(transition, scope_);
     refuse_on(differs_from_replay(transition, apply.edits, scope_, outcome));

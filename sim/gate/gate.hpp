@@ -21,7 +21,7 @@ class Gate {
   // A search asks these two early, to spend no replays on what cannot pass. `outcome` may be an
   // estimate, and must be of the whole trace.
   Objection objection(const ConfigChange& change) const;
-  Objection objection(const trials::Outcome& outcome) const;
+  Objection objection(const ConfigChange& change, const trials::Outcome& outcome) const;
   // Whether that second test can object at all.
   bool needs_outcomes() const;
   bool heap_holds_index(const ConfigChange& change, const trials::Outcome& outcome) const;

@@ -42,14 +42,7 @@ class StepWriter {
           bytes_text(after_.server->second.bytes - on_disk));
     }
     if (transition_.has_start()) add_slot_checks();
-    if (transition_.has_start() && after_.run->about().splits_by_type && before_.server &&
-        after_.server->first.bytes < before_.server->first.bytes) {
-      add("Check that {} on the heap holds the index and bloom blocks that each server reads at "
-          "any "
-          "hour. This trace shows only its own; staticIndexSize and staticBloomSize in JMX give "
-          "the most.",
-          bytes_text(after_.server->first.bytes));
-    }
+    if (transition_.shrinks_first_tier()) add_first_tier_checks();
     for (const Fault* fault : new_faults(transition_))
       add("Watch for a known fault: in HBase {}, {}. {}", after_.config.release.name(), fault->what,
           fault->step);
@@ -57,6 +50,7 @@ class StepWriter {
 
   void add_work() {
     const size_t checks = steps.size();
+    add_external_cache();
     if (changes_the_server()) {
       add_release();
       add_files();
@@ -116,13 +110,29 @@ class StepWriter {
         listed(gone));
   }
 
+  void add_first_tier_checks() {
+    add("Check that {} on the heap holds the index and bloom blocks that each server reads at any "
+        "hour. This trace shows only its own; staticIndexSize and staticBloomSize in JMX give the "
+        "most.",
+        bytes_text(after_.server->first.bytes));
+    if (after_.config.release.in(profile::family_may_keep_data_in_l1))
+      add("Check that no family has CACHE_DATA_IN_L1, as its data would have to fit there too.");
+  }
+
+  // HBase does not set the size of an external cache.
+  void add_external_cache() {
+    if (!after_.is_hbases() || after_.server->layout != Server::Layout::external) return;
+    if (transition_.has_start() && before_.run->capacity == after_.run->capacity) return;
+    add("In memcached's own settings, give it {} for each RegionServer that uses it.",
+        bytes_text(after_.run->capacity));
+  }
+
   void add_release() {
     if (!is_upgrade()) return;
     const Release from = before_.config.release;
     const Release to = after_.config.release;
     if (from.major == to.major && from.minor == to.minor) {
-      add("Install HBase {} on every server, and restart the masters before the RegionServers.",
-          to.name());
+      add("Install HBase {} on every server, and restart the masters.", to.name());
     } else if (from < to) {
       add("Install HBase {} as its upgrade guide says for {}, masters first. Take a backup before, "
           "as only that gives a way back.",
@@ -131,6 +141,7 @@ class StepWriter {
       add("Restore HBase {} from the backup, as the upgrade guide's section on rollback says.",
           to.name());
     }
+    steps.back().text += " Start no RegionServer on that release until a later step says so.";
   }
 
   std::vector<std::string> property_lines() const {
@@ -183,8 +194,7 @@ class StepWriter {
       master.jvm.heap = static_cast<uint64_t>(static_cast<double>(master.jvm.xmx) *
                                               threshold::least_reported_heap);
       add("The master needs no change. But if it reads the same file, it starts only with a heap "
-          "of "
-          "{} or more.",
+          "of {} or more.",
           bytes_text(xmx_for(master, 0)));
     } else if (!is_upgrade()) {
       add("The master needs no change.");
@@ -206,8 +216,7 @@ class StepWriter {
     }
     if (harm && before_.config.known != Known::site) {
       add("Check whether hbase-site.xml sets {}. If so, delete that file between each server's "
-          "stop "
-          "and its start: {}.",
+          "stop and its start: {}.",
           site_key::index_file, *harm);
     }
     add("Restart the RegionServers, one at a time. {}",
@@ -218,17 +227,29 @@ class StepWriter {
   void add_alterations() {
     if (edits_.alter.empty()) return;
     std::vector<std::string> tables;
+    std::vector<std::string> unnamed;  // tables whose families the trace does not tell apart
     std::set<std::string> fragile;
     for (const auto& [name, attributes] : change_.families) {
       if (tables.empty() || tables.back() != name.table) tables.push_back(name.table);
+      if (name.family.empty()) unnamed.push_back(name.table);
       for (const Switch which :
            {Switch::block_cache, Switch::data_on_write, Switch::evict_on_close}) {
         if (attributes.contains(about(which).attribute)) fragile.emplace(about(which).attribute);
       }
     }
-    add("In the HBase shell, alter {}. That reopens the regions on every server, and needs no "
-        "restart, no compaction and no change to the master.",
-        listed(tables))
+    if (!unnamed.empty()) {
+      add("Check with `describe` that all families of {} have the same values of the attributes "
+          "below. The trace names no family, so the statement and its undo treat all alike.",
+          listed(unnamed));
+    }
+    add("In the HBase shell, alter {}. {}, and needs no restart, no compaction and no change to "
+        "the "
+        "master.",
+        listed(tables),
+        after_.config.release.in(profile::alter_needs_a_disabled_table)
+            ? "In this release you must disable each table before, and enable it after. That takes "
+              "it out of service"
+            : "That reopens the regions on every server")
         .lines = edits_.alter;
     if (fragile.empty() || !after_.config.release.in(profile::update_config_resets_families))
       return;

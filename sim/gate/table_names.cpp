@@ -47,6 +47,8 @@ Objection cannot_be_altered(const std::string& table) {
 Objection names_a_wrong_table(const ConfigChange& change, const trials::Census& census) {
   for (const auto& [name, attributes] : change.families) {
     if (Objection found = cannot_be_altered(name.table)) return found;
+    if (name.family.empty() && census.has_siblings(name))
+      return fmt::format("the rows do not say which of the families of {} they read", name.table);
     const trials::Family* const family = census.find(name);
     if (family != nullptr && family->is_unlisted && !name.family.empty())
       return fmt::format("the capture's set-up has no {}, so its files may belong to a clone of it",

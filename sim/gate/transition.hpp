@@ -35,6 +35,11 @@ struct Transition {
   bool has_start() const {
     return before.config.known != ServerConfig::Known::nothing && before.run;
   }
+  // Whether the tier on the heap shrinks, where each block belongs to one tier.
+  bool shrinks_first_tier() const {
+    return has_start() && before.server && after.is_hbases() && after.run->about().splits_by_type &&
+           after.server->first.bytes < before.server->first.bytes;
+  }
 };
 
 // The reason why a change must not be made, if there is one.

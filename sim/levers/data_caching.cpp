@@ -16,7 +16,7 @@ struct DataCaching {
         config.set(family->name, Switch::in_memory, false);
         candidate.config = config;
         candidate.kind = Kind::fix;
-        candidate.title += ", and keeping it in memory";
+        candidate.title += ", and take it out of memory";
       }
       candidates.push_back(std::move(candidate));
     }

@@ -20,7 +20,9 @@ Expected<ServerConfig> with_first_tier(const ServerConfig& config, uint64_t byte
 struct TierSplit {
   static Candidates propose(const Context& context) {
     const Run& run = context.run;
-    if (run.l1_capacity == 0) return {};
+    const Expected<Server> server = server_of(context.config);
+    // An external cache is on other machines, so no memory can move to it.
+    if (run.l1_capacity == 0 || (server && server->layout == Server::Layout::external)) return {};
     const uint64_t total = run.capacity + run.l1_capacity;
     const uint64_t grain = context.census.grain();
     // Every read needs the index and bloom blocks, and tables grow.

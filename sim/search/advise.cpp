@@ -131,6 +131,14 @@ class Adviser {
     return sum;
   }
 
+  // A change may mend a part of the cache that an earlier one has removed. It then only adds risk.
+  bool gains_on(const Entry& sum, const Entry& more) {
+    const auto outcomes = search_.try_all(std::array{sum.config, more.config}, quick_);
+    if (!outcomes[0] || !outcomes[1]) return false;
+    const double saved = outcomes[0]->storage_reads - outcomes[1]->storage_reads;
+    return saved > 0 && saved >= threshold::least_saving * outcomes[0]->avoidable_reads();
+  }
+
   // Whether most of the misses, and enough to matter, may be due to the trace's start, for a
   // running cache of today's size or twice that.
   bool start_hides_the_answer() {
@@ -314,7 +322,8 @@ std::optional<Change> together(Adviser& adviser, const Confirmed& confirmed) {
   for (const auto& [entry, change] : confirmed) {
     if (change.needs_memory) continue;
     best_alone = std::max(best_alone, change.saving.reads);
-    sum = sum ? adviser.added(*sum, entry).value_or(*sum) : entry;
+    const std::optional<Entry> more = sum ? adviser.added(*sum, entry) : entry;
+    if (more && (!sum || adviser.gains_on(*sum, *more))) sum = more;
   }
   if (!sum || sum->members.size() < 2) return std::nullopt;
   for (const auto& [entry, change] : adviser.confirm({*sum})) {

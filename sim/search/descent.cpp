@@ -56,7 +56,8 @@ gate::Objection Descent::objection(const ServerConfig& config) const {
 
 gate::Objection Descent::objection_on_replay(const ServerConfig& config) {
   if (search_.gate().needs_outcomes()) {
-    if (gate::Objection found = search_.gate().objection(*search_.try_one(config, whole_)))
+    if (gate::Objection found =
+            search_.gate().objection(search_.change_to(config), *search_.try_one(config, whole_)))
       return found;
   }
   if (has_headroom(config, first_part_)) return std::nullopt;

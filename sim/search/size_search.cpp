@@ -114,7 +114,8 @@ class SizeSearcher {
       for (size_t i = 0; i < outcomes.size(); ++i) {
         if (!outcomes[i]) continue;
         round.points[i]->outcome = *outcomes[i];
-        round.points[i]->objection = search_.gate().objection(*outcomes[i]);
+        round.points[i]->objection =
+            search_.gate().objection(search_.change_to(round.configs[i]), *outcomes[i]);
       }
     }
   }

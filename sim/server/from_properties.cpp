@@ -162,12 +162,29 @@ class ServerReader {
     return claim;
   }
 
+  // Unless its buffers are counted, the pool has 4 MiB for each handler.
+  uint64_t extra_rpc_buffers() {
+    constexpr double usual_handlers = 30;
+    const auto number = [&](const char* key, double usual) {
+      const std::optional<uint64_t> value = values_.whole(key, profile::pooled_rpc_buffers);
+      return value ? static_cast<double>(*value) : usual;
+    };
+    const double counted =
+        number(site_key::rpc_buffers, 0) * number(site_key::rpc_buffer_size, 65 * kib);
+    const double pool =
+        counted > 0 ? counted : number(site_key::handlers, usual_handlers) * 4 * mib;
+    return static_cast<uint64_t>(std::clamp(pool - usual_handlers * 4 * mib, 0.0, 0x1p50));
+  }
+
   void check_heap_budget() {
     const HeapClaim memstore = memstore_claim();
     server_.memstore_share = memstore.share;
     const auto free = values_.storage_size(site_key::free_heap, profile::free_heap_key);
     const auto offheap = values_.whole(site_key::offheap_memstore, profile::offheap_memstore_key);
     server_.offheap_memstore = offheap.value_or(0) * mib;
+    // A value that cannot be read here is no fault of the cache.
+    if (const auto extra = Expected<uint64_t>::from([&] { return extra_rpc_buffers(); }))
+      server_.extra_rpc_buffers = *extra;
     server_.free_share = free ? share_of_heap(*free) : 0.2F;
     check_shares(memstore, claim_, free.has_value());
     if (!has(profile::heap_tuner_checks_ranges)) return;

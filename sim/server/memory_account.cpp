@@ -45,15 +45,16 @@ uint64_t MemoryAccount::heap_free() const {
 
 uint64_t direct_buffers_beside(const Server& server) {
   const std::optional<uint64_t>& limit = server.jvm.direct_memory;
-  if (!limit) return threshold::direct_buffers;
+  const uint64_t enough = threshold::direct_buffers + server.extra_rpc_buffers;
+  if (!limit) return enough;
   return std::clamp(*limit - std::min(*limit, server.direct_use()), threshold::least_direct_buffers,
-                    threshold::direct_buffers);
+                    enough);
 }
 
 std::optional<uint64_t> direct_memory_option(const Server& server) {
   if (server.direct_use() == 0) return std::nullopt;
   return server.jvm.direct_memory.value_or(
-      rounded_up(server.direct_use() + threshold::direct_buffers, gib));
+      rounded_up(server.direct_use() + direct_buffers_beside(server), gib));
 }
 
 uint64_t xmx_for(const Server& server, uint64_t bucket_blocks) {

@@ -56,6 +56,7 @@ struct Server {
   float memstore_share = 0;
   float free_share = 0;  // of the heap, that HBase leaves to neither cache nor MemStore
   uint64_t offheap_memstore = 0;
+  uint64_t extra_rpc_buffers = 0;  // direct memory that its pool may take beyond the default
 };
 
 // Nothing if properties of HBase can build this cache.

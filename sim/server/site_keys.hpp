@@ -26,6 +26,9 @@ inline constexpr const char* cache_min = "hfile.block.cache.size.min.range";
 inline constexpr const char* cache_max = "hfile.block.cache.size.max.range";
 inline constexpr const char* memstore_min = "hbase.regionserver.global.memstore.size.min.range";
 inline constexpr const char* memstore_max = "hbase.regionserver.global.memstore.size.max.range";
+inline constexpr const char* handlers = "hbase.regionserver.handler.count";
+inline constexpr const char* rpc_buffers = "hbase.server.allocator.max.buffer.count";
+inline constexpr const char* rpc_buffer_size = "hbase.server.allocator.buffer.size";
 
 // The caches declare these, and advice must know them too.
 inline constexpr const char* slot_sizes = "hbase.bucketcache.bucket.sizes";

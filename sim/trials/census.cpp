@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "common/text.hpp"
 #include "sim/thresholds.hpp"
 
 namespace bcsim::trials {
@@ -29,6 +30,9 @@ void add_set_up(std::map<FamilyName, Family>& families, const ServerSetup& setup
           families.try_emplace(key, Family{.name = key, .has_rows = false});
       if (is_new) take_attributes(family->second.rows.attributes, attributes);
       family->second.is_unlisted = false;
+      const auto in_l1 = attributes.find("CACHE_DATA_IN_L1");
+      family->second.keeps_data_in_l1 =
+          in_l1 != attributes.end() && lower_case(in_l1->second) == "true";
       family->second.block_size = stated_block_size(attributes);
     }
   }
@@ -45,10 +49,15 @@ const Family* Census::find(const FamilyName& family) const {
   return found != families.end() && found->name == family ? &*found : nullptr;
 }
 
+bool Census::has_siblings(const FamilyName& family) const {
+  const auto table = [](const Family& one) -> auto& { return one.name.table; };
+  const auto siblings = std::ranges::upper_bound(families, family.table, {}, table) -
+                        std::ranges::lower_bound(families, family.table, {}, table);
+  return siblings > 1;
+}
+
 std::string Census::target_of(const FamilyName& family) const {
-  const auto siblings = std::ranges::equal_range(
-      families, family.table, {}, [](const Family& one) -> auto& { return one.name.table; });
-  return siblings.size() > 1 ? family.text() : family.table;
+  return has_siblings(family) ? family.text() : family.table;
 }
 
 CensusTaker::Tally& CensusTaker::tally_of(const Access& row) {

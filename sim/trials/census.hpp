@@ -25,6 +25,7 @@ struct Family {
   bool has_rows = true;  // otherwise only the set-up names it
   // The set-up lists families, and this is neither among them nor in a region that came later.
   bool is_unlisted = false;
+  bool keeps_data_in_l1 = false;  // CACHE_DATA_IN_L1, which no replay heeds
   // Its BLOCKSIZE, if the set-up states it.
   std::optional<uint32_t> block_size;
   std::vector<Blocks> blocks;
@@ -37,6 +38,8 @@ struct Family {
 struct Census {
   // Sizes to try are multiples of this: 1 MiB, or less for a tiny trace.
   uint64_t grain() const;
+  // Whether its table has another family.
+  bool has_siblings(const FamilyName& family) const;
   // The shortest name by which a what-if means this family and no other.
   std::string target_of(const FamilyName& family) const;
   // Null if neither the trace nor its set-up has it.

@@ -104,6 +104,7 @@ Wanted StartingConfigs::wanted(const RunSpec& run) const {
 Expected<ServerConfig> StartingConfigs::own_cache() const {
   return Expected<ServerConfig>::from([&] {
     if (server_.known != ServerConfig::Known::site) fail("no input tells the server's cache");
+    if (shape_of(server_).capacity == 0) fail("no input tells the external cache's size");
     const Overrides& typed = study_.grid.start().overrides;
     if (typed.empty()) return server_;
     const Wanted wanted = with_typed(typed);

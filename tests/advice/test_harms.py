@@ -210,3 +210,62 @@ def test_a_table_that_the_set_up_lacks_is_not_altered(bcsim, write):
     trace = capture(Family("hot", 85, reads=4000), site={SHARE: 0.006}, rows=reads)
     advice = bcsim.json("advise", write(trace))
     assert "set-up has no" in reason_for(advice, "Stop keeping source in memory")
+
+
+def test_many_small_idle_tables_count_as_one_large(bcsim, write):
+    idle = [Family(f"nightly{number}", 10, listed=10, in_memory=True) for number in range(20)]
+    busy = Family("hot", 700, reads=9000), Family("cold", 10**6, reads=6000, scanned=True)
+    advice = bcsim.json("advise", write(capture(*busy, *idle, site={SHARE: 0.06})))
+    assert "does not cover" in reason_for(advice, "Stop scans of all tables from caching")
+
+
+def test_a_family_with_its_data_in_the_first_tier_keeps_that_tier(bcsim, write):
+    def first_tier(attributes):
+        users = Family("users", 1900, reads=20_000, attributes=attributes)
+        trace = capture(users, site=bucket_cache(64, "file:/c", 0.1), release="1.4.13")
+        return bcsim.json("tune", write(trace))["recommended"]["l1_bytes"]
+
+    assert first_tier("") < 0.9 * GIB / 10 < first_tier("CACHE_DATA_IN_L1=true")
+
+
+def test_a_step_resizes_an_external_cache(bcsim, write):
+    site = {SHARE: 0.05, "hbase.blockcache.use.external": "true"}
+    trace = write(capture(Family("users", 3000, reads=30_000), site=site))
+    changes = {one["title"]: one for one in bcsim.json("advise", trace, "--size=100m")["changes"]}
+    assert not any(title.startswith("Move memory") for title in changes)
+    assert changes["Double the cache"]["steps"] == [
+        "In memcached's own settings, give it 200 MiB for each RegionServer that uses it."
+    ]
+    assert bcsim.json("plan", trace, "--target=0.5")["today"] is None
+
+
+def test_rows_without_families_do_not_alter_the_families_of_the_set_up(bcsim, write):
+    families = Family("hot", 900, reads=9000), Family("cold", 10**6, reads=6000)
+    trace = capture(*families, site={SHARE: 0.06}).replace(",cold,f,", ",cold,,")
+    advice = bcsim.json("advise", write(trace))
+    assert "which of the families" in reason_for(advice, "Stop caching the data of cold")
+
+
+def test_direct_memory_has_room_for_a_large_rpc_pool(bcsim, write):
+    # HBase pools 4 MiB for each handler, so these take 2,400 MiB.
+    site = bucket_cache(64) | {"hbase.regionserver.handler.count": 600}
+    trace = capture(Family("users", 1500, reads=15_000), site=site, direct=2560 * MIB)
+    found = bcsim.json("plan", write(trace), "--target=0.85")["recommended"]
+    assert found["direct_memory_bytes"] >= found["capacity_bytes"] + 2400 * MIB
+    assert found["memory"]["direct"]["buffers"] >= 2400 * MIB
+
+
+def test_a_plan_keeps_room_for_an_idle_table_that_the_day_evicts(bcsim, write):
+    night = Family("night", 1400, listed=1400)
+    day = Family("web", 400, reads=30_000), Family("once", 10**6, reads=3000)
+    trace = write(capture(night, *day, site={SHARE: 0.125}))
+    found = bcsim.json("plan", trace, "--target=0.85")["recommended"]
+    assert 1400 * 65_700 < found["capacity_bytes"] < 128 * MIB
+
+
+def test_an_idle_family_beside_a_busy_one_keeps_its_room(bcsim, write):
+    idle = Family("shop", 200, listed=200, family="idle")
+    busy = Family("shop", 10**6, reads=6000, family="busy"), Family("hot", 800, reads=9000)
+    advice = bcsim.json("advise", write(capture(idle, *busy, site={SHARE: 0.06})))
+    assert "shop/idle has 200 blocks" in reason_for(advice, "Keep hot in memory")
+    assert "NAME => 'busy'" in change_of(advice, "BLOCKCACHE")["alter"][0]

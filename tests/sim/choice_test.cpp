@@ -105,6 +105,14 @@ TEST_CASE("a general change gives way to the fix of the fault that it hides") {
   CHECK(Choice({{"fix", Kind::fix, 0.65, 1, "fix", "scans"}, general}).titles == Titles{"general"});
 }
 
+TEST_CASE("a change that adds nothing to the others is not made together with them") {
+  const Choice choice({{"first", Kind::fix, 0.5, 0.5, "first", "slots"},
+                       {"second", Kind::fix, 0.6, 0.6, "second", "slots"},
+                       {"third", Kind::fix, 0.8}});
+  CHECK(choice.titles == Titles{"first", "second", "third"});
+  CHECK(choice.advice.together.value().titles == Titles{"first", "third"});
+}
+
 TEST_CASE("a candidate that cannot be replayed is rejected, and the others go on") {
   const Choice choice({{"broken", Kind::fix, -1}, {"sound", Kind::fix, 0.5}});
   CHECK(choice.titles == Titles{"sound"});
