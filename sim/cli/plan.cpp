@@ -39,6 +39,7 @@ PlanAnswer decide_on_plan(Study& study, const search::Target& target, const Argu
   // One pass takes today and the largest of each, so that an automatic warm-up suits them all.
   std::vector<search::AtSize> at_sizes;
   std::vector<ServerConfig> largest;
+  largest.reserve(caches.size());
   for (const Run& cache : caches)
     largest.push_back(*at_sizes.emplace_back(sizes_of(cache, replays))(cache.capacity));
   std::vector<ServerConfig> first = largest;

@@ -22,8 +22,7 @@ COMBINED = "--policy=combined", "--l1-size=8MiB", "--size=88MiB"
 
 def merged(path, advice):
     site = {p.findtext("name"): p.findtext("value") for p in ET.parse(path).getroot()}
-    kept = {key: value for key, value in site.items() if key not in advice["remove"]}
-    return SITES["site_xml"](kept | advice["properties"])
+    return SITES["site_xml"](SITES["merged_site"](site, advice))
 
 
 def by_table(run):

@@ -32,4 +32,8 @@ def start(
             lines = run_java(RELEASE, "Startup", flags, sites).splitlines()
             for number, line in zip(numbers, lines, strict=True):
                 answers[number][collector] = json.loads(line)
+            # An earlier file's cache may still hold its direct memory, so a refusal is tried alone.
+            for number in numbers if allocate and len(numbers) > 1 else ():
+                if not answers[number][collector]["accepted"]:
+                    answers[number] = start([servers[number]], allocate)[0]
     return answers

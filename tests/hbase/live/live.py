@@ -13,13 +13,14 @@ from pathlib import Path
 import cold
 import cost
 import cycles
+import steps
 import timed
 import warm
 import what_ifs
 from server import ROOT, ExperimentError, HBase
 
 # Only the first needs a quiet machine.
-EXPERIMENTS = ("cost", "warm", "timed", "what-ifs", "advice", "cycles", "cold")
+EXPERIMENTS = ("cost", "warm", "timed", "what-ifs", "advice", "steps", "cycles", "cold")
 
 
 def main() -> int:
@@ -44,6 +45,7 @@ def main() -> int:
         "cost": lambda: cost.run(hbase, options.rounds, options.sample),
         "what-ifs": lambda: what_ifs.run(hbase),
         "advice": lambda: what_ifs.run_advice(hbase),
+        "steps": lambda: steps.run(hbase),
         "cold": lambda: cold.run(hbase),
     }
     try:

@@ -119,13 +119,23 @@ class HBase:
     def server(
         self, name: str, settings: list[str], jvm: tuple[str, ...] = QUICK_JIT
     ) -> Iterator[Program]:
-        """Run an empty server. In `settings`, {data} stands for its own directory."""
-        with tempfile.TemporaryDirectory(dir=self.output) as data:
-            filled = [setting.format(data=data) for setting in settings]
-            # The property is how bin/hbase marks a standalone server.
-            main = [*jvm, "-Dproc_master", "bcsim.live.Standalone", data, *filled]
-            with self._program(name, main) as server:
-                yield server
+        """Run an empty server."""
+        with (
+            tempfile.TemporaryDirectory(dir=self.output) as data,
+            self.server_in(data, name, settings, jvm) as server,
+        ):
+            yield server
+
+    @contextmanager
+    def server_in(
+        self, data: str, name: str, settings: list[str], jvm: tuple[str, ...]
+    ) -> Iterator[Program]:
+        """Run a server on the directory `data`, for which {data} stands in `settings`."""
+        filled = [setting.format(data=data) for setting in settings]
+        # The property is how bin/hbase marks a standalone server.
+        main = [*jvm, "-Dproc_master", "bcsim.live.Standalone", data, *filled]
+        with self._program(name, main) as server:
+            yield server
         if "bcsim-agent: turned off" in server.log.read_text():
             raise ExperimentError(f"the agent failed: see {server.log}")
 

@@ -1,15 +1,13 @@
 """Captures a server once, predicts other settings and the top advice, and then tries each."""
 
-import re
 from collections.abc import Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass, field
 from functools import cache
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from capture import capturing
+from change import Change, alter
 from outcomes import Setup, ask_bcsim, print_header, print_row, simulate
 from server import QUICK_JIT, Clients, ExperimentError, HBase, Load, Program
 
@@ -25,21 +23,6 @@ WARM_UP_ROUNDS = 1
 ROUNDS = 4
 
 
-@dataclass(frozen=True)
-class Change:
-    """What an operator does: hbase-site.xml, the JVM's options, and statements for the shell."""
-
-    properties: dict[str, str] = field(default_factory=dict)
-    remove: tuple[str, ...] = ()
-    jvm: tuple[str, ...] = ()
-    alter: tuple[str, ...] = ()
-
-    def hbase_settings(self) -> list[str]:
-        """Return what hbase-site.xml says afterwards."""
-        kept = [item for item in SETUP.hbase_settings() if item.split("=")[0] not in self.remove]
-        return kept + [f"{key}={value}" for key, value in self.properties.items()]
-
-
 WHAT_IFS = {
     "table.users.IN_MEMORY=true": Change(
         alter=("alter 'users', {NAME => 'f', IN_MEMORY => 'true'}",)
@@ -52,16 +35,7 @@ WHAT_IFS = {
 }
 
 
-def alter(server: Program, statement: str) -> None:
-    """Do through HBase's Admin what the statement does in its shell."""
-    parts = re.fullmatch(r"alter '(\w+)', \{NAME => '(\w+)'((?:, \w+ => '?\w+'?)+)\}", statement)
-    if not parts:
-        raise ExperimentError(f"cannot apply: {statement}")
-    for attribute, value in re.findall(r"(\w+) => '?(\w+)", parts[3]):
-        server.ask("alter", parts[1], parts[2], attribute, value)
-
-
-def run_round(server: Program, clients: Clients, versions: Iterator[int]) -> int:
+def run_round(server: Program, clients: Clients, load: Load, versions: Iterator[int]) -> int:
     """Flush twice and compact, with reads after each. Return the blocks read from storage.
 
     The clients wait while a file is written, so that every run has the same reads.
@@ -69,17 +43,18 @@ def run_round(server: Program, clients: Clients, versions: Iterator[int]) -> int
     start = server.ask("counters")
     for _ in range(2):
         server.ask("rewrite", "SESSIONS", next(versions))
-        clients.send(LOAD, REQUESTS_BETWEEN_FILES)
+        clients.send(load, REQUESTS_BETWEEN_FILES)
     before = server.ask("counters")
     # HBase leaves a compaction out of its count of file reads, but not out of its misses.
     compaction = server.ask("compact", "SESSIONS")["misses"] - before["misses"]
-    clients.send(LOAD, REQUESTS_BETWEEN_FILES)
+    clients.send(load, REQUESTS_BETWEEN_FILES)
     return int(server.ask("counters")["file_reads"] - start["file_reads"] + compaction)
 
 
 def measure(hbase: HBase, name: str, change: Change, trace: Path | None = None) -> int:
     """Return the storage reads of a server that has had the change since before it warmed up."""
-    with hbase.server(name, change.hbase_settings(), (*QUICK_JIT, *change.jvm)) as server:
+    settings = change.with_properties(change.without_removed(SETUP.hbase_settings()))
+    with hbase.server(name, settings, change.with_options(QUICK_JIT)) as server:
         for table in SHARES:
             server.ask("load", table)
         for statement in change.alter:
@@ -87,9 +62,9 @@ def measure(hbase: HBase, name: str, change: Change, trace: Path | None = None) 
         versions = count(2)
         with hbase.clients(server) as clients:
             for _ in range(WARM_UP_ROUNDS):
-                run_round(server, clients, versions)
+                run_round(server, clients, LOAD, versions)
             with capturing(server, trace) if trace else nullcontext():
-                return sum(run_round(server, clients, versions) for _ in range(ROUNDS))
+                return sum(run_round(server, clients, LOAD, versions) for _ in range(ROUNDS))
 
 
 @cache
@@ -116,16 +91,6 @@ def run(hbase: HBase) -> bool:
     return passed
 
 
-def as_printed(advice: Any) -> Change:
-    """Return what one of the changes of `bcsim advise` tells the operator to do."""
-    return Change(
-        advice["properties"],
-        tuple(advice["remove"]),
-        tuple((advice["jvm_options"] or "").split()),
-        tuple(advice["alter"]),
-    )
-
-
 def run_advice(hbase: HBase) -> bool:
     """Apply the top advice, and return whether enough of its saving appears."""
     trace, today = unchanged(hbase)
@@ -134,9 +99,9 @@ def run_advice(hbase: HBase) -> bool:
         print("\nbcsim advised nothing.")
         return False
     top = changes[0]
-    if as_printed(top) == Change():
+    if Change.printed(top) == Change():
         raise ExperimentError(f"the top advice is no change to the server: {top['title']}")
-    saved = 1 - measure(hbase, "advice", as_printed(top)) / today
+    saved = 1 - measure(hbase, "advice", Change.printed(top)) / today
     promised = top["storage_reads_saved"]
     print_header("Top advice", "Saving promised", "Measured", "Share of the promise")
     print_row(top["title"], f"{promised:.1%}", f"{saved:.1%}", f"{saved / promised:.0%}")

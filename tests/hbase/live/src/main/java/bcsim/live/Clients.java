@@ -38,7 +38,7 @@ public final class Clients implements Program {
   private volatile long end;
 
   private Clients(int zooKeeperPort) throws IOException {
-    connection = LocalServer.connect(zooKeeperPort, Map.of("hbase.client.retries.number", "0"));
+    connection = LocalServer.connectWithoutRetries(zooKeeperPort);
   }
 
   public static void main(String[] args) {

@@ -2,6 +2,7 @@ package bcsim.live;
 
 import java.io.IOException;
 import java.util.Random;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.hbase.TableName;
 import org.apache.hadoop.hbase.client.Admin;
@@ -16,7 +17,7 @@ import org.apache.hadoop.hbase.io.compress.Compression;
 import org.apache.hadoop.hbase.io.encoding.DataBlockEncoding;
 import org.apache.hadoop.hbase.util.Bytes;
 
-/** The tables: one region and one family each, with generated rows. About 400 MB in all. */
+/** The tables: one region and one family each, with generated rows. About 450 MB in all. */
 enum Dataset {
   USERS("users", 240_000, 250, 8, family -> family),
   EVENTS("events", 200_000, 1000, 64, family -> family),
@@ -32,7 +33,8 @@ enum Dataset {
               .setCompressionType(Compression.Algorithm.GZ)
               .setDataBlockEncoding(DataBlockEncoding.FAST_DIFF)
               .setCacheDataOnWrite(true)),
-  SESSIONS("sessions", 16_000, 500, 8, family -> family);
+  SESSIONS("sessions", 16_000, 500, 8, family -> family),
+  ORDERS("orders", 12_000, 3000, 16, family -> family.setCompressionType(Compression.Algorithm.GZ));
 
   private static final byte[] FAMILY = Bytes.toBytes("f");
   private static final byte[] COLUMN = Bytes.toBytes("v");
@@ -81,6 +83,12 @@ enum Dataset {
     for (int first = 0; first < rows; first += rowsPerFlush) {
       writeAndFlush(connection, first, Math.min(rows, first + rowsPerFlush), 1, 1);
     }
+  }
+
+  /** Each row's value in turn, after {@link #rewrite}, or a {@link #load} in one flush. */
+  Supplier<byte[]> written() {
+    Random random = new Random(0);
+    return () -> value(random);
   }
 
   /** Rewrites every tenth row, into a new file. {@code version} starts at 2. */

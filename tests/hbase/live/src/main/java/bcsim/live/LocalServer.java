@@ -2,6 +2,7 @@ package bcsim.live;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
@@ -14,20 +15,27 @@ import org.apache.hadoop.hbase.client.ColumnFamilyDescriptorBuilder;
 import org.apache.hadoop.hbase.client.Connection;
 import org.apache.hadoop.hbase.client.ConnectionFactory;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
+import org.apache.hadoop.hbase.metrics.BaseSourceImpl;
 import org.apache.hadoop.hbase.regionserver.HRegionServer;
 import org.apache.hadoop.hbase.regionserver.HStore;
 import org.apache.hadoop.hbase.util.Bytes;
 import org.apache.hadoop.hbase.zookeeper.MiniZooKeeperCluster;
+import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 
 /** ZooKeeper, a master and a RegionServer in this JVM, on loopback and the local file system. */
 final class LocalServer {
   private static final String LOOPBACK = "127.0.0.1";
 
+  /** A region opens, and the server stops, within seconds or never. */
+  private static final Duration PATIENCE = Duration.ofMinutes(1);
+
   final int zooKeeperPort;
   final Connection connection;
-  private final HRegionServer regionServer;
+  final HRegionServer regionServer;
+  private final MiniZooKeeperCluster zooKeeper;
+  private final LocalHBaseCluster cluster;
 
-  /** {@code settings} are {@code KEY=VALUE}, as in hbase-site.xml. It runs until the JVM exits. */
+  /** {@code settings} are {@code KEY=VALUE}, as in hbase-site.xml. */
   LocalServer(Path directory, List<String> settings) throws IOException, InterruptedException {
     Configuration conf = HBaseConfiguration.create();
     conf.set("hbase.tmp.dir", directory.toString());
@@ -41,15 +49,21 @@ final class LocalServer {
       String[] pair = setting.split("=", 2);
       conf.set(pair[0], pair[1]);
     }
-    zooKeeperPort = new MiniZooKeeperCluster(conf).startup(directory.resolve("zk").toFile());
+    zooKeeper = new MiniZooKeeperCluster(conf);
+    zooKeeperPort = zooKeeper.startup(directory.resolve("zk").toFile());
     conf.setInt("hbase.zookeeper.property.clientPort", zooKeeperPort);
-    LocalHBaseCluster cluster = new LocalHBaseCluster(conf, 1, 1);
+    cluster = new LocalHBaseCluster(conf, 1, 1);
     cluster.startup();
     regionServer = cluster.getRegionServer(0);
     connection = connect(zooKeeperPort, Map.of());
   }
 
-  static Connection connect(int zooKeeperPort, Map<String, String> settings) throws IOException {
+  static Connection connectWithoutRetries(int zooKeeperPort) throws IOException {
+    return connect(zooKeeperPort, Map.of("hbase.client.retries.number", "0"));
+  }
+
+  private static Connection connect(int zooKeeperPort, Map<String, String> settings)
+      throws IOException {
     Configuration conf = HBaseConfiguration.create();
     stayOnLoopback(conf);
     conf.setInt("hbase.zookeeper.property.clientPort", zooKeeperPort);
@@ -57,13 +71,45 @@ final class LocalServer {
     return ConnectionFactory.createConnection(conf);
   }
 
+  /** A clean stop, in which a persistent BucketCache writes its index. */
+  void stop() throws IOException, InterruptedException {
+    connection.close();
+    cluster.shutdown();
+    // The master waits for ever for a RegionServer whose thread has died.
+    Thread master = cluster.getMasters().get(0);
+    master.join(PATIENCE.toMillis());
+    if (master.isAlive()) {
+      throw new IOException("HBase did not stop cleanly");
+    }
+    zooKeeper.shutdown();
+  }
+
+  /** Waits for the table's region, which opens some time after a restart. */
+  HStore store(TableName table) throws IOException, InterruptedException {
+    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    try (Admin admin = connection.getAdmin()) {
+      while (regionServer.getRegions(table).isEmpty() || !admin.isTableAvailable(table)) {
+        if (System.nanoTime() > deadline) {
+          throw new IOException("the region of " + table + " did not open");
+        }
+        Thread.sleep(100);
+      }
+    }
+    return regionServer.getRegions(table).get(0).getStores().get(0);
+  }
+
   BlockCache blockCache() {
     return regionServer.getBlockCache().orElseThrow();
   }
 
+  /** HBase times every block that it reads from a file, except for a compaction. */
+  static long fileReads() {
+    return timesCounted("fsReadTime") + timesCounted("fsPReadTime");
+  }
+
   /** Returns once the old files are archived, which is what evicts their blocks. */
   void majorCompact(TableName table) throws IOException, InterruptedException {
-    HStore store = regionServer.getRegions(table).get(0).getStores().get(0);
+    HStore store = store(table);
     try (Admin admin = connection.getAdmin()) {
       admin.majorCompact(table);
     }
@@ -83,6 +129,12 @@ final class LocalServer {
       admin.modifyColumnFamily(
           table, ColumnFamilyDescriptorBuilder.newBuilder(old).setValue(attribute, value).build());
     }
+  }
+
+  private static long timesCounted(String histogram) {
+    BaseSourceImpl source =
+        (BaseSourceImpl) DefaultMetricsSystem.instance().getSource("RegionServer,sub=IO");
+    return source.getMetricsRegistry().newTimeHistogram(histogram).getCount();
   }
 
   private static void stayOnLoopback(Configuration conf) {

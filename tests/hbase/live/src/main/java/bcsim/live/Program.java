@@ -1,5 +1,6 @@
 package bcsim.live;
 
+import java.io.PrintStream;
 import java.util.Scanner;
 import org.apache.hbase.thirdparty.com.google.gson.Gson;
 
@@ -16,12 +17,15 @@ interface Program {
 
   /** HBase's threads would keep the JVM alive after its main method, even after a fault. */
   static void serve(Start start) {
+    // HBase prints to standard output as it stops.
+    PrintStream answers = System.out;
+    System.setOut(System.err);
     try {
       Program program = start.start();
       Scanner input = new Scanner(System.in);
       while (input.hasNextLine()) {
         Scanner words = new Scanner(input.nextLine());
-        System.out.println(new Gson().toJson(program.obey(words.next(), words)));
+        answers.println(new Gson().toJson(program.obey(words.next(), words)));
       }
     } catch (Exception | Error fault) {
       fault.printStackTrace();

@@ -8,8 +8,6 @@ import java.util.Scanner;
 import org.apache.hadoop.hbase.TableName;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
 import org.apache.hadoop.hbase.io.hfile.CacheStats;
-import org.apache.hadoop.hbase.metrics.BaseSourceImpl;
-import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 
 /** {@code Standalone DIRECTORY [KEY=VALUE]...} is the server, and tells what HBase itself counts. */
 public final class Standalone implements Program {
@@ -51,6 +49,13 @@ public final class Standalone implements Program {
       case "workload":
         new Workload(server).run();
         return counters();
+      case "inspect":
+        return Inspection.of(server, arguments.tokens().map(Dataset::valueOf).toList());
+      case "read-back":
+        return ReadBack.of(server, arguments.tokens().map(Dataset::valueOf).toList());
+      case "stop":
+        server.stop();
+        return true;
       case "counters":
         return counters();
       default:
@@ -69,14 +74,7 @@ public final class Standalone implements Program {
         "misses", stats.getMissCount(),
         "caching_misses", stats.getMissCachingCount(),
         "failed_inserts", stats.getFailedInserts(),
-        "file_reads", timesCounted("fsReadTime") + timesCounted("fsPReadTime"));
-  }
-
-  /** HBase times every block that it reads from a file, except for a compaction. */
-  private static long timesCounted(String histogram) {
-    BaseSourceImpl source =
-        (BaseSourceImpl) DefaultMetricsSystem.instance().getSource("RegionServer,sub=IO");
-    return source.getMetricsRegistry().newTimeHistogram(histogram).getCount();
+        "file_reads", LocalServer.fileReads());
   }
 
   private static String describe(Thread thread) {
