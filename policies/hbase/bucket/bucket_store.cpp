@@ -19,6 +19,13 @@ std::vector<uint32_t> BucketStore::map_order_of(std::span<const BlockId> blocks)
   return map_.in_order(keys);
 }
 
+std::vector<uint8_t> BucketStore::map_stretches_of(std::span<const BlockId> blocks) {
+  enter_newest_in_map();
+  std::vector<uint8_t> stretches(blocks.size());
+  for (size_t i = 0; i < blocks.size(); ++i) stretches[i] = map_.stretch_of(hashes[blocks[i]]);
+  return stretches;
+}
+
 std::vector<BlockId> BucketStore::resident_blocks() const {
   std::vector<BlockId> blocks;
   for (const Priority priority : {Priority::single, Priority::multi, Priority::memory}) {

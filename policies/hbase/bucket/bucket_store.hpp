@@ -69,6 +69,7 @@ class BucketStore {
   // Indices into `blocks`, in the order in which the map yields them. An erased block keeps its
   // place until a slot is allocated.
   std::vector<uint32_t> map_order_of(std::span<const BlockId> blocks);
+  std::vector<uint8_t> map_stretches_of(std::span<const BlockId> blocks);
 
   std::vector<BlockId> resident_blocks() const;
 

@@ -95,9 +95,9 @@ class FreeSpaceRun {
     size_t youngest = 0;
     size_t count = 0;
     int64_t bytes = 0;
-    for (const size_t next : store_.map_order_of(by_age)) {
+    const auto gather = [&](size_t next) {
       const bool is_full = bytes >= needed_with_extra_;
-      if (is_full && (count == 0 || next > youngest)) continue;
+      if (is_full && (count == 0 || next > youngest)) return;
       gathered[next] = true;
       youngest = std::max(youngest, next);
       bytes += size_at(next);
@@ -108,6 +108,20 @@ class FreeSpaceRun {
       } else {
         ++count;
       }
+    };
+    // A full queue passes over every younger block, so each stretch of the map sorts only the rest.
+    const std::vector<uint8_t> stretches = store_.map_stretches_of(by_age);
+    std::vector<uint32_t> ages(by_age.size());
+    for (uint8_t stretch = 0; stretch < java::ConcurrentMapOrder::stretches; ++stretch) {
+      const size_t end = bytes >= needed_with_extra_ ? youngest + 1 : by_age.size();
+      size_t found = 0;
+      for (size_t age = 0; age < end; ++age) {
+        ages[found] = static_cast<uint32_t>(age);
+        found += static_cast<size_t>(stretches[age] == stretch);
+      }
+      std::vector<BlockId> blocks(found);
+      for (size_t i = 0; i < found; ++i) blocks[i] = by_age[ages[i]];
+      for (const size_t next : store_.map_order_of(blocks)) gather(ages[next]);
     }
     return count;
   }

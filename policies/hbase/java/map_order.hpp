@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -34,6 +35,13 @@ class ConcurrentMapOrder {
   std::vector<uint32_t> in_order(std::span<const Key> keys) const;
   // The same for blocks that are in the map.
   std::vector<BlockId> blocks_in_order(std::span<const BlockId> blocks) const;
+  // The map yields its keys one stretch of bins after another. Each ends twice as far as the last.
+  static constexpr uint8_t stretches = 6;
+  uint8_t stretch_of(uint32_t hash) const {
+    const uint64_t place =
+        uint64_t{bin_of_hash(hash)} << (stretches - 1) >> std::countr_zero(bins_);
+    return static_cast<uint8_t>(std::bit_width(place));
+  }
 
   // These take the hash from the caller, which has already fetched it.
   [[gnu::always_inline]] void prefetch(uint32_t hash) const {
