@@ -63,7 +63,8 @@ def in_turns(jobs: Iterable[Job], rounds: int, pause: float) -> dict[Job, Cost]:
     costs: dict[Job, list[Cost]] = {job: [] for job in jobs}
     for number in range(rounds):
         print(f"Round {number + 1} of {rounds}", file=sys.stderr)
-        for job in costs:
+        # The second of two like jobs gains a little, so every other round runs backwards.
+        for job in list(costs)[:: -1 if number % 2 else 1]:
             if not job.long or number % 3 == 0:
                 bring_into_page_cache(job)
                 # A virtual machine soon hands freed memory back to its host, and taking it again is
