@@ -1,6 +1,7 @@
 #include "sim/trials/outcome.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "sim/server/memory_account.hpp"
 
@@ -53,6 +54,8 @@ Outcome Outcome::of(const RunResult& result) {
     outcome.observed_reads = whole(result.observed->reads);
     outcome.observed_hits = whole(result.observed->hits);
   }
+  outcome.warmup_reads = result.warmup_reads;
+  outcome.hbase_hits = counted.hbase_hit_ratio * outcome.reads;
   outcome.duration = result.duration;
   outcome.bucket_blocks = blocks_when_full(result);
   outcome.read_weight = whole(1);
@@ -71,22 +74,34 @@ Outcome& Outcome::operator+=(const Outcome& other) {
         warm_hit_ratio.*end * reads + other.warm_hit_ratio.*end * other.reads, reads + other.reads);
     warm_misses.*end += other.warm_misses.*end;
   }
+  // The captures may differ in length. This one makes the sum's storage reads a second theirs.
+  const double rate = ratio(storage_reads, duration) + ratio(other.storage_reads, other.duration);
+  duration = rate > 0 ? std::llround((storage_reads + other.storage_reads) / rate)
+                      : std::max(duration, other.duration);
   Counts::operator+=(other);
   for (const auto& [name, table] : other.tables) tables[name] += table;
-  for (const auto count :
-       {&Outcome::misses, &Outcome::cold_misses, &Outcome::caching_reads, &Outcome::uncached_misses,
-        &Outcome::prefetch_reads, &Outcome::observed_reads, &Outcome::observed_hits})
+  for (const auto count : {&Outcome::misses, &Outcome::cold_misses, &Outcome::caching_reads,
+                           &Outcome::uncached_misses, &Outcome::prefetch_reads,
+                           &Outcome::observed_reads, &Outcome::observed_hits, &Outcome::hbase_hits})
     this->*count += other.*count;
   for (const auto count :
        {&Losses::evicted, &Losses::too_big, &Losses::failed_inserts, &Losses::dropped})
     losses.*count += other.losses.*count;
-  duration = std::max(duration, other.duration);
   bucket_blocks = std::max(bucket_blocks, other.bucket_blocks);
   reads_to_settle = std::max(reads_to_settle, other.reads_to_settle);
   read_weight = std::max(read_weight, other.read_weight);
   if (sample_flaw.empty()) sample_flaw = other.sample_flaw;
   is_exact &= other.is_exact;
+  servers.insert(servers.end(), other.servers.begin(), other.servers.end());
   return *this;
+}
+
+std::vector<const Outcome*> servers_of(const Outcome& outcome) {
+  if (outcome.servers.empty()) return {&outcome};
+  std::vector<const Outcome*> all;
+  all.reserve(outcome.servers.size());
+  for (const auto& server : outcome.servers) all.push_back(server.get());
+  return all;
 }
 
 }  // namespace bcsim::trials

@@ -1,6 +1,8 @@
 // What a trial measured, in the units of whole servers. Outcomes add up.
 #pragma once
 
+#include <memory>
+
 #include "sim/metrics/result.hpp"
 
 namespace bcsim::trials {
@@ -47,9 +49,9 @@ struct Outcome : Counts {
   Range warm_misses;
   double observed_reads = 0;  // the trace has the real cache's answer to so many
   double observed_hits = 0;
+  Nanos duration = 0;
 
   // In a sum, each of these is that of the server for which it is worst.
-  Nanos duration = 0;
   uint64_t bucket_blocks = 0;  // that a full BucketCache would hold
   double reads_to_settle = 0;  // a trace this long leaves the start behind
   double read_weight = 1;      // one read of a sampled capture stands for so many
@@ -57,6 +59,15 @@ struct Outcome : Counts {
   bool is_exact = true;
 
   std::string cache;  // its cache_identity()
+  uint64_t warmup_reads = 0;
+  double hbase_hits = 0;              // they give HBase's own hit ratio, as JMX shows it
+  std::vector<std::string> warnings;  // only of a final trial
+
+  std::string server;  // is empty unless it is of one server of a cluster
+  std::vector<std::shared_ptr<const Outcome>> servers;  // a cluster's sum keeps its parts
 };
+
+// The servers of a cluster's sum, or else the outcome itself.
+std::vector<const Outcome*> servers_of(const Outcome& outcome);
 
 }  // namespace bcsim::trials
