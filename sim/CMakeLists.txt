@@ -5,8 +5,10 @@ target_link_libraries(bcsim_sim
 set_property(SOURCE cli/command_line.cpp PROPERTY COMPILE_DEFINITIONS BCSIM_VERSION="${PROJECT_VERSION}")
 # The registry names levers that it cannot see, so it must not see propose()'s body either.
 set_property(SOURCE levers/registry.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
-# CLI11 is slow to compile and never hot.
-set_property(SOURCE cli/command_line.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+# It specialises a template of the JSON library, which no other file must see.
+set_property(SOURCE trials/wire.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+# These are slow to compile and never hot.
+set_property(SOURCE cli/command_line.cpp trials/wire.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 add_executable(bcsim cli/main.cpp)
 target_link_libraries(bcsim PRIVATE bcsim::sim)

@@ -78,6 +78,8 @@ inline constexpr double least_saving_for_memory = 0.15;
 // hardly misses has nothing to gain.
 inline constexpr double least_share_of_reads = 0.001;
 inline constexpr double least_reads_saved = 50;
+// A saving that is not proven is worth a longer capture if it may be this large.
+inline constexpr double large_saving = 0.15;
 // Of two ways to the same end, the more drastic must save this multiple of what the milder saves.
 inline constexpr double clearly_better = 1.1;
 // A general change goes if the specific ones leave it less than this share of its saving.
@@ -103,9 +105,34 @@ inline constexpr double reads_to_judge_a_table = 200;
 inline constexpr double wide_size_range = 1.1;
 inline constexpr double misses_worth_a_capture = 0.005;
 
+// Clusters.
+
+// The balancer evens out regions and not reads, so some unevenness is usual. A server is far from
+// the rest if it has this multiple of their median load, or they have it of its own.
+inline constexpr double far_load = 2;
+// Among many servers, one may have had an odd minute. Once more than this share of them disagree
+// with their replays, the fault is likelier in what bcsim was told.
+inline constexpr double tolerated_disagreement = 0.1;
+// Captures whose lengths differ by this factor weigh their servers too unevenly.
+inline constexpr double uneven_lengths = 2;
+
+// Checking afterwards.
+
+// A promise is kept if the saving falls short of its low end by no more than this share of it. No
+// two captures have quite the same load.
+inline constexpr double tolerated_shortfall = 0.1;
+// An earlier load stands for a later one only while that has less than this multiple of its misses.
+inline constexpr double load_drift = 1.25;
+
 // Wording.
 
-// A table is among the `losers` if its storage reads rise by this factor and this many more.
+// A range of savings that is narrower than this is printed as one figure.
+inline constexpr double wide_saving = 0.05;
+// The terminal names only so many servers in a sentence, and in a table. The page and the JSON have
+// them all.
+inline constexpr size_t most_named_servers = 6;
+inline constexpr size_t most_listed_servers = 12;
+// A table or a server loses if its storage reads rise by this factor and this many more.
 inline constexpr double loser_factor = 1.05;
 inline constexpr double loser_reads = 10;
 // A smaller fall in a hit ratio is not worth a sentence.

@@ -1,6 +1,8 @@
 """What `import bcsim` offers. docs/python.md describes it."""
 
+import json
 import os
+import tempfile
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +16,9 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Value: TypeAlias = FilePath | int | float | bool
 Values: TypeAlias = Value | Sequence[Value] | None
 Row: TypeAlias = dict[str, str | int | float | bool | None]
-Table: TypeAlias = Literal["runs", "windows", "size-classes", "groups", "evictions", "servers"]
+Table: TypeAlias = Literal[
+    "runs", "windows", "size-classes", "groups", "evictions", "servers", "changes", "tables"
+]
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,11 +27,19 @@ class Result:
 
     json: dict[str, Any]
 
+    @property
+    def verdict(self) -> str | None:
+        """What `advise`, `plan` or `verify` concluded."""
+        return self.json.get("verdict")
+
     def rows(self, table: Table = "runs") -> list[Row]:
         """Flat rows for `pandas.DataFrame`, with the columns of `--csv --rows TABLE`."""
         if table not in get_args(Table):
             raise BcsimError(f"there is no table '{table}'; choose {', '.join(get_args(Table))}")
-        runs = Node(self.json, "result")["runs"]
+        document = Node(self.json, "result")
+        if table in ("changes", "tables") or (table == "servers" and document["servers"]):
+            return [_flattened(item.value) for item in document[table]]
+        runs = document["runs"]
         if table == "runs":
             return [_flattened(run.value) for run in runs]
         return [
@@ -39,11 +51,13 @@ class Result:
         ]
 
     def __repr__(self) -> str:
+        if self.verdict:
+            return f"<bcsim.Result with the verdict {self.verdict}>"
         return f"<bcsim.Result of {len(self.json.get('runs', []))} runs>"
 
 
 def load(path: FilePath) -> Result:
-    """Reads a file that `bcsim run`, `curve` or `fleet` wrote."""
+    """Reads a result that bcsim wrote as JSON."""
     return Result(read_result(os.fspath(path)).value)
 
 
@@ -57,6 +71,35 @@ def curve(
 ) -> Result:
     """`bcsim curve`, with arguments as for `run`."""
     return _call("curve", traces, settings or {}, flags)
+
+
+def advise(
+    *traces: FilePath, settings: Mapping[str, Values] | None = None, **flags: Values
+) -> Result:
+    """`bcsim advise`, with arguments as for `run`. With `cluster=True`, each trace is a server."""
+    return _call("advise", traces, settings or {}, flags)
+
+
+def plan(
+    *traces: FilePath, settings: Mapping[str, Values] | None = None, **flags: Values
+) -> Result:
+    """`bcsim plan`, with arguments as for `advise`. A target that is not reached is no error."""
+    return _call("plan", traces, settings or {}, flags)
+
+
+def verify(
+    before: FilePath | Sequence[FilePath],
+    after: FilePath | Sequence[FilePath],
+    advice: FilePath | Result | None = None,
+    **flags: Values,
+) -> Result:
+    """`bcsim verify`, with a capture for each server on either side. `worse` is no error."""
+    with tempfile.NamedTemporaryFile("w", suffix="-advice.json") as file:
+        if isinstance(advice, Result):
+            json.dump(advice.json, file)
+            file.flush()
+            advice = file.name
+        return _call("verify", (), {}, {"before": before, "after": after, "advice": advice} | flags)
 
 
 def _call(

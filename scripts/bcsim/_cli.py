@@ -43,6 +43,10 @@ def _dispatch(command: str, words: list[str]) -> int:
         from bcsim._fleet.command import fleet
 
         return fleet(words)
+    if command == "--scheduler":
+        from bcsim._fleet.trials import carry_trials
+
+        return carry_trials(words)
     from bcsim._report.command import plot, report
 
     return {"plot": plot, "report": report}[command](words)

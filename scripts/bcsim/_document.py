@@ -60,8 +60,9 @@ class Node:
 
 
 def is_decision(document: Node) -> bool:
-    """Whether it is of `plan`, `tune` or `advise`, which may have no runs."""
-    return bool(document["changes"] or (document["trace"] and list(document["policies"])))
+    """Whether it is of `plan`, `tune`, `advise` or `verify`, which may have no runs."""
+    is_search = document["trace"] and list(document["policies"])
+    return bool(document["changes"] or document["compared"] or is_search)
 
 
 def parse_result(content: bytes, source: str) -> Node:

@@ -10,6 +10,8 @@ from typing import Any
 
 from bcsim._errors import BcsimError
 
+NOT_MET = 1  # the exit code for a target that is not reached, or a change for the worse
+
 _running: set[Popen[bytes]] = set()
 
 
@@ -24,13 +26,26 @@ def find_program() -> str:
     return found
 
 
-def call_program(*arguments: str) -> bytes:
-    """Its standard output; or its message, raised."""
-    program = find_program()
+def start_program(*arguments: str, stdin: int = DEVNULL, folder: str | None = None) -> Popen[bytes]:
+    program = os.path.abspath(find_program())
     try:
-        process = Popen([program, *arguments], stdin=DEVNULL, stdout=PIPE, stderr=PIPE)
+        return Popen([program, *arguments], stdin=stdin, stdout=PIPE, stderr=PIPE, cwd=folder)
     except OSError as error:
         raise BcsimError(f"cannot start {program}: {error.strerror}") from None
+
+
+def failure_of(process: Popen[bytes], messages: bytes) -> BcsimError:
+    """Says why the program has ended without an answer."""
+    program = find_program()
+    if process.returncode < 0:
+        return BcsimError(f"{program} was ended by signal {-process.returncode}; out of memory?")
+    message = messages.decode(errors="replace").removeprefix("bcsim: ").strip()
+    return BcsimError(message or f"{program} exited with {process.returncode}")
+
+
+def call_program(*arguments: str) -> bytes:
+    """Its standard output; or its message, raised. An answer of "no" is still an answer."""
+    process = start_program(*arguments)
     _running.add(process)
     with process:
         try:
@@ -38,11 +53,8 @@ def call_program(*arguments: str) -> bytes:
         finally:
             process.kill()  # does nothing unless the wait was interrupted
             _running.discard(process)
-    if process.returncode < 0:
-        raise BcsimError(f"{program} was ended by signal {-process.returncode}; out of memory?")
-    if process.returncode != 0:
-        message = messages.decode(errors="replace").removeprefix("bcsim: ").strip()
-        raise BcsimError(message or f"{program} exited with {process.returncode}")
+    if process.returncode != 0 and not (process.returncode == NOT_MET and output):
+        raise failure_of(process, messages)
     return output
 
 

@@ -13,7 +13,8 @@ namespace bcsim {
 
 std::vector<Flag> decision_flags() {
   std::vector<Flag> flags = output_flags();
-  flags.push_back({"details", "", "Also print how to undo each change, and what was rejected"});
+  flags.push_back(
+      {"details", "", "Also print how to undo each change, what was rejected, and every server"});
   return flags;
 }
 

@@ -60,6 +60,7 @@ struct Command {
   std::vector<std::vector<Flag>> flags;  // in sets, so that commands can share them
   std::string examples;
   ExitCode (*run)(Arguments&);
+  bool is_internal = false;  // no help lists it, and no promise covers it
 };
 
 // Prints to standard error text that may quote the user's files.

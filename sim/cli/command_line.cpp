@@ -8,6 +8,7 @@
 #include "sim/cli/output_guard.hpp"
 #include "sim/cli/python_part.hpp"
 #include "sim/output/text_table.hpp"
+#include "sim/trials/workers.hpp"
 
 namespace bcsim {
 namespace {
@@ -28,7 +29,8 @@ void declare_flag(CLI::App& app, const Flag& flag) {
   CLI::Option* const option = app.add_option(names)->description(help)->option_text(
       flag.is_positional() ? " " : flag.value);
   if (flag.kind == Flag::Kind::repeated) option->take_all();
-  if (flag.kind == Flag::Kind::positionals) option->expected(1, -1)->allow_extra_args();
+  if (flag.kind == Flag::Kind::positionals || flag.kind == Flag::Kind::several)
+    option->expected(1, -1)->allow_extra_args();
 }
 
 Arguments arguments_of(const CLI::App& app, const Command& command) {
@@ -44,7 +46,7 @@ Arguments arguments_of(const CLI::App& app, const Command& command) {
   const std::string word = app.remaining(true).front();
   std::vector<std::string> known;
   for (const Command& command : commands) {
-    if (app.get_subcommands().empty()) known.push_back(command.name);
+    if (app.get_subcommands().empty() && !command.is_internal) known.push_back(command.name);
     if (!app.got_subcommand(command.name) || !word.starts_with('-')) continue;
     for (const std::vector<Flag>& set : command.flags) {
       for (const Flag& flag : set) {
@@ -74,6 +76,7 @@ int dispatch_command(int argc, const char* const* argv) {
   for (const Command& command : commands) {
     CLI::App* const subcommand =
         app.add_subcommand(command.name, command.summary)->footer("Examples:\n" + command.examples);
+    if (command.is_internal) subcommand->group("");
     for (const std::vector<Flag>& set : command.flags) {
       for (const Flag& flag : set) declare_flag(*subcommand, flag);
     }
@@ -121,6 +124,8 @@ int run_command_line(int argc, const char* const* argv) {
         "or --runs-per-pass\n",
         stderr);
   } catch (const InputError& error) {
+    print_error(fmt::format("bcsim: {}\n", error.what()));
+  } catch (const trials::WorkersFailed& error) {
     print_error(fmt::format("bcsim: {}\n", error.what()));
   } catch (const std::system_error& error) {
     print_error(fmt::format("bcsim: the system refused: {}\n", error.what()));

@@ -9,7 +9,9 @@ namespace bcsim {
 Command advise_command();
 Command run_command();
 Command plan_command();
+Command trials_command();
 Command tune_command();
+Command verify_command();
 Command convert_command();
 Command generate_command();
 Command curve_command();

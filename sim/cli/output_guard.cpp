@@ -11,8 +11,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array flags_that_read = {"trace",      "workload", "config",
-                                        "hbase-site", "baseline", "current"};
+constexpr std::array flags_that_read = {"trace",    "workload", "config", "hbase-site",
+                                        "baseline", "current",  "advice"};
 constexpr std::array flags_that_write = {"output", "write-site", "markdown", "junit"};
 
 // Standard output, pipes and devices lose nothing, and opening a pipe early would end it.

@@ -3,18 +3,22 @@
 #include <nlohmann/json.hpp>
 
 #include "sim/cli/advice_flags.hpp"
+#include "sim/cli/cluster_flags.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
+#include "sim/decision/servers.hpp"
 
 namespace bcsim {
 namespace {
 
 // The size that a site file gives is the one in question, and no limit.
-std::vector<Run> caches_to_plan(const Study& study, const trials::Census& census) {
-  if (study.experiment.sizes.size() > 1) fail("plan takes one --size, the largest to consider");
-  return study.grid.unshrunk_runs(study.experiment.sizes.empty()
-                                      ? std::vector{search::size_for_everything(census)}
-                                      : study.grid.capacities());
+std::vector<Run> caches_to_plan(const trials::Replays& replays) {
+  const std::vector<CacheSize>& sizes = replays.first().experiment().sizes;
+  const Grid& grid = replays.first().grid();
+  if (sizes.size() > 1) fail("plan takes one --size, the largest to consider");
+  return grid.unshrunk_runs(sizes.empty()
+                                ? std::vector{search::size_for_everything(replays.census())}
+                                : grid.capacities());
 }
 
 search::AtSize sizes_of(const Run& cache, const trials::Replays& replays) {
@@ -24,17 +28,10 @@ search::AtSize sizes_of(const Run& cache, const trials::Replays& replays) {
   };
 }
 
-struct PlanAnswer {
-  decision::Decision words;
-  Json json;
-  search::CachePlan best;
-};
-
-PlanAnswer decide_on_plan(Study& study, const search::Target& target, const Arguments& arguments) {
-  trials::Replays replays(study, std::nullopt);
-  const std::vector<Run> caches = caches_to_plan(study, replays.census());
+decision::Planned plan_for(trials::Replays& replays, const search::Target& target,
+                           const Arguments& arguments) {
+  const std::vector<Run> caches = caches_to_plan(replays);
   check_write_site(caches, arguments);
-  target.require_tables(replays.trace());
 
   // One pass takes today and the largest of each, so that an automatic warm-up suits them all.
   std::vector<search::AtSize> at_sizes;
@@ -58,19 +55,50 @@ PlanAnswer decide_on_plan(Study& study, const search::Target& target, const Argu
   }
   decision::Planned planned{target, plans, largest, {}, site_path(arguments), replays};
   if (own && outcomes.back()) planned.today = {*own, *outcomes.back()};
-  const decision::Decision words = word_plan(planned);
-  return {words, plan_json(planned, words), search::best_of(plans)};
+  return planned;
+}
+
+// Only the servers that have a table can meet its target.
+search::Target target_for(const trials::Replays& replays, search::Target target) {
+  if (!replays.is_cluster()) return target;
+  target.is_for_each_server = true;
+  std::erase_if(target.tables, [&](const auto& table) {
+    return std::ranges::none_of(replays.members(), [&](const trials::Member* member) {
+      return std::ranges::count(member->trace().tenants, table.first) > 0;
+    });
+  });
+  if (target.empty()) {
+    fail(
+        "--target: no table with a target is on {}; add a target for all reads, or leave those "
+        "captures out",
+        decision::label_of(replays));
+  }
+  return target;
 }
 
 ExitCode execute_plan(Arguments& arguments) {
   const search::Target target = read_target(arguments);
   if (target.empty()) fail("no target; give --target, such as 0.9, 500/s or TABLE=0.9");
-  const auto [words, json, best] =
-      ask(read_experiment(arguments), {.repeated_passes = true},
-          [&](Study& study) { return decide_on_plan(study, target, arguments); });
+  ProgressBar bar;
+  const auto cluster = open_cluster(read_experiment(arguments), arguments, std::nullopt, bar);
+  target.require_tables(cluster->trace());
+  if (arguments.has("write-site") && cluster->groups.size() > 1) {
+    fail("--write-site: the servers have {} set-ups, and each needs its own file; plan them apart",
+         cluster->groups.size());
+  }
+  std::deque<search::Target> targets;
+  std::vector<decision::Planned> groups;
+  for (trials::Replays& replays : cluster->groups)
+    groups.push_back(
+        plan_for(replays, targets.emplace_back(target_for(replays, target)), arguments));
+  const decision::Decision words = word_plan(groups, *cluster);
+  const Json json = plan_json(groups, *cluster, words);
+  bar.wipe();
+  const search::CachePlan& best = deciding_group(groups).best();
   if (best.recommended) write_site(*best.recommended, arguments);
   write_decision(words, json, arguments);
-  if (best.recommended) return exit_done;
+  const bool is_partial = report_left_out(*cluster);
+  if (best.recommended) return is_partial ? exit_not_met : exit_done;
   using Verdict = search::CachePlan::Verdict;
   print_error(fmt::format("bcsim: {} {}\n",
                           best.verdict() == Verdict::unknown
@@ -91,9 +119,11 @@ Command plan_command() {
          "A hit ratio (0.9 or 90%), storage reads a second (500/s), or TABLE=0.9; may be repeated",
          Flag::Kind::repeated}},
        advice_flags("The largest to consider; by default there is no limit"),
+       cluster_flags(),
        decision_flags()},
       "  bcsim plan trace.csv.zst --policy lru-block,bucket --target 0.9 --warmup auto\n"
-      "  bcsim plan trace.csv.zst --hbase-site hbase-site.xml --heap 32g --target 500/s",
+      "  bcsim plan trace.csv.zst --hbase-site hbase-site.xml --heap 32g --target 500/s\n"
+      "  bcsim plan --cluster captures/* --target 0.95",
       execute_plan};
 }
 

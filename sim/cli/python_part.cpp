@@ -1,5 +1,6 @@
 #include "sim/cli/python_part.hpp"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -7,6 +8,7 @@
 
 #include <spawn.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -32,16 +34,23 @@ std::vector<char*> argv_of(std::vector<std::string>& words) {
   return argv;
 }
 
-bool exits_with_zero(std::vector<std::string> words, int input = STDIN_FILENO) {
+// Gives 0 if it cannot be started.
+pid_t spawn(std::vector<std::string> words, int input, int output) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   if (input != STDIN_FILENO) posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+  if (output != STDOUT_FILENO) posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
   pid_t child = 0;
-  int status = 0;
   const int error =
       posix_spawnp(&child, words[0].c_str(), &actions, nullptr, argv_of(words).data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  return error == 0 && waitpid(child, &status, 0) == child && status == 0;
+  return error == 0 ? child : 0;
+}
+
+bool exits_with_zero(std::vector<std::string> words, int input = STDIN_FILENO) {
+  const pid_t child = spawn(std::move(words), input, STDOUT_FILENO);
+  int status = 0;
+  return child != 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
 // For a program in a build folder of a checkout, the checkout's own package comes first.
@@ -91,6 +100,46 @@ void hand_to_python(const std::vector<std::string>& words) {
   std::vector<std::string> call = python_call(words);
   execvp(call.front().c_str(), argv_of(call).data());
   fail("cannot start {}: {}", call.front(), std::strerror(errno));
+}
+
+PythonProcess::PythonProcess(const std::vector<std::string>& words) {
+  const std::vector<std::string> call = python_call(words);
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
+    fail("cannot talk to {}: {}", call.front(), std::strerror(errno));
+  child_ = spawn(call, ends[1], ends[1]);
+  close(ends[1]);
+  socket_ = ends[0];
+  if (child_ != 0) return;
+  close(socket_);
+  fail("cannot start {}", call.front());
+}
+
+PythonProcess::~PythonProcess() {
+  close(socket_);
+  waitpid(child_, nullptr, 0);
+}
+
+// If Python has ended, the next receive() tells.
+void PythonProcess::send(const std::string& line) const {
+  const std::string whole = line + "\n";
+  for (std::string_view rest = whole; !rest.empty();) {
+    const ssize_t sent = ::send(socket_, rest.data(), rest.size(), MSG_NOSIGNAL);
+    if (sent < 0 && errno != EINTR) return;
+    rest.remove_prefix(static_cast<size_t>(std::max<ssize_t>(sent, 0)));
+  }
+}
+
+// Python sends one line for each that it gets, so nothing follows the line's end.
+std::optional<std::string> PythonProcess::receive() const {
+  std::string line;
+  std::vector<char> buffer(1 << 16);
+  while (!line.ends_with('\n')) {
+    const ssize_t count = read(socket_, buffer.data(), buffer.size());
+    if (count == 0 || (count < 0 && errno != EINTR)) return std::nullopt;
+    line.append(buffer.data(), static_cast<size_t>(std::max<ssize_t>(count, 0)));
+  }
+  return line;
 }
 
 void write_page(const std::string& json, const std::string& path) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,23 @@ inline constexpr std::array<PythonCommand, 3> python_commands{{
 
 // Replaces this process by Python. `words` are the command's name and its arguments.
 [[noreturn]] void hand_to_python(const std::vector<std::string>& words);
+
+// Python at the other end of a conversation in lines. It is to end when its input does.
+class PythonProcess {
+ public:
+  // Throws InputError.
+  explicit PythonProcess(const std::vector<std::string>& words);
+  PythonProcess(const PythonProcess&) = delete;
+  ~PythonProcess();
+
+  void send(const std::string& line) const;
+  // Gives nothing if Python has ended, which will have said why.
+  std::optional<std::string> receive() const;
+
+ private:
+  int socket_ = -1;
+  int child_ = 0;
+};
 
 // Has `report` turn a result into an HTML page. Throws InputError.
 void write_page(const std::string& json, const std::string& path);

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "sim/cli/advice_flags.hpp"
+#include "sim/cli/cluster_flags.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
 #include "sim/decision/tuning.hpp"
@@ -16,13 +17,14 @@ struct TuningAnswer {
   search::Recommendation best;
 };
 
-TuningAnswer decide_on_tuning(Study& study, const search::Target& floors, uint64_t budget,
+TuningAnswer decide_on_tuning(trials::Cluster& lone, const search::Target& floors, uint64_t budget,
                               const Arguments& arguments) {
-  if (study.grid.capacities().size() != 1) fail("tune works at fixed memory; give one --size");
-  trials::Replays replays(study, std::nullopt);
-  const std::vector<Run> caches = study.grid.runs();
+  trials::Replays& replays = lone.groups.front();
+  const Grid& grid = replays.first().grid();
+  if (grid.capacities().size() != 1) fail("tune works at fixed memory; give one --size");
+  const std::vector<Run> caches = grid.runs();
   check_write_site(caches, arguments);
-  floors.require_tables(replays.trace());
+  floors.require_tables(lone.trace());
 
   // With no site file or capture to say otherwise, the flags describe the server.
   const ServerConfig& server = replays.configs().server();
@@ -44,7 +46,7 @@ TuningAnswer decide_on_tuning(Study& study, const search::Target& floors, uint64
         levers::all_candidates({starts[i], run, replays.census(), *outcomes[i]});
     tunings.push_back(search::tune(search, {starts[i], *outcomes[i]}, candidates, floors, budget));
   }
-  const decision::Tuned tuned{floors, tunings, site_path(arguments), replays};
+  const decision::Tuned tuned{floors, tunings, site_path(arguments), lone};
   const decision::Decision words = word_tuning(tuned);
   return {words, tuning_json(tuned, words), search::best_of(tunings, floors).recommended};
 }
@@ -53,9 +55,11 @@ ExitCode execute_tune(Arguments& arguments) {
   const uint64_t budget = arguments.parse("replays", within(parse_count, 1, 1e6))
                               .value_or(search::usual_tuning_replays);
   const search::Target floors = read_target(arguments);
+  ProgressBar bar;
   const auto [words, json, best] =
-      ask(read_experiment(arguments), {.repeated_passes = true},
-          [&](Study& study) { return decide_on_tuning(study, floors, budget, arguments); });
+      decide_on_tuning(*open_cluster(read_experiment(arguments), arguments, std::nullopt, bar),
+                       floors, budget, arguments);
+  bar.wipe();
   write_site(best, arguments);
   write_decision(words, json, arguments);
   if (floors.margin(best.outcome) >= 0) return exit_done;

@@ -10,7 +10,7 @@
 namespace bcsim::decision {
 namespace {
 
-using trials::Replays;
+using trials::Member;
 using Words = std::vector<std::string>;
 
 void add(Words& words, const char* flag, const std::string& value) {
@@ -29,11 +29,11 @@ std::string shell_word(const std::string& word) {
 }
 
 // The trace and how to measure it come first, with an automatic warm-up as it came out.
-std::string run_command(const Words& more, const ServerConfig& config, Replays& replays) {
-  Words words = words_to_replay(replays.study().experiment);
+std::string run_command(const Words& more, const Member& member) {
+  Words words = words_to_replay(member.experiment());
   const auto warmup = std::ranges::find(words, "--warmup");
   if (warmup != words.end() && lower_case(trim(warmup[1])) == "auto")
-    warmup[1] = std::to_string(replays.results_of(config).runs.front().warmup_reads);
+    warmup[1] = std::to_string(member.warmup_reads());
   words.insert(words.end(), more.begin(), more.end());
   for (std::string& word : words) word = shell_word(word);
   return "bcsim run " + join(words, " ");
@@ -78,12 +78,12 @@ Overrides changed_settings(const Run& from, const Run& to) {
 
 }  // namespace
 
-Replay replay_of(const ServerConfig& from, const ServerConfig& to, Replays& replays) {
-  const Experiment& experiment = replays.study().experiment;
+Replay replay_of(const ServerConfig& from, const ServerConfig& to, const Member& member) {
+  const Experiment& experiment = member.experiment();
   const ConfigChange change = ConfigChange::between(from, to);
   const Run before = *run_of(from);
   const Run after = *run_of(to);
-  const bool has_properties = replays.configs().server().known == ServerConfig::Known::site;
+  const bool has_properties = member.configs().server().known == ServerConfig::Known::site;
   const bool has_new_heap = has_properties && to.jvm.xmx != from.jvm.xmx;
   const bool is_rebuilt = has_new_heap || shape_of(from) != shape_of(to);
   // Where the server's properties gave the cache, other properties can give the new one.
@@ -93,7 +93,7 @@ Replay replay_of(const ServerConfig& from, const ServerConfig& to, Replays& repl
       std::ranges::all_of(change.site, [](const auto& key) { return key.second.has_value(); });
 
   Replay replay;
-  Overrides pairs = trials::what_ifs_of(change, replays.census());
+  Overrides pairs = trials::what_ifs_of(change, member.census());
   pairs.merge(changed_settings(before, after));
   if (is_rebuilt && by_properties) {
     for (const auto& [key, value] : change.site) pairs.emplace(key, value.value());
@@ -114,18 +114,18 @@ Replay replay_of(const ServerConfig& from, const ServerConfig& to, Replays& repl
   if (after.l1_capacity > 0) add_typed(words, {"l1-size"}, experiment);
   for (const auto& [key, values] : experiment.settings) {
     const bool is_gone = before.setting(key) != nullptr && after.setting(key) == nullptr &&
-                         !replays.study().grid.start().overrides_as_read.contains(key);
+                         !member.grid().start().overrides_as_read.contains(key);
     if (!is_gone) pairs.emplace(key, values.front());
   }
   for (const auto& [key, value] : pairs) add(words, "--set", fmt::format("{}={}", key, value));
-  replay.command = run_command(words, to, replays);
+  replay.command = run_command(words, member);
   return replay;
 }
 
 std::string command_for_file(const ServerConfig& config, const std::string& site_path,
-                             Replays& replays) {
+                             const Member& member) {
   const gate::Side side(config);
-  const Run run = *replays.run_of(config);
+  const Run run = *member.run_of(config);
   const bool has_file = side.is_hbases();
   Words words;
   if (has_file) {
@@ -133,13 +133,13 @@ std::string command_for_file(const ServerConfig& config, const std::string& site
     add(words, "--heap", gate::jvm_size(config.jvm.xmx));
     const std::optional<uint64_t>& limit = config.jvm.direct_memory;
     // The file may ask for more than the captured server had.
-    const bool is_raised = replays.trace().setup && limit > replays.trace().setup->direct_memory &&
+    const bool is_raised = member.trace().setup && limit > member.trace().setup->direct_memory &&
                            side.server->direct_use() > 0;
     if (side.server->layout == Server::Layout::slab || is_raised)
       add(words, "--direct-memory", gate::jvm_size(limit.value()));
   }
   if (run.about().releases &&
-      run.release != replays.study().grid.start().captured_release.value_or(Release()))
+      run.release != member.grid().start().captured_release.value_or(Release()))
     add(words, "--hbase", run.release.name());
   if (!has_file || side.server->policy != run.policy)
     add(words, "--policy", std::string(run.about().name));
@@ -152,12 +152,12 @@ std::string command_for_file(const ServerConfig& config, const std::string& site
     if (run.overrides.contains(key) && (!has_file || key.starts_with("bcsim.") || is_what_if(key)))
       add(words, "--set", fmt::format("{}={}", key, resolved.text));
   }
-  return run_command(words, config, replays);
+  return run_command(words, member);
 }
 
-std::string command_for_today(const ServerConfig& today, Replays& replays) {
-  const Experiment& experiment = replays.study().experiment;
-  const Run run = *replays.run_of(today);
+std::string command_for_today(const ServerConfig& today, const Member& member) {
+  const Experiment& experiment = member.experiment();
+  const Run run = *member.run_of(today);
   Words words;
   if (run.about().releases) add(words, "--hbase", run.release.name());
   add_typed(words, {"hbase-site", "heap", "direct-memory"}, experiment);
@@ -171,7 +171,7 @@ std::string command_for_today(const ServerConfig& today, Replays& replays) {
     if (resolved == nullptr && today.site.contains(key))
       add(words, "--set", fmt::format("{}={}", key, today.site.at(key)));
   }
-  return run_command(words, today, replays);
+  return run_command(words, member);
 }
 
 }  // namespace bcsim::decision

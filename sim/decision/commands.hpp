@@ -1,7 +1,7 @@
 // The `bcsim run` commands that give a promised figure again.
 #pragma once
 
-#include "sim/trials/replays.hpp"
+#include "sim/trials/member.hpp"
 
 namespace bcsim::decision {
 
@@ -12,11 +12,11 @@ struct Replay {
 };
 
 // What to add to the question's own flags, which give `from`, so that they give `to`.
-Replay replay_of(const ServerConfig& from, const ServerConfig& to, trials::Replays& replays);
+Replay replay_of(const ServerConfig& from, const ServerConfig& to, const trials::Member& member);
 // For a file at `site_path` that has the cache_properties() of `config`.
 std::string command_for_file(const ServerConfig& config, const std::string& site_path,
-                             trials::Replays& replays);
+                             const trials::Member& member);
 // For the server as the inputs state it, or as flags describe it.
-std::string command_for_today(const ServerConfig& today, trials::Replays& replays);
+std::string command_for_today(const ServerConfig& today, const trials::Member& member);
 
 }  // namespace bcsim::decision

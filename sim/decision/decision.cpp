@@ -61,7 +61,7 @@ std::string text_of(const Decision& decision, bool with_details) {
     return section.is_detail || std::ranges::any_of(section.paragraphs, &Paragraph::is_detail);
   };
   if (!with_details && std::ranges::any_of(decision.sections, has_details))
-    text += "  With --details, this also says how to undo a change, and what was rejected.\n";
+    text += "  With --details, this also prints the rest, such as how to undo a change.\n";
   for (const Section& section : decision.sections) {
     if (section.is_detail && !with_details) continue;
     text += "\n" + wrapped(terminal_safe(section.title), 0) + table_text(section.table);

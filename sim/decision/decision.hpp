@@ -11,6 +11,8 @@ namespace bcsim::decision {
 enum class Severity : uint8_t { note, caution, stop };
 
 struct Sentence {
+  bool operator==(const Sentence&) const = default;
+
   std::string text;
   Severity severity = Severity::note;
   std::vector<std::string> lines;  // to paste, and so never wrapped

@@ -2,24 +2,38 @@
 
 #include <cmath>
 
+#include "sim/decision/phrases.hpp"
+#include "sim/decision/servers_json.hpp"
 #include "sim/output/json_fields.hpp"
 
 namespace bcsim::decision {
 
-Json figures_json(const RunResult& run) {
+Json figures_json(const trials::Outcome& outcome) {
+  const double weight = outcome.servers.empty() ? outcome.read_weight : 1;
+  return fields({{"reads", std::llround(outcome.reads / weight)},
+                 {"hits", std::llround(outcome.hits / weight)},
+                 {"hit_ratio", outcome.hit_ratio()},
+                 {"warm_hit_ratio", bcsim::json_of(outcome.warm_hit_ratio)},
+                 {"hbase_hit_ratio", ratio(outcome.hbase_hits, outcome.reads)},
+                 {"storage_reads_per_second", or_null(outcome.per_second(outcome.storage_reads))}});
+}
+
+Json measured_json(const search::Measured& cache, const trials::Replays& replays) {
+  const RunResult run = replays.run_of(cache.config)->blank_result();
   Json json = identity_json(run);
-  json.update(fields({{"reads", run.reads.reads},
-                      {"hits", run.reads.hits},
-                      {"hit_ratio", run.reads.hit_ratio()},
-                      {"warm_hit_ratio", warm_hit_ratio_json(run)},
-                      {"hbase_hit_ratio", run.release ? Json(run.reads.hbase_hit_ratio) : Json()},
-                      {"storage_reads_per_second", or_null(run.storage_reads_per_second())}}));
+  json.update(figures_json(cache.outcome));
+  if (!run.release) json["hbase_hit_ratio"] = nullptr;
   return json;
+}
+
+Json saving_json(const search::Saving& saving) {
+  return fields(
+      {{"storage_reads_saved", saving.reads}, {"saving_range", bcsim::json_of(saving.range)}});
 }
 
 Json today_json(const ServerConfig& today, trials::Replays& replays) {
   const Jvm& jvm = replays.configs().server().jvm;
-  Json json = figures_json(replays.results_of(today).runs.front());
+  Json json = measured_json({today, replays.final_outcome(today)}, replays);
   json.update(fields({{"heap_bytes", jvm.heap_is_assumed ? Json() : Json(jvm.xmx)},
                       {"direct_memory_bytes", or_null(jvm.direct_memory)}}));
   return json;
@@ -55,7 +69,9 @@ Json target_json(const search::Target& target) {
   return json;
 }
 
-Json capture_json(double reads, const TraceSummary& trace) {
+Json capture_json(double times, const trials::Replays& replays) {
+  const TraceSummary& trace = longest_trace(replays);
+  const double reads = times * static_cast<double>(trace.reads);
   const double seconds = reads * ratio(trace.duration, trace.reads) / second;
   return fields({{"reads", std::ceil(reads)}, {"seconds", seconds > 0 ? Json(seconds) : Json()}});
 }
@@ -68,9 +84,10 @@ std::vector<std::string> texts_of(const Sentences& sentences) {
 }
 
 void add_common_fields(Json& json, const Decision& decision, std::vector<RunResult> runs,
-                       const TraceSummary& trace) {
+                       const trials::Cluster& cluster) {
+  if (cluster.has_names()) json["left_out"] = left_out_json(cluster.left_out);
   json["decision"] = json_of(decision);
-  json.update(bcsim::json_of(Results{trace, std::move(runs), decision.warnings}));
+  json.update(bcsim::json_of(Results{cluster.trace(), std::move(runs), decision.warnings}));
 }
 
 }  // namespace bcsim::decision

@@ -5,8 +5,8 @@
 
 #include "common/text.hpp"
 #include "policies/hbase/profile.hpp"
+#include "sim/decision/servers.hpp"
 #include "sim/evaluator/run_warnings.hpp"
-#include "sim/experiment/server_warnings.hpp"
 #include "sim/gate/coverage.hpp"
 #include "sim/gate/faults.hpp"
 #include "sim/output/run_labels.hpp"
@@ -14,13 +14,6 @@
 
 namespace bcsim::decision {
 namespace {
-
-Sentences steps_of(const gate::Procedure& procedure) {
-  Sentences steps;
-  for (const gate::Step& step : procedure.steps)
-    steps.push_back({step.text, Severity::note, step.lines});
-  return steps;
-}
 
 Sentences load_sentences(const trials::Outcome& outcome) {
   const std::optional<double> rate = outcome.per_second(outcome.storage_reads);
@@ -36,22 +29,64 @@ Sentences load_sentences(const trials::Outcome& outcome) {
   return sentences;
 }
 
-Sentences risks_of(const ServerConfig& config, const trials::Census& census) {
-  const gate::Side side(config);
+Sentences faults_of(const std::vector<Today>& groups) {
   Sentences sentences;
-  for (const gate::Fault* fault : gate::faults_of(side)) {
-    if (fault->step.empty())
-      sentences.push_back(caution("This set-up has a known fault: in HBase {}, {}.",
-                                  config.release.name(), fault->what));
-  }
-  const std::vector<const trials::Family*> idle = gate::idle_families(side, census);
-  if (!idle.empty()) {
-    sentences.push_back(caution(
-        "This capture misses the busy hours of {}: {}. {} left alone until a capture spans a day.",
-        idle.size() == 1 ? "a table" : fmt::format("{} families", idle.size()),
-        gate::idleness_of(*idle.front(), census), idle.size() == 1 ? "It is" : "They are"));
+  for (const auto& [config, replays] : groups) {
+    for (const gate::Fault* fault : gate::faults_of(gate::Side(config))) {
+      if (!fault->step.empty()) continue;
+      sentences.push_back(
+          caution("{} has a known fault: in HBase {}, {}.",
+                  groups.size() == 1 ? "This set-up" : "The set-up of " + label_of(replays),
+                  config.release.name(), fault->what));
+    }
   }
   return sentences;
+}
+
+Sentences idleness_of(const std::vector<Today>& groups) {
+  std::set<FamilyName> idle;
+  std::string example;
+  for (const auto& [config, replays] : groups) {
+    const gate::Side side(config);
+    for (const trials::Member* member : replays.members()) {
+      for (const trials::Family* family : gate::idle_families(side, member->census())) {
+        idle.insert(family->name);
+        if (!example.empty()) continue;
+        example = (replays.is_cluster() ? "on " + member->name() + ", " : "") +
+                  gate::idleness_of(*family, member->census());
+      }
+    }
+  }
+  if (idle.empty()) return {};
+  return {caution(
+      "This capture misses the busy hours of {}: {}. {} left alone until a capture spans a day.",
+      idle.size() == 1 ? "a table" : fmt::format("{} families", idle.size()), example,
+      idle.size() == 1 ? "It is" : "They are")};
+}
+
+using ServerWarnings = std::vector<std::pair<std::string, std::string>>;  // the name comes first
+
+// A hundred servers may earn one warning with other figures, so only the first's is given.
+void warn_once_for_all(Decision& decision, const ServerWarnings& warnings) {
+  const auto kind_of = [](const ServerWarnings::value_type& warning) {
+    std::string words = warning.second;
+    std::erase_if(words,
+                  [](char letter) { return letter != ' ' && (letter < 'a' || letter > 'z'); });
+    return words;
+  };
+  std::map<std::string, std::set<std::string>> servers;
+  for (const auto& warning : warnings) servers[kind_of(warning)].insert(warning.first);
+  for (const auto& warning : warnings) {
+    const auto& [name, text] = warning;
+    const size_t alike = std::exchange(servers[kind_of(warning)], {}).size();
+    if (name.empty()) {
+      warn(decision, text);
+    } else if (alike > 0) {
+      warn(decision,
+           fmt::format("{}{}: {}", name,
+                       alike > 1 ? fmt::format(", and {} more like it", alike - 1) : "", text));
+    }
+  }
 }
 
 }  // namespace
@@ -87,13 +122,50 @@ std::string cache_name(const ServerConfig& config) {
   return fmt::format("{} at {}", shape.policy->about.name, safe_size(shape));
 }
 
-Section today_section(const search::Measured& today, const trials::Census& census) {
-  const std::string warm = warm_cell(today.outcome.warm_hit_ratio);
-  return {fmt::format("Today: {}, with a hit ratio of {}{}",
-                      run_of(today.config)->blank_result().name(),
-                      format_percent(today.outcome.hit_ratio()),
+std::optional<std::string> jmx_hit_ratio(const trials::Outcome& outcome) {
+  constexpr double printed_precision = 0.0005;
+  const double shown = ratio(outcome.hbase_hits, outcome.reads);
+  if (std::abs(shown - outcome.hit_ratio()) < printed_precision) return std::nullopt;
+  return format_percent(shown);
+}
+
+std::optional<std::string> range_text(const Range& saving) {
+  if (saving.high - saving.low < threshold::wide_saving) return std::nullopt;
+  return fmt::format("between {:.0f}% and {:.0f}%", std::floor(100 * saving.low) + 0.0,
+                     std::ceil(100 * saving.high) + 0.0);
+}
+
+const TraceSummary& longest_trace(const trials::Replays& replays) {
+  const auto length = [](const trials::Member* member) { return member->trace().duration; };
+  return (*std::ranges::max_element(replays.members(), {}, length))->trace();
+}
+
+std::string longer_capture_text(double times, const trials::Replays& replays) {
+  const TraceSummary& trace = longest_trace(replays);
+  return capture_length(times * static_cast<double>(trace.reads), trace);
+}
+
+Section today_section(const std::vector<Today>& groups, const trials::Outcome& outcome) {
+  const size_t servers = outcome.servers.size();
+  std::string caches = run_of(groups.front().config)->blank_result().name();
+  if (servers > 1) {
+    caches = groups.size() > 1 ? fmt::format("{} servers in {} set-ups", servers, groups.size())
+                               : fmt::format("{} on {} servers", caches, servers);
+  }
+  Sentences risks = faults_of(groups);
+  append(risks, idleness_of(groups));
+  const std::string warm = warm_cell(outcome.warm_hit_ratio);
+  return {fmt::format("Today: {}, with a hit ratio of {}{}", caches,
+                      format_percent(outcome.hit_ratio()),
                       warm.empty() ? "" : fmt::format(" ({} if it was already running)", warm)),
-          {{"The load", load_sentences(today.outcome)}, {"Risks", risks_of(today.config, census)}}};
+          {{"The load", load_sentences(outcome)}, {"Risks", risks}}};
+}
+
+Sentences one_server_remark(const trials::Replays& replays) {
+  if (replays.is_cluster() || !replays.first().trace().setup) return {};
+  return {
+      note("This saw one server, but a site file and an alter reach them all. If there are others, "
+           "capture each, and ask with --cluster.")};
 }
 
 Sentences memory_remarks(const search::Recommendation& change, const trials::Outcome* today) {
@@ -134,9 +206,9 @@ std::vector<TableRise> rising_tables(const trials::Outcome& before, const trials
   std::vector<TableRise> rises;
   for (const auto& [name, table] : after.tables) {
     const double had = before.tables.contains(name) ? before.tables.at(name).storage_reads : 0;
-    const double bar = threshold::loser_factor * had + threshold::loser_reads * before.read_weight;
     if (table.storage_reads > had)
-      rises.push_back({name, had, table.storage_reads, table.storage_reads > bar});
+      rises.push_back({name, had, table.storage_reads,
+                       search::is_a_loss(had, table.storage_reads, before.read_weight)});
   }
   return rises;
 }
@@ -158,6 +230,13 @@ Sentence losers_sentence(const trials::Outcome& before, const trials::Outcome& a
               listed(phrases));
 }
 
+Sentences steps_of(const gate::Procedure& procedure) {
+  Sentences steps;
+  for (const gate::Step& step : procedure.steps)
+    steps.push_back({step.text, Severity::note, step.lines});
+  return steps;
+}
+
 std::vector<Paragraph> procedure_paragraphs(const gate::Approval& approval) {
   return {{"Steps", steps_of(approval.apply), true},
           {"To undo it", steps_of(approval.undo), true, true}};
@@ -170,20 +249,41 @@ void add_rejected(Decision& decision, const std::vector<search::Rejection>& reje
   decision.sections.push_back({"What was rejected", {{"And why", sentences}}, {}, true});
 }
 
-Decision begin_decision(const trials::Replays& replays) {
-  Decision decision{.trace = describe_trace(replays.trace()), .warnings = replays.trace().warnings};
-  for (const std::string& warning : replays.study().grid.input_warnings()) warn(decision, warning);
+Decision begin_decision(const trials::Cluster& cluster) {
+  Decision decision{.trace = cluster.has_names() ? describe_servers(cluster, "Captures of ")
+                                                 : describe_trace(cluster.trace()),
+                    .warnings = cluster.trace().warnings};
+  for (const auto& [name, reason] : cluster.left_out)
+    warn(decision, fmt::format("{} is left out: {}", name, reason));
+  ServerWarnings warnings;
+  for (const trials::Member& member : cluster.members) {
+    for (const std::string& text : member.trace().warnings)
+      warnings.emplace_back(member.name(), text);
+    for (const std::string& text : member.grid().input_warnings())
+      warnings.emplace_back(member.name(), text);
+    // A lone trace has had these printed beside its set-up.
+    if (!cluster.has_names()) continue;
+    for (const std::string& text : member.grid().start().warnings)
+      warnings.emplace_back(member.name(), text);
+  }
+  warn_once_for_all(decision, warnings);
   return decision;
 }
 
 void warn_of(Decision& decision, const ServerConfig& config, trials::Replays& replays,
              bool is_today) {
-  const Results results = replays.results_of(config);
-  for (const std::string& warning : run_warnings(results)) warn(decision, warning);
-  if (!is_today) return;
-  const bool is_own = config == replays.configs().server();
-  for (const std::string& warning : server_warnings(results, replays.study().grid.start(), is_own))
-    warn(decision, warning);
+  warn_of_servers(decision, replays.final_outcome(config), is_today);
+}
+
+void warn_of_servers(Decision& decision, const trials::Outcome& outcome, bool is_today) {
+  ServerWarnings warnings;
+  for (const trials::Outcome* server : servers_of(outcome)) {
+    for (const std::string& text : server->warnings) warnings.emplace_back(server->server, text);
+    if (!is_today) continue;
+    for (const std::string& text : server->warnings_if_today)
+      warnings.emplace_back(server->server, text);
+  }
+  warn_once_for_all(decision, warnings);
 }
 
 void warn_of_heap(Decision& decision, const ServerConfig& config, const trials::Replays& replays) {

@@ -5,7 +5,7 @@
 #include "common/text.hpp"
 #include "sim/decision/phrases.hpp"
 #include "sim/decision/recommended.hpp"
-#include "sim/evaluator/run_warnings.hpp"
+#include "sim/decision/servers.hpp"
 #include "sim/output/run_labels.hpp"
 
 namespace bcsim::decision {
@@ -67,18 +67,20 @@ Section overview_section(const Planned& planned, const RunLabels& labels) {
   return section;
 }
 
-std::string capture_advice(const CachePlan& plan, const TraceSummary& trace) {
+std::string capture_advice(const CachePlan& plan, const trials::Replays& replays) {
   return fmt::format("capture {}for at least {}, and give --warmup auto",
-                     trace.sample_rate < 1 ? "all blocks " : "",
-                     capture_length(plan.longer_capture.value(), trace));
+                     longest_trace(replays).sample_rate < 1 ? "all blocks " : "",
+                     longer_capture_text(plan.longer_capture.value(), replays));
 }
 
 Sentence why_not_reached(const CachePlan& plan, const std::string& name, const Planned& planned) {
   if (plan.verdict() == CachePlan::Verdict::rejected)
     return caution("{} would reach it, but is rejected: {}.", name, plan.rejected.back().reason);
-  const trials::Outcome& ceiling = plan.curve[plan.ceiling].outcome;
+  const trials::Outcome& ceiling = deciding_server(plan, planned);
   const std::string replayed =
-      fmt::format("The replay gets at most {}{}: {}.", format_percent(ceiling.hit_ratio()),
+      fmt::format("The replay {}gets at most {}{}: {}.",
+                  ceiling.server.empty() ? "" : "of " + ceiling.server + " ",
+                  format_percent(ceiling.hit_ratio()),
                   planned.target.storage_rate
                       ? fmt::format(", or {} storage reads a second", storage_rate_cell(ceiling))
                       : "",
@@ -91,7 +93,7 @@ Sentence why_not_reached(const CachePlan& plan, const std::string& name, const P
       "may "
       "have held those blocks. To find out, {}.",
       name, format_bytes(static_cast<double>(*plan.lower_bound)), replayed,
-      capture_advice(plan, planned.replays.trace()));
+      capture_advice(plan, planned.replays));
 }
 
 Sentences remarks_on(const CachePlan& plan, const std::string& name, const Planned& planned) {
@@ -104,14 +106,16 @@ Sentences remarks_on(const CachePlan& plan, const std::string& name, const Plann
   if (plan.longer_capture) {
     sentences.push_back(note("{} needs between {} and {} on a running server. To narrow that, {}.",
                              name, format_bytes(static_cast<double>(plan.lower_bound.value())),
-                             safe_bytes(size), capture_advice(plan, planned.replays.trace())));
+                             safe_bytes(size), capture_advice(plan, planned.replays)));
   }
   const auto dip = std::ranges::find_if(
       plan.curve.rbegin(), plan.curve.rend(),
       [&](const CurvePoint& point) { return planned.target.margin(point.outcome) < 0; });
   if (dip != plan.curve.rend() && dip->shape.capacity > size && dip->outcome.is_exact) {
-    sentences.push_back(note("{} is not monotone here: at {} it falls short again, with {}.", name,
-                             safe_size(dip->shape), format_percent(dip->outcome.hit_ratio())));
+    sentences.push_back(
+        note("{} is not monotone here: at {} it falls short again, with {}.", name,
+             safe_size(dip->shape),
+             format_percent(planned.target.tightest_server(dip->outcome).hit_ratio())));
   }
   return sentences;
 }
@@ -139,19 +143,82 @@ Section verdicts_section(const Planned& planned, const RunLabels& labels) {
   return section;
 }
 
-Sentence plan_headline(const CachePlan& best, const search::Target& target) {
-  if (best.recommended)
-    return note("Use {} to reach {}", cache_name(best.recommended->config), target.describe());
+Sentence plan_headline(const Planned& planned, bool has_other_groups) {
+  const CachePlan& best = planned.best();
+  const std::string& decider = deciding_server(best, planned).server;
+  std::string goal = planned.target.describe();
+  if (best.recommended) {
+    if (!decider.empty()) {
+      goal += fmt::format(" on {}; {} decides the size",
+                          has_other_groups ? label_of(planned.replays) : "every server", decider);
+    }
+    return note("Use {} to reach {}", cache_name(best.recommended->config), goal);
+  }
+  const bool is_rejected = best.verdict() == CachePlan::Verdict::rejected;
+  if (!decider.empty()) goal += " on " + (is_rejected ? label_of(planned.replays) : decider);
   if (best.verdict() == CachePlan::Verdict::unknown)
-    return note("This trace cannot tell which size reaches {}", target.describe());
-  return note("No {}size of these caches reaches {}",
-              best.verdict() == CachePlan::Verdict::rejected ? "safe " : "", target.describe());
+    return note("This trace cannot tell which size reaches {}", goal);
+  return note("No {}size of these caches reaches {}", is_rejected ? "safe " : "", goal);
+}
+
+void add_plan(Decision& decision, const Planned& planned) {
+  const CachePlan& best = planned.best();
+  const RunLabels labels = labels_of(planned);
+  if (planned.today) warn_of(decision, planned.today->config, planned.replays, true);
+  for (const CachePlan& plan : planned.plans) {
+    if (plan.recommended) warn_of(decision, plan.recommended->config, planned.replays, false);
+  }
+  std::optional<Recommended> recommended;
+  if (best.recommended) {
+    recommended.emplace(*best.recommended, planned.today ? &*planned.today : nullptr,
+                        planned.site_path, planned.replays);
+    decision.sections.push_back(recommended->summary());
+  }
+  decision.sections.push_back(verdicts_section(planned, labels));
+  if (planned.today) {
+    decision.sections.push_back(
+        today_section({{planned.today->config, planned.replays}}, planned.today->outcome));
+  }
+  if (best.recommended && planned.replays.is_cluster()) {
+    decision.sections.push_back(servers_table("Each server, with the recommended cache",
+                                              planned.today ? &planned.today->outcome : nullptr,
+                                              best.recommended->outcome));
+  }
+  decision.sections.push_back(overview_section(planned, labels));
+  if (recommended) {
+    recommended->finish(decision, rejections_of(planned));
+  } else {
+    add_rejected(decision, rejections_of(planned));
+  }
 }
 
 }  // namespace
 
+const trials::Outcome& deciding_server(const CachePlan& plan, const Planned& planned) {
+  if (plan.recommended) return planned.target.tightest_server(plan.recommended->outcome);
+  const bool is_unknown = plan.verdict() == CachePlan::Verdict::unknown;
+  return planned.target.tightest_server(
+      plan.curve[plan.ceiling].outcome,
+      is_unknown ? search::Target::Outlook::at_worst : search::Target::Outlook::at_best);
+}
+
+const Planned& deciding_group(const std::vector<Planned>& groups) {
+  return *std::ranges::max_element(groups, {}, [](const Planned& planned) {
+    const CachePlan& best = planned.best();
+    return std::pair(best.verdict(),
+                     best.recommended ? shape_of(best.recommended->config).capacity : 0);
+  });
+}
+
+trials::Outcome load_of(const std::vector<Planned>& groups) {
+  trials::Outcome sum;
+  for (const Planned& planned : groups)
+    sum += planned.today ? planned.today->outcome : planned.best().curve.back().outcome;
+  return sum;
+}
+
 std::string ceiling_cause(const CachePlan& plan, const Planned& planned) {
-  const trials::Outcome& outcome = plan.curve.back().outcome;
+  const trials::Outcome& outcome = planned.target.tightest_server(plan.curve.back().outcome);
   const trials::Losses& losses = outcome.losses;
   std::vector<std::string> causes;
   if (outcome.cold_misses > 0) {
@@ -161,7 +228,7 @@ std::string ceiling_cause(const CachePlan& plan, const Planned& planned) {
   }
   std::vector<std::string> others;
   if (losses.evicted > 0)
-    others.emplace_back(planned.replays.study().experiment.sizes.empty()
+    others.emplace_back(planned.replays.first().experiment().sizes.empty()
                             ? "evicted"
                             : "evicted at the --size given");
   if (losses.too_big > 0)
@@ -194,30 +261,28 @@ std::vector<search::Rejection> rejections_of(const Planned& planned) {
   return rejected;
 }
 
-Decision word_plan(const Planned& planned) {
-  const CachePlan& best = search::best_of(planned.plans);
-  const RunLabels labels = labels_of(planned);
-  Decision decision = begin_decision(planned.replays);
-  decision.headline = plan_headline(best, planned.target);
-  if (planned.today) warn_of(decision, planned.today->config, planned.replays, true);
-  for (const CachePlan& plan : planned.plans) {
-    if (plan.recommended) warn_of(decision, plan.recommended->config, planned.replays, false);
+Decision word_plan(const std::vector<Planned>& groups, const trials::Cluster& cluster) {
+  Decision decision = begin_decision(cluster);
+  const Planned& deciding = deciding_group(groups);
+  decision.headline = plan_headline(deciding, groups.size() > 1);
+  if (groups.size() > 1) {
+    Section summary{
+        fmt::format("The servers have {} set-ups, and each gets its own size", groups.size()),
+        {{"For each"}}};
+    for (const Planned& planned : groups) {
+      summary.paragraphs.front().sentences.push_back(
+          note("{}.", plan_headline(planned, true).text));
+    }
+    decision.sections.push_back(summary);
   }
-  std::optional<Recommended> recommended;
-  if (best.recommended) {
-    recommended.emplace(*best.recommended, planned.today ? &*planned.today : nullptr,
-                        planned.site_path, planned.replays);
-    decision.sections.push_back(recommended->summary());
+  for (const Planned& planned : groups) {
+    const size_t first = decision.sections.size();
+    add_plan(decision, planned);
+    if (groups.size() == 1) continue;
+    for (Section& section : std::span(decision.sections).subspan(first))
+      section.title = fmt::format("On {}: {}", label_of(planned.replays), section.title);
   }
-  decision.sections.push_back(verdicts_section(planned, labels));
-  if (planned.today)
-    decision.sections.push_back(today_section(*planned.today, planned.replays.census()));
-  decision.sections.push_back(overview_section(planned, labels));
-  if (recommended) {
-    recommended->finish(decision, rejections_of(planned));
-  } else {
-    add_rejected(decision, rejections_of(planned));
-  }
+  if (cluster.has_names()) add_cluster_remarks(decision, cluster, load_of(groups));
   return decision;
 }
 

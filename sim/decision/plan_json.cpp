@@ -1,6 +1,8 @@
 #include "sim/decision/fields.hpp"
 #include "sim/decision/plan.hpp"
 #include "sim/decision/recommended.hpp"
+#include "sim/decision/servers.hpp"
+#include "sim/decision/servers_json.hpp"
 #include "sim/output/json_fields.hpp"
 
 namespace bcsim::decision {
@@ -23,26 +25,22 @@ Json verdict_json(const search::CachePlan& plan, const Planned& planned) {
     recommended = Recommended(*plan.recommended, planned.today ? &*planned.today : nullptr,
                               planned.site_path, planned.replays)
                       .json();
-  return fields(
+  Json json = fields(
       {{"verdict", plan_verdicts[static_cast<size_t>(plan.verdict())]},
        {"recommended", std::move(recommended)},
        {"size_range",
         fields({{"low_bytes", or_null(plan.lower_bound)},
                 {"high_bytes", plan.smallest ? Json(shape_of(*plan.smallest).capacity) : Json()}})},
-       {"longer_capture", plan.longer_capture
-                              ? capture_json(*plan.longer_capture, planned.replays.trace())
-                              : Json()}});
+       {"longer_capture",
+        plan.longer_capture ? capture_json(*plan.longer_capture, planned.replays) : Json()}});
+  if (planned.replays.is_cluster()) json["deciding_server"] = deciding_server(plan, planned).server;
+  return json;
 }
 
-}  // namespace
-
-Json plan_json(const Planned& planned, const Decision& decision) {
-  std::vector<RunResult> runs;
+Json planned_json(const Planned& planned) {
   Json caches = Json::array();
   for (size_t i = 0; i < planned.plans.size(); ++i) {
     const search::CachePlan& plan = planned.plans[i];
-    if (plan.recommended)
-      runs.push_back(planned.replays.results_of(plan.recommended->config).runs.front());
     const RunResult largest = run_of(planned.largest[i])->blank_result();
     Json entry = fields({{"policy", largest.policy},
                          {"hbase", largest.release ? Json(largest.release->name()) : Json()}});
@@ -54,12 +52,51 @@ Json plan_json(const Planned& planned, const Decision& decision) {
       entry["curve"].push_back(curve_point_json(point));
     caches.push_back(std::move(entry));
   }
-  Json json = fields({{"schema", result_schema}, {"target", target_json(planned.target)}});
-  json.update(verdict_json(search::best_of(planned.plans), planned));
+  Json json = verdict_json(planned.best(), planned);
   json["today"] = planned.today ? today_json(planned.today->config, planned.replays) : Json();
   json["policies"] = std::move(caches);
   json["rejected"] = rejected_json(rejections_of(planned));
-  add_common_fields(json, decision, std::move(runs), planned.replays.trace());
+  return json;
+}
+
+// It keeps the deciding group's figures, but no line that would be wrong on another's servers.
+void join_recommended(Json& recommended, const std::vector<Planned>& groups, const Json& own) {
+  std::vector<GroupApproval> approvals;
+  Json& servers = recommended["servers"] = Json::array();
+  for (size_t i = 0; i < groups.size(); ++i) {
+    approvals.push_back(
+        {label_of(groups[i].replays), groups[i].best().recommended.value().approval});
+    for (const Json& server : own[i]["recommended"]["servers"]) servers.push_back(server);
+  }
+  const gate::Approval all = joined(approvals, groups.size());
+  recommended.update(procedure_json(all.apply));
+  recommended["undo"].update(procedure_json(all.undo));
+}
+
+}  // namespace
+
+Json plan_json(const std::vector<Planned>& groups, const trials::Cluster& cluster,
+               const Decision& decision) {
+  const Planned& deciding = deciding_group(groups);
+  Json json = fields({{"schema", result_schema}, {"target", target_json(deciding.target)}});
+  json.update(planned_json(deciding));
+  std::vector<RunResult> runs;
+  if (cluster.has_names()) {
+    json["servers"] = loads_json(cluster, load_of(groups));
+    Json own = Json::array();
+    for (const Planned& planned : groups) {
+      own.push_back(fields({{"servers", names_of(planned.replays)}}));
+      own.back().update(planned_json(planned));
+    }
+    if (groups.size() > 1 && deciding.best().recommended)
+      join_recommended(json["recommended"], groups, own);
+    json["groups"] = std::move(own);
+  } else {
+    for (const search::CachePlan& plan : deciding.plans) {
+      if (plan.recommended) runs.push_back(deciding.replays.result_of(plan.recommended->config));
+    }
+  }
+  add_common_fields(json, decision, std::move(runs), cluster);
   return json;
 }
 

@@ -1,10 +1,13 @@
 #include "sim/decision/recommended.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "sim/decision/commands.hpp"
 #include "sim/decision/fields.hpp"
 #include "sim/decision/phrases.hpp"
+#include "sim/decision/servers.hpp"
+#include "sim/decision/servers_json.hpp"
 #include "sim/output/json_fields.hpp"
 #include "sim/output/run_labels.hpp"
 #include "sim/search/plan.hpp"
@@ -40,8 +43,10 @@ Section memory_section(const MemoryAccount& memory) {
 Sentence gain_over(const trials::Outcome& before, const trials::Outcome& after) {
   const double rise = ratio(after.storage_reads - before.storage_reads, before.storage_reads);
   if (whole_percent(rise) == "0%") return note("It has about as many storage reads as today.");
-  return note("It has {} {} storage reads than today.", whole_percent(rise),
-              rise < 0 ? "fewer" : "more");
+  const Range saving = search::Saving::between(before, after).range;
+  const auto range = range_text(rise < 0 ? saving : Range{-saving.high, -saving.low});
+  return note("It has {} {} storage reads than today{}.", whole_percent(rise),
+              rise < 0 ? "fewer" : "more", range ? ", or " + *range + " on a running server" : "");
 }
 
 }  // namespace
@@ -52,26 +57,24 @@ Recommended::Recommended(const search::Recommendation& found, const search::Meas
   if (!side_.is_hbases() || side_.server->policy == side_.run->policy) return;
   ServerConfig both = found.config;
   both.stated.reset();
-  as_built_ = replays.results_of(both).runs.front();
+  as_built_ = {both, replays.final_outcome(both)};
 }
 
 Sentences Recommended::remarks() const {
-  constexpr double printed_precision = 0.0005;
   Sentences sentences;
   if (!side_.is_hbases()) return sentences;
   if (as_built_) {
-    sentences.push_back(
-        note("HBase runs {} only as a second tier. These properties build {}, with {} more on the "
-             "heap, and that reaches {}.",
-             result_.policy, as_built_->policy, safe_bytes(as_built_->l1_bytes),
-             format_percent(as_built_->reads.hit_ratio())));
+    sentences.push_back(note(
+        "HBase runs {} only as a second tier. These properties build {}, with {} more on the "
+        "heap, and that reaches {}.",
+        side_.run->about().name, side_.server->policy->about.name,
+        safe_bytes(side_.server->first.bytes), format_percent(as_built_->outcome.hit_ratio())));
   }
-  const ReadFigures& built = as_built_ ? as_built_->reads : result_.reads;
-  if (std::abs(built.hbase_hit_ratio - built.hit_ratio()) >= printed_precision) {
+  if (const auto in_jmx = jmx_hit_ratio(as_built_ ? as_built_->outcome : found_.outcome)) {
     sentences.push_back(
         note("The server's own figure, in JMX and on its web page, will be {}, as HBase counts "
              "some lookups twice.",
-             format_percent(built.hbase_hit_ratio)));
+             *in_jmx));
   }
   if (side_.server->first.key == site_key::cache_share &&
       found_.config.jvm.xmx == found_.config.jvm.heap) {
@@ -83,8 +86,20 @@ Sentences Recommended::remarks() const {
 }
 
 std::vector<TableChange> Recommended::table_changes() const {
-  return compare_tables(
-      before_ != nullptr ? replays_.results_of(before_->config).runs.front() : result_, result_);
+  const trials::Outcome& after = found_.outcome;
+  const double weight = replays_.is_cluster() ? 1 : after.read_weight;
+  std::vector<TableChange> changes;
+  for (const auto& [name, was] : (before_ != nullptr ? before_->outcome : after).tables) {
+    const auto now = after.tables.find(name);
+    if (now == after.tables.end() || now->second.reads == 0 || was.reads == 0) continue;
+    changes.push_back({name, static_cast<uint64_t>(std::llround(now->second.reads / weight)),
+                       was.hit_ratio(), now->second.hit_ratio()});
+  }
+  return changes;
+}
+
+std::string Recommended::command_for(const trials::Member& member) const {
+  return command_for_file(replays_.config_for(member, found_.config), site_path_, member);
 }
 
 Sentences Recommended::costs() const {
@@ -106,12 +121,16 @@ Section Recommended::summary() const {
   Sentences gains;
   if (const std::optional<double> rate = outcome.per_second(outcome.storage_reads))
     gains.push_back(note("It leaves {:.1f} reads a second to storage.", *rate));
-  if (before_ != nullptr) gains.push_back(gain_over(before_->outcome, outcome));
+  if (before_ != nullptr && before_->outcome.cache != outcome.cache) {
+    gains.push_back(gain_over(before_->outcome, outcome));
+    append(gains, servers_remark(before_->outcome, outcome));
+  }
   Sentences certainty;
-  if (const std::string warm = warm_cell(result_); !warm.empty())
+  if (const std::string warm = warm_cell(outcome.warm_hit_ratio); !warm.empty())
     certainty.push_back(note("A server that was already running would have got {}.", warm));
   append(certainty, remarks());
   certainty.push_back(note("The figures hold while the load is like that of the trace."));
+  append(certainty, one_server_remark(replays_));
   return {fmt::format("Recommended: {}, with a hit ratio of {}", cache_name(found_.config),
                       format_percent(outcome.hit_ratio())),
           {{gains_label, gains}, {certainty_label, certainty}, {costs_label, costs()}}};
@@ -143,14 +162,16 @@ void Recommended::finish(Decision& decision, const std::vector<search::Rejection
   add_rejected(decision, rejected);
   Section& applying = decision.sections.emplace_back(
       Section{"How to apply it", procedure_paragraphs(found_.approval)});
-  Sentence replay =
-      note("This replays it, and gets {} again:", format_percent(found_.outcome.hit_ratio()));
-  replay.lines = {command_for_file(found_.config, site_path_, replays_)};
+  const trials::Outcome& first = *servers_of(found_.outcome).front();
+  Sentence replay = note(
+      "This replays it{}, and gets {} again:", first.server.empty() ? "" : " on " + first.server,
+      format_percent(first.hit_ratio()));
+  replay.lines = {command_for(replays_.first())};
   applying.paragraphs.push_back({"To check it", {replay}});
 }
 
 Json Recommended::json() const {
-  Json json = figures_json(result_);
+  Json json = measured_json(found_, replays_);
   Json procedure = procedure_json(found_.approval.apply);
   if (side_.is_hbases()) {
     json.update(fields({{"heap_bytes", found_.config.jvm.xmx},
@@ -171,16 +192,24 @@ Json Recommended::json() const {
                              {"hit_ratio_after", table.after}}));
   }
   if (as_built_) {
-    json["as_built"] = fields({{"policy", as_built_->policy},
-                               {"l1_bytes", as_built_->l1_bytes},
-                               {"hit_ratio", as_built_->reads.hit_ratio()}});
+    json["as_built"] = fields({{"policy", side_.server->policy->about.name},
+                               {"l1_bytes", side_.server->first.bytes},
+                               {"hit_ratio", as_built_->outcome.hit_ratio()}});
   }
-  json["command"] = command_for_file(found_.config, site_path_, replays_);
-  const bool has_today =
-      found_.today.known != ServerConfig::Known::nothing && replays_.run_of(found_.today);
+  if (before_ != nullptr)
+    json.update(saving_json(search::Saving::between(before_->outcome, found_.outcome)));
+  json["command"] = replays_.is_cluster() ? Json() : Json(command_for(replays_.first()));
+  if (replays_.is_cluster()) {
+    Json& servers = json["servers"] =
+        servers_json(before_ != nullptr ? &before_->outcome : nullptr, found_.outcome);
+    for (size_t i = 0; i < servers.size(); ++i)
+      servers[i]["command"] = command_for(*replays_.members()[i]);
+  }
+  const bool has_today = found_.today.known != ServerConfig::Known::nothing &&
+                         replays_.run_of(found_.today) && !replays_.is_cluster();
   Json& undo = json["undo"] = procedure_json(found_.approval.undo);
   undo["notes"] = Json::array();
-  undo["command"] = has_today ? Json(command_for_today(found_.today, replays_)) : Json();
+  undo["command"] = has_today ? Json(command_for_today(found_.today, replays_.first())) : Json();
   return json;
 }
 

@@ -14,7 +14,6 @@ class Recommended {
   Recommended(const search::Recommendation& found, const search::Measured* before,
               std::string site_path, trials::Replays& replays);
 
-  const RunResult& result() const { return result_; }
   Section summary() const;
   // Adds its warnings, its tables and its memory, and last of all how to apply it.
   void finish(Decision& decision, const std::vector<search::Rejection>& rejected) const;
@@ -25,15 +24,15 @@ class Recommended {
   Sentences costs() const;
   std::vector<TableChange> table_changes() const;
   Section tables_section() const;
+  std::string command_for(const trials::Member& member) const;
 
   const search::Recommendation& found_;
   const search::Measured* const before_;
   const std::string site_path_;
   trials::Replays& replays_;
   const gate::Side side_{found_.config};
-  const RunResult result_ = replays_.results_of(found_.config).runs.front();
   // HBase builds two tiers where a second tier alone was asked for.
-  std::optional<RunResult> as_built_;
+  std::optional<search::Measured> as_built_;
 };
 
 }  // namespace bcsim::decision

@@ -80,8 +80,8 @@ Section tuning_section(const Tuning& tuning, const std::string& name, trials::Re
 }
 
 void warn_of_risks(Decision& decision, const Tuning& tuning, trials::Replays& replays) {
-  const RunResult given = replays.results_of(tuning.given.config).runs.front();
-  const RunResult advised = replays.results_of(tuning.recommended.config).runs.front();
+  const RunResult given = replays.result_of(tuning.given.config);
+  const RunResult advised = replays.result_of(tuning.recommended.config);
   warn_of(decision, tuning.given.config, replays,
           tuning.given.config == replays.configs().server());
   warn_of(decision, tuning.recommended.config, replays, false);
@@ -121,8 +121,8 @@ Sentence tuning_headline(const Tuning& best, const search::Target& floors) {
 
 std::vector<std::string> costs_of(const Tuning& tuning, trials::Replays& replays) {
   if (!tuning.changes_settings()) return {};
-  const RunResult before = replays.results_of(tuning.given.config).runs.front();
-  const RunResult after = replays.results_of(tuning.chosen.config).runs.front();
+  const RunResult before = replays.result_of(tuning.given.config);
+  const RunResult after = replays.result_of(tuning.chosen.config);
   std::vector<std::string> costs;
   const auto compare = [&](std::string_view what, uint64_t from, uint64_t to) {
     if (to > from)
@@ -165,10 +165,11 @@ Decision word_tuning(const Tuned& tuned) {
     given.push_back(tuned.replays.run_of(tuning.given.config)->blank_result());
   const RunLabels labels(given);
 
-  Decision decision = begin_decision(tuned.replays);
+  Decision decision = begin_decision(tuned.cluster);
   decision.trace += labels.legend;
   decision.headline = tuning_headline(best, tuned.floors);
-  decision.sections = {recommended.summary(), today_section(best.given, tuned.replays.census())};
+  decision.sections = {recommended.summary(),
+                       today_section({{best.given.config, tuned.replays}}, best.given.outcome)};
   for (size_t i = 0; i < given.size(); ++i) {
     warn_of_risks(decision, tuned.tunings[i], tuned.replays);
     decision.sections.push_back(tuning_section(

@@ -3,7 +3,7 @@
 
 #include "sim/decision/decision.hpp"
 #include "sim/search/tune.hpp"
-#include "sim/trials/replays.hpp"
+#include "sim/trials/cluster.hpp"
 
 namespace bcsim::decision {
 
@@ -11,7 +11,8 @@ struct Tuned {
   const search::Target& floors;
   const std::vector<search::Tuning>& tunings;
   std::string site_path;
-  trials::Replays& replays;
+  trials::Cluster& cluster;  // of one server
+  trials::Replays& replays = cluster.groups.front();
 };
 
 Decision word_tuning(const Tuned& tuned);

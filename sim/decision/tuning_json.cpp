@@ -27,9 +27,8 @@ Json tuning_json(const Tuned& tuned, const Decision& decision) {
   std::vector<RunResult> runs;
   Json caches = Json::array();
   for (const search::Tuning& tuning : tuned.tunings) {
-    runs.push_back(replays.results_of(tuning.given.config).runs.front());
-    if (tuning.changes_settings())
-      runs.push_back(replays.results_of(tuning.chosen.config).runs.front());
+    runs.push_back(replays.result_of(tuning.given.config));
+    if (tuning.changes_settings()) runs.push_back(replays.result_of(tuning.chosen.config));
     caches.push_back(
         fields({{"policy", runs.back().policy},
                 {"recommended", recommended_json(tuning)},
@@ -49,7 +48,7 @@ Json tuning_json(const Tuned& tuned, const Decision& decision) {
                       {"today", today_json(best.given.config, replays)},
                       {"policies", std::move(caches)},
                       {"rejected", rejected_json(rejections_of(tuned))}});
-  add_common_fields(json, decision, std::move(runs), replays.trace());
+  add_common_fields(json, decision, std::move(runs), tuned.cluster);
   return json;
 }
 

@@ -158,10 +158,13 @@ class Sweep {
 
 }  // namespace
 
+unsigned threads_for(unsigned wanted) {
+  return wanted > 0 ? wanted : std::max(1U, std::thread::hardware_concurrency());
+}
+
 void sweep(const BatchSource& source, std::span<const BatchSink> sinks, unsigned threads,
            bool packs_plain_reads) {
-  if (threads == 0) threads = std::max(1U, std::thread::hardware_concurrency());
-  threads = std::min(threads, static_cast<unsigned>(sinks.size() + 1));
+  threads = std::min(threads_for(threads), static_cast<unsigned>(sinks.size() + 1));
   Sweep shared(source, sinks, threads, packs_plain_reads);
   {
     std::vector<std::jthread> helpers;

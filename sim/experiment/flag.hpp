@@ -5,7 +5,8 @@
 namespace bcsim {
 
 struct Flag {
-  enum class Kind { single, repeated, positional, positionals };
+  // A flag of the kind `several` takes all the words that follow it.
+  enum class Kind { single, repeated, several, positional, positionals };
 
   bool is_positional() const { return kind == Kind::positional || kind == Kind::positionals; }
   bool is_switch() const { return value.empty(); }

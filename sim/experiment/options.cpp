@@ -229,4 +229,19 @@ std::vector<std::string> words_to_replay(const Experiment& experiment) {
   return words;
 }
 
+std::vector<std::string> all_words_of(const Experiment& experiment) {
+  std::vector<std::string> words = words_to_replay(experiment);
+  // A file's name must not be taken for a flag.
+  if (words.front().starts_with('-')) words.front().insert(0, "./");
+  for (const auto& [topic, flag, parse] : all_options()) {
+    const auto typed = experiment.as_typed.find(flag.name);
+    if (topic != Topic::cache || typed == experiment.as_typed.end() || flag.name == "set") continue;
+    for (const std::string& value : typed->second) words.push_back(flag.spelling() + "=" + value);
+  }
+  for (const auto& [key, values] : experiment.settings) {
+    for (const std::string& value : values) words.push_back(fmt::format("--set={}={}", key, value));
+  }
+  return words;
+}
+
 }  // namespace bcsim

@@ -31,5 +31,7 @@ void give(Source& source, const Option& option, const std::vector<std::string>& 
 
 // The flags that read and measure the trace as this experiment does.
 std::vector<std::string> words_to_replay(const Experiment& experiment);
+// Those, and the flags that choose its caches.
+std::vector<std::string> all_words_of(const Experiment& experiment);
 
 }  // namespace bcsim

@@ -7,6 +7,7 @@ namespace bcsim::gate {
 
 struct Edits {
   Overrides applied_to(Overrides site) const;
+  bool operator==(const Edits&) const = default;
 
   PropertyList properties;          // to set in hbase-site.xml
   std::vector<std::string> remove;  // keys to delete from it

@@ -96,7 +96,18 @@ Objection Gate::objection(const Transition& transition) const {
   if (Objection found = leads_into_a_fault(transition)) return found;
   if (Objection found = leaves_blocks_without_slots(transition, census_)) return found;
   if (Objection found = shrinks_a_familys_tier(transition, census_)) return found;
-  return touches_an_idle_family(transition, census_);
+  return on_any_server([&](size_t /*server*/, const trials::Census& census) {
+    return touches_an_idle_family(transition, census);
+  });
+}
+
+Objection Gate::on_any_server(const ServerRule& rule) const {
+  if (census_.servers.empty()) return rule(0, census_);
+  for (size_t server = 0; server < census_.servers.size(); ++server) {
+    if (const Objection found = rule(server, *census_.servers[server]))
+      return fmt::format("on {}, {}", census_.servers[server]->server, *found);
+  }
+  return std::nullopt;
 }
 
 Objection Gate::objection(const ConfigChange& change) const {
@@ -108,11 +119,20 @@ Objection Gate::objection(const ConfigChange& change, const trials::Outcome& out
   if (!outcome_) return std::nullopt;
   const Side after(change.applied_to(today_.config));
   const Transition transition{today_, after};
-  if (Objection found = evicts_idle_tables(transition, *outcome_, outcome, census_)) return found;
-  return crowds_out_idle_families(transition, census_);
+  const auto were = servers_of(*outcome_);
+  const auto are = servers_of(outcome);
+  return on_any_server([&](size_t server, const trials::Census& census) {
+    const Objection found = evicts_idle_tables(transition, *were[server], *are[server], census);
+    return found ? found : crowds_out_idle_families(transition, census);
+  });
 }
 
-bool Gate::needs_outcomes() const { return !idle_families(today_, census_).empty(); }
+bool Gate::needs_outcomes() const {
+  const auto has_idle = [&](size_t /*server*/, const trials::Census& census) {
+    return idle_families(today_, census).empty() ? Objection() : "";
+  };
+  return on_any_server(has_idle).has_value();
+}
 
 // A change that prints no heap need only leave the index no worse off than it is today.
 bool Gate::heap_holds_index(const ConfigChange& change, const trials::Outcome& outcome) const {

@@ -30,7 +30,11 @@ class Gate {
   Expected<Approval> approve(const ConfigChange& change, const trials::Outcome& outcome) const;
 
  private:
+  using ServerRule = std::function<Objection(size_t server, const trials::Census&)>;
+
   Objection objection(const Transition& transition) const;
+  // What is idle on one server may be busy on another, so these rules go server by server.
+  Objection on_any_server(const ServerRule& rule) const;
 
   const Side today_;
   const trials::Census& census_;

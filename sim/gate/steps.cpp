@@ -1,6 +1,7 @@
 #include "sim/gate/steps.hpp"
 
 #include <algorithm>
+#include <span>
 
 #include "common/text.hpp"
 #include "policies/hbase/profile.hpp"
@@ -57,8 +58,10 @@ class StepWriter {
       add_master();
       add_restart();
     }
+    const size_t own_steps = steps.size();
     add_alterations();
     add_clients();
+    for (Step& step : std::span(steps).subspan(own_steps)) step.is_for_all = true;
     if (!after_.is_hbases() && after_.run && (steps.size() == checks || change_.stated))
       add("{}, so there are no properties for it.",
           why_hbase_lacks(*after_.run).value_or(after_.server.refusal()));

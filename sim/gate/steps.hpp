@@ -6,8 +6,11 @@
 namespace bcsim::gate {
 
 struct Step {
+  bool operator==(const Step&) const = default;
+
   std::string text;
   std::vector<std::string> lines;  // to paste
+  bool is_for_all = false;         // it reaches every server of the cluster, whatever its set-up
 };
 
 struct Procedure {

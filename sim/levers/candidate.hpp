@@ -38,6 +38,8 @@ struct Candidate {
   std::string topic = title;
   // It reads blocks ahead, which a running cache may have held anyway.
   bool fills_an_empty_cache = false;
+  // It lets the cache hold more blocks, which a short trace may not fill. More memory always does.
+  bool makes_room = kind == Kind::more_memory;
 };
 
 using Candidates = std::vector<Candidate>;

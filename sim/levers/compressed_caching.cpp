@@ -14,11 +14,12 @@ struct CompressedCaching {
     if (context.run.setting(site_key::compressed) == nullptr || context.run.caches_compressed() ||
         std::ranges::none_of(context.census.families, is_compressed))
       return {};
-    return {{"Cache the data blocks compressed",
-             Kind::fix,
-             with_keys(context.config, {{site_key::compressed, "true"}}),
-             {"It costs CPU, as every hit then unpacks its block. Try it on one server first, and "
-              "watch that server's CPU and latency."}}};
+    return {
+        {.title = "Cache the data blocks compressed",
+         .config = with_keys(context.config, {{site_key::compressed, "true"}}),
+         .costs = {"It costs CPU, as every hit then unpacks its block. Try it on one server first, "
+                   "and watch that server's CPU and latency."},
+         .makes_room = true}};
   }
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sim/gate/slots.hpp"
+#include "sim/search/saving.hpp"
 #include "sim/thresholds.hpp"
 
 namespace bcsim::search {
@@ -22,7 +23,8 @@ Descent::Descent(Search& search, const ServerConfig& start, const Target& floors
       first_part_{Trial::Part::first, search.least_sample(start)},
       whole_{Trial::Part::whole, first_part_.sample},
       steps_{start},
-      best_(*search.try_one(start, first_part_)),
+      start_(*search.try_one(start, first_part_)),
+      best_(start_),
       tried_{best_.cache} {}
 
 Descent::Losses Descent::losses_if_blocks_grow(const ServerConfig& config, Trial trial) {
@@ -104,6 +106,7 @@ std::vector<ServerConfig> Descent::variants_of(const levers::Knob& knob, const s
 }
 
 bool Descent::improves(const Outcome& outcome) const {
+  if (harms_a_server(start_, outcome)) return false;
   const double nearer = floors_.shortfall(best_) - floors_.shortfall(outcome);
   return nearer > 0 ||
          (nearer == 0 && outcome.hit_ratio() >= best_.hit_ratio() + threshold::least_gain);

@@ -42,7 +42,8 @@ class Descent {
   const Trial first_part_;
   const Trial whole_;
   std::vector<ServerConfig> steps_;  // the first is the start
-  Outcome best_;                     // of the last step
+  const Outcome start_;
+  Outcome best_;  // of the last step
   std::set<std::string> tried_;
   std::set<std::string> moved_;                    // the titles of candidates
   std::map<std::string, std::string> objections_;  // the first to each of those

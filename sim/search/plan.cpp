@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sim/search/saving.hpp"
 #include "sim/thresholds.hpp"
 
 namespace bcsim::search {
@@ -28,8 +29,7 @@ size_t knee_of(const std::vector<CurvePoint>& curve, const Outcome& ceiling) {
                              curve.begin());
 }
 
-// Half of it will be the warm-up.
-std::optional<double> longer_capture(const CachePlan& plan, const trials::Census& census) {
+std::optional<double> longer_capture(const CachePlan& plan) {
   if (!plan.lower_bound) return std::nullopt;
   const uint64_t size = plan.smallest ? shape_of(*plan.smallest).capacity : *plan.lower_bound;
   if (plan.smallest && ratio(size, *plan.lower_bound) < threshold::wide_size_range)
@@ -37,7 +37,7 @@ std::optional<double> longer_capture(const CachePlan& plan, const trials::Census
   const auto point =
       std::ranges::lower_bound(plan.curve.begin(), plan.curve.end() - 1, size, {},
                                [](const CurvePoint& one) { return one.shape.capacity; });
-  return 2 * std::max(point->outcome.reads_to_settle, static_cast<double>(census.replayed_reads));
+  return times_longer(point->outcome);
 }
 
 }  // namespace
@@ -80,7 +80,7 @@ CachePlan plan(Search& search, const AtSize& at_size, uint64_t largest, const Ta
   }
   found.ceiling = ceiling_of(found.curve);
   found.knee = knee_of(found.curve, found.curve[found.ceiling].outcome);
-  found.longer_capture = longer_capture(found, search.census());
+  found.longer_capture = longer_capture(found);
   return found;
 }
 

@@ -17,7 +17,7 @@ struct CachePlan : SizeSearch {
   // These are places in `curve`, which is never empty.
   size_t knee = 0;
   size_t ceiling = 0;  // the most that the replay gets; a running server may get more
-  // The reads of a trace that could narrow the answer, where it is wide or unknown.
+  // How many times as long a trace must be to narrow the answer, where it is wide or unknown.
   std::optional<double> longer_capture;
 };
 

@@ -26,6 +26,34 @@ double table_hit_ratio(const trials::Outcome& outcome, const std::string& name, 
   return table.hit_ratio() + change * ratio(1 - table.hit_ratio(), 1 - outcome.hit_ratio());
 }
 
+// A server, or a table on it, with only a handful of reads would miss any target by chance. It is
+// passed over, unless no server has more.
+std::pair<double, const trials::Outcome*> tightest(const Target& target, const trials::Outcome& sum,
+                                                   Target::Outlook outlook) {
+  const std::vector<const trials::Outcome*> servers = servers_of(sum);
+  std::pair least(std::numeric_limits<double>::infinity(), servers.front());
+  const auto judge = [&](const Target& part, auto&& counts_of) {
+    const auto is_busy = [&](const trials::Outcome* one) {
+      return can_judge(counts_of(*one), *one);
+    };
+    const auto has_reads = [&](const trials::Outcome* one) { return counts_of(*one).reads > 0; };
+    const bool any_is_busy = std::ranges::any_of(servers, is_busy);
+    const bool any_has_reads = std::ranges::any_of(servers, has_reads);
+    for (const trials::Outcome* server : servers) {
+      if (any_is_busy ? !is_busy(server) : any_has_reads && !has_reads(server)) continue;
+      const double margin = part.margin(*server, outlook);
+      if (margin < least.first) least = {margin, server};
+    }
+  };
+  judge({target.hit_ratio, target.storage_rate}, [](const trials::Counts& all) { return all; });
+  for (const auto& table : target.tables) {
+    judge({.tables = {table}}, [&](const trials::Outcome& one) {
+      return one.tables.contains(table.first) ? one.tables.at(table.first) : trials::Counts();
+    });
+  }
+  return least;
+}
+
 }  // namespace
 
 void Target::add(std::string_view typed) {
@@ -66,7 +94,13 @@ void Target::require_tables(const TraceSummary& trace) const {
   }
 }
 
+const trials::Outcome& Target::tightest_server(const trials::Outcome& outcome,
+                                               Outlook outlook) const {
+  return *tightest(*this, outcome, outlook).second;
+}
+
 double Target::margin(const trials::Outcome& outcome, Outlook outlook) const {
+  if (is_for_each_server) return tightest(*this, outcome, outlook).first;
   const bool at_best = outlook == Outlook::at_best;
   const double overall = at_best ? outcome.warm_hit_ratio.high : outcome.warm_hit_ratio.low;
   const double misses = at_best ? outcome.warm_misses.low : outcome.warm_misses.high;

@@ -21,11 +21,15 @@ struct Target {
   // By what share of the reads an outcome beats the target where it comes closest; negative if it
   // falls short. Infinite for an empty target.
   double margin(const trials::Outcome& outcome, Outlook outlook = Outlook::at_worst) const;
+  // The server of a cluster for which that margin is least.
+  const trials::Outcome& tightest_server(const trials::Outcome& outcome,
+                                         Outlook outlook = Outlook::at_worst) const;
   double shortfall(const trials::Outcome& outcome) const { return std::max(0.0, -margin(outcome)); }
 
   std::optional<double> hit_ratio;
   std::optional<double> storage_rate;
   std::map<std::string, double> tables;
+  bool is_for_each_server = false;  // otherwise it is for a cluster's sum
 };
 
 // Whether a table has enough reads that a change of some points in its hit ratio is no chance.

@@ -36,6 +36,25 @@ KeyChanges changed_keys(const Overrides& from, const Overrides& to) {
   return changes;
 }
 
+std::vector<std::string> differences(const ServerConfig& from, const ServerConfig& to) {
+  std::vector<std::string> found;
+  const auto compare = [&](const std::string& what, const std::string& was, const std::string& is) {
+    if (was != is) found.push_back(fmt::format("{} ({}, not {})", what, is, was));
+  };
+  const auto bytes = [](const std::optional<uint64_t>& amount) {
+    return amount ? format_bytes(static_cast<double>(*amount)) : "unknown";
+  };
+  compare("the release", from.release.name(), to.release.name());
+  compare("-Xmx", bytes(from.jvm.xmx), bytes(to.jvm.xmx));
+  if (from.jvm.xmx == to.jvm.xmx)
+    compare("the heap that the JVM reports", std::to_string(from.jvm.heap),
+            std::to_string(to.jvm.heap));
+  compare("the limit on direct memory", bytes(from.jvm.direct_memory), bytes(to.jvm.direct_memory));
+  for (const auto& [key, value] : changed_keys(from.site, to.site))
+    compare(key, from.site.contains(key) ? from.site.at(key) : "unset", value.value_or("unset"));
+  return found;
+}
+
 std::string attribute_value(const KeyChanges::value_type& change) {
   const auto* const info = std::ranges::find(all_switches, change.first, &SwitchInfo::attribute);
   return change.second.value_or(fmt::to_string(info->usual));
@@ -70,6 +89,11 @@ ServerConfig ConfigChange::applied_to(ServerConfig config) const {
     if (config.families[name].empty()) config.families.erase(name);
   }
   return config;
+}
+
+bool ConfigChange::reaches_every_server() const {
+  return !families.empty() ||
+         std::ranges::any_of(assumed, is_what_if, &KeyChanges::value_type::first);
 }
 
 bool ConfigChange::overlaps(const ConfigChange& other) const {

@@ -13,6 +13,8 @@ struct ConfigChange {
 
   ServerConfig applied_to(ServerConfig config) const;
   bool empty() const { return *this == ConfigChange(); }
+  // An alter, or a change to the clients, cannot be made for only some servers.
+  bool reaches_every_server() const;
   // Two changes overlap if they set the same thing, so that one would undo a part of the other.
   bool overlaps(const ConfigChange& other) const;
 
@@ -26,6 +28,9 @@ struct ConfigChange {
   std::optional<std::optional<CacheShape>> stated;
 };
 
+// Names each difference between two servers, but for their families, as in
+// "hbase.bucketcache.size (96, not 64)".
+std::vector<std::string> differences(const ServerConfig& from, const ServerConfig& to);
 KeyChanges changed_keys(const Overrides& from, const Overrides& to);
 // The value that a family's attribute has after a change to it.
 std::string attribute_value(const KeyChanges::value_type& change);

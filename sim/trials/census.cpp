@@ -11,9 +11,6 @@ namespace {
 
 constexpr uint8_t uses_that_count = 4;
 
-// Slot sizes are multiples of 256, so blocks in one such step always share a slot.
-uint64_t size_step(uint32_t bytes) { return (uint64_t{bytes} + 255) / 256; }
-
 std::optional<uint32_t> stated_block_size(const ServerSetup::Properties& attributes) {
   const auto found = attributes.find("BLOCKSIZE");
   if (found == attributes.end()) return std::nullopt;
@@ -47,6 +44,12 @@ uint64_t Census::grain() const {
 const Family* Census::find(const FamilyName& family) const {
   const auto found = std::ranges::lower_bound(families, family, {}, &Family::name);
   return found != families.end() && found->name == family ? &*found : nullptr;
+}
+
+bool Census::has_rows_of(std::string_view target) const {
+  return std::ranges::any_of(families, [&](const Family& family) {
+    return family.has_rows && (family.name.table == target || family.name.text() == target);
+  });
 }
 
 bool Census::has_siblings(const FamilyName& family) const {
@@ -96,6 +99,8 @@ void CensusTaker::feed(const Batch& batch) {
       tally_of(row).open_files[row.file()] = row.total_kib() * kib;
       tally_of(row).has_arrived |= row.cause() != Cause::existing;
     }
+    if (row.op == Op::insert && row.cause() == Cause::flush && row.category() == Category::data)
+      ++tally_of(row).blocks_cached_on_flush;
     if (row.op == Op::close) tally_of(row).open_files.erase(row.file());
     const bool enters_cache = row.op == Op::resident || (row.uses_block() && row.caching());
     if (enters_cache && row.size > 0 && uses_[row.block] < uses_that_count) count_block(row);
@@ -112,7 +117,8 @@ Census CensusTaker::finish(const TraceSummary& trace) {
         .rows = store,
         .is_unlisted = trace.setup && !trace.setup->families.empty() && !tally.has_arrived,
         .unasked_blocks = tally.unasked_blocks,
-        .unasked_bytes = tally.unasked_bytes};
+        .unasked_bytes = tally.unasked_bytes,
+        .blocks_cached_on_flush = tally.blocks_cached_on_flush};
     for (const auto& [steps, blocks] : tally.blocks) family.blocks.push_back(blocks);
     std::ranges::sort(family.blocks, {}, [](const Blocks& blocks) {
       return std::pair(blocks.size, blocks.disk_size);

@@ -32,8 +32,12 @@ struct Family {
   // These blocks entered the cache without a read: they were listed, prefetched or written.
   uint64_t unasked_blocks = 0;
   uint64_t unasked_bytes = 0;
+  uint64_t blocks_cached_on_flush = 0;
   uint64_t file_bytes = 0;  // of all its files that are open at the end, sampled or not
 };
+
+// Slot sizes are multiples of 256, so blocks in one such step always share a slot.
+inline uint64_t size_step(uint32_t bytes) { return (uint64_t{bytes} + 255) / 256; }
 
 struct Census {
   // Sizes to try are multiples of this: 1 MiB, or less for a tiny trace.
@@ -44,6 +48,8 @@ struct Census {
   std::string target_of(const FamilyName& family) const;
   // Null if neither the trace nor its set-up has it.
   const Family* find(const FamilyName& family) const;
+  // `target` is TABLE or TABLE/FAMILY.
+  bool has_rows_of(std::string_view target) const;
 
   std::vector<Family> families;  // in order of their names
   ServerSwitches recorded;
@@ -56,6 +62,9 @@ struct Census {
   uint64_t index_and_bloom_bytes = 0;  // on the heap
   // A day's capture leaves no hour out, and nor does a workload, which describes all the load.
   bool covers_every_hour = false;
+
+  std::string server;                  // is empty unless it is of one server of a cluster
+  std::vector<const Census*> servers;  // those of a cluster that a change would reach
 };
 
 // Takes a census from all the rows of a trace.
@@ -69,6 +78,7 @@ class CensusTaker {
     std::unordered_map<uint64_t, Blocks> blocks;  // by their rounded sizes
     uint64_t unasked_blocks = 0;
     uint64_t unasked_bytes = 0;
+    uint64_t blocks_cached_on_flush = 0;
     bool has_arrived = false;                           // a file of it was opened during the trace
     std::unordered_map<uint32_t, uint64_t> open_files;  // their bytes
   };

@@ -63,6 +63,14 @@ Outcome Outcome::of(const RunResult& result) {
   return outcome;
 }
 
+Outcome Outcome::sum_of(const std::vector<std::shared_ptr<const Outcome>>& servers) {
+  Outcome sum;
+  for (const auto& server : servers) sum += *server;
+  sum.cache = servers.front()->cache;
+  sum.servers = servers;
+  return sum;
+}
+
 std::optional<double> Outcome::per_second(double amount) const {
   if (duration == 0) return std::nullopt;
   return amount / static_cast<double>(duration) * second;

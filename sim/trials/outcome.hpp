@@ -28,6 +28,7 @@ struct Losses {
 
 struct Outcome : Counts {
   static Outcome of(const RunResult& result);
+  static Outcome sum_of(const std::vector<std::shared_ptr<const Outcome>>& servers);
 
   // A compaction's read does not cache, so no size or policy of cache would save the next one.
   double avoidable_reads() const { return storage_reads - uncached_misses; }
@@ -55,13 +56,16 @@ struct Outcome : Counts {
   uint64_t bucket_blocks = 0;  // that a full BucketCache would hold
   double reads_to_settle = 0;  // a trace this long leaves the start behind
   double read_weight = 1;      // one read of a sampled capture stands for so many
-  std::string_view sample_flaw;
+  std::string sample_flaw;
   bool is_exact = true;
 
   std::string cache;  // its cache_identity()
   uint64_t warmup_reads = 0;
-  double hbase_hits = 0;              // they give HBase's own hit ratio, as JMX shows it
-  std::vector<std::string> warnings;  // only of a final trial
+  double hbase_hits = 0;  // they give HBase's own hit ratio, as JMX shows it
+  // Only one server's final trial on the whole trace has these three.
+  std::vector<std::string> warnings;
+  std::vector<std::string> warnings_if_today;  // they hold if the server has this cache
+  std::shared_ptr<const RunResult> result;
 
   std::string server;  // is empty unless it is of one server of a cluster
   std::vector<std::shared_ptr<const Outcome>> servers;  // a cluster's sum keeps its parts

@@ -1,52 +1,45 @@
-// Trials that replay one server's trace.
+// Trials that replay the traces of servers with one set-up. There may be just one server.
 #pragma once
 
-#include <deque>
-
-#include "sim/trials/starting_configs.hpp"
-#include "sim/trials/trace_view.hpp"
+#include "sim/trials/member.hpp"
 
 namespace bcsim::trials {
 
 class Replays {
  public:
-  // `study` must allow repeated passes, and outlive this. `needs` is for the what-ifs that levers
-  // may add to those of the study.
-  Replays(Study& study, const std::optional<WhatIfNeeds>& needs);
+  // `families` is the census of the whole cluster, since a region may move to any server. The
+  // members and the workers must outlive this.
+  Replays(std::vector<Member*> members, Census families, Workers& workers);
+  // For some of the members of `whole`.
+  Replays(std::vector<Member*> members, const Replays& whole)
+      : Replays(std::move(members), whole.census_, whole.workers_) {}
   Replays(const Replays&) = delete;
 
-  const Study& study() const { return study_; }
-  const TraceSummary& trace() const { return study_.evaluator.summary(); }
+  const std::vector<Member*>& members() const { return members_; }
+  // It stands for all in what they share: the flags, and the set-up.
+  const Member& first() const { return *members_.front(); }
+  bool is_cluster() const { return !first().name().empty(); }
   const Census& census() const { return census_; }
   const StartingConfigs& configs() const { return configs_; }
+  // A family keeps the attributes that this member recorded, unless `config` changes them.
+  ServerConfig config_for(const Member& member, const ServerConfig& config) const;
 
-  // These three are as in Trials.
-  std::vector<Expected<Outcome>> run(std::span<const ServerConfig> configs, const Trial& trial);
-  bool are_slow() const { return least_rate_ < 1; }
+  // These three are as in Trials. An outcome is the sum over the members.
+  Outcomes run(std::span<const ServerConfig> configs, const Trial& trial);
+  bool are_slow() const;
   double least_sample(const ServerConfig& config) const;
 
-  // All the figures of a final trial, as `bcsim run` gives them. Throws InputError.
-  Results results_of(const ServerConfig& config);
+  // Throws InputError.
+  Outcome final_outcome(const ServerConfig& config);
+  // All its figures, as `bcsim run` gives them. A cluster has none.
+  RunResult result_of(const ServerConfig& config) { return *final_outcome(config).result; }
   Expected<Run> run_of(const ServerConfig& config) const;
 
  private:
-  using Key = std::pair<std::string, Trial>;
-
-  std::set<std::string> prefetched_by(const Run& run) const;
-  TraceView& view_of(const std::set<std::string>& prefetched);
-  void replay(const std::vector<Run>& runs, const Trial& trial, TraceView& view);
-
-  Study& study_;
-  const WhatIfNeeds needs_;
+  const std::vector<Member*> members_;
+  Workers& workers_;
   const Census census_;
-  const StartingConfigs configs_{study_, census_};
-  double least_rate_ = 1;
-  // A view lists the blocks of the tables that its runs prefetch. That renumbers all blocks, which
-  // a policy with a hash can feel, so a final trial gets just the view that `bcsim run` would.
-  std::map<std::set<std::string>, TraceView> views_;
-  std::deque<Evaluator> evaluators_;
-  std::map<Key, Expected<Outcome>> known_;
-  std::map<std::string, RunResult> finals_;
+  const StartingConfigs configs_{first().experiment(), first().grid(), census_};
 };
 
 // Applies each change to one configuration, and replays it.
@@ -55,8 +48,7 @@ class ServerTrials final : public Trials {
   ServerTrials(Replays& replays, ServerConfig today)
       : replays_(replays), today_(std::move(today)) {}
 
-  std::vector<Expected<Outcome>> run(std::span<const ConfigChange> changes,
-                                     const Trial& trial) override;
+  Outcomes run(std::span<const ConfigChange> changes, const Trial& trial) override;
   bool are_slow() const override { return replays_.are_slow(); }
   double least_sample(const ConfigChange& change) const override {
     return replays_.least_sample(change.applied_to(today_));

@@ -13,25 +13,24 @@ bool is_variable_in(const Overrides& site, const std::string& name) {
   });
 }
 
-ServerConfig stated_server(const Study& study, const Census& census) {
-  const StartingPoint& start = study.grid.start();
+ServerConfig stated_server(const Experiment& experiment, const Grid& grid, const Census& census) {
+  const StartingPoint& start = grid.start();
   ServerConfig config{
       .known = start.server ? ServerConfig::Known::site : ServerConfig::Known::nothing,
       .release = start.server ? start.server->release : Release(),
       .jvm = start.jvm(),
       .site = start.properties,
-      .timed = study.experiment.measuring.timed};
+      .timed = experiment.measuring.timed};
   if (start.server && start.server->layout == Server::Layout::external &&
-      !study.grid.capacities().empty())
-    config.stated = {start.server->policy, study.grid.capacities().front(),
-                     start.server->first.bytes};
+      !grid.capacities().empty())
+    config.stated = {start.server->policy, grid.capacities().front(), start.server->first.bytes};
   if (config.timed) config.assumed = start.measured;
   for (const auto& [name, value] : start.overrides) {
     if (is_variable_in(start.properties, name)) config.site[name] = value;
   }
   // A site file says for itself, but otherwise the rows may show what no property does.
   for (const auto& [which, value] : census.recorded.switches) {
-    if (is_hbases(which) && !about(which).key.empty() && !study.experiment.site_file)
+    if (is_hbases(which) && !about(which).key.empty() && !experiment.site_file)
       config.set(which, value);
   }
   for (const Family& family : census.families) {
@@ -49,11 +48,15 @@ Expected<ServerConfig> Wanted::at(const CacheShape& other) const {
   return with_cache(base, other, settings);
 }
 
-StartingConfigs::StartingConfigs(const Study& study, const Census& census)
-    : study_(study), census_(census), server_(stated_server(study, census)) {
+StartingConfigs::StartingConfigs(const Experiment& experiment, const Grid& grid,
+                                 const Census& census)
+    : experiment_(experiment),
+      grid_(grid),
+      census_(census),
+      server_(stated_server(experiment, grid, census)) {
   // A file that builds nothing without --set cannot be what the server runs on.
   if (server_of(server_)) return;
-  for (const auto& [key, value] : study.grid.start().overrides_as_read) server_.site[key] = value;
+  for (const auto& [key, value] : grid.start().overrides_as_read) server_.site[key] = value;
 }
 
 void StartingConfigs::take_what_if(ServerConfig& config, const std::string& key,
@@ -79,7 +82,7 @@ void StartingConfigs::take_what_if(ServerConfig& config, const std::string& key,
 // A table's key sorts before those of its families, which win over it.
 Wanted StartingConfigs::with_typed(const Overrides& typed) const {
   Wanted wanted{server_};
-  const Overrides& as_read = study_.grid.start().overrides_as_read;
+  const Overrides& as_read = grid_.start().overrides_as_read;
   for (const auto& [key, value] : typed) {
     if (is_what_if(key)) {
       take_what_if(wanted.base, key, value);
@@ -93,7 +96,7 @@ Wanted StartingConfigs::with_typed(const Overrides& typed) const {
 
 Wanted StartingConfigs::wanted(const RunSpec& run) const {
   Overrides typed;
-  for (const SettingSweep& setting : study_.experiment.settings)
+  for (const SettingSweep& setting : experiment_.settings)
     typed[setting.key] = run.overrides.at(setting.key);
   Wanted wanted = with_typed(typed);
   wanted.shape = {run.policy, run.capacity, run.l1_capacity};
@@ -105,7 +108,7 @@ Expected<ServerConfig> StartingConfigs::own_cache() const {
   return Expected<ServerConfig>::from([&] {
     if (server_.known != ServerConfig::Known::site) fail("no input tells the server's cache");
     if (shape_of(server_).capacity == 0) fail("no input tells the external cache's size");
-    const Overrides& typed = study_.grid.start().overrides;
+    const Overrides& typed = grid_.start().overrides;
     if (typed.empty()) return server_;
     const Wanted wanted = with_typed(typed);
     return *wanted.at(shape_of(wanted.base));
@@ -125,7 +128,7 @@ ServerConfig StartingConfigs::described(const RunSpec& run) const {
 // A typed what-if is passed on even where it changes nothing, as `bcsim run` would check it.
 Overrides StartingConfigs::what_ifs_of(const ServerConfig& config) const {
   Overrides what_ifs = trials::what_ifs_of(ConfigChange::between(server_, config), census_);
-  for (const SettingSweep& setting : study_.experiment.settings) {
+  for (const SettingSweep& setting : experiment_.settings) {
     if (!is_what_if(setting.key)) continue;
     for (const std::string& value : setting.values) {
       ServerConfig with_it = config;
@@ -133,7 +136,7 @@ Overrides StartingConfigs::what_ifs_of(const ServerConfig& config) const {
       if (with_it == config) what_ifs.emplace(setting.key, value);
     }
   }
-  what_ifs.insert(study_.grid.site_what_ifs().begin(), study_.grid.site_what_ifs().end());
+  what_ifs.insert(grid_.site_what_ifs().begin(), grid_.site_what_ifs().end());
   return what_ifs;
 }
 
@@ -143,7 +146,7 @@ Overrides what_ifs_of(const ConfigChange& change, const Census& census) {
   for (const KeyChanges* keys : {&change.site, &change.assumed}) {
     for (const auto& [key, value] : *keys) {
       if (usual.contains(key)) what_ifs[key] = value.value_or(usual.at(key));
-      if (is_table_key(key))
+      if (is_table_key(key) && census.has_rows_of(parse_table_key(key).first))
         what_ifs[key] = attribute_value({key.substr(key.rfind('.') + 1), value});
     }
   }

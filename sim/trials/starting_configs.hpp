@@ -1,7 +1,7 @@
 // From the user's inputs to the configurations that a search starts from.
 #pragma once
 
-#include "sim/experiment/study.hpp"
+#include "sim/experiment/grid.hpp"
 #include "sim/server/change.hpp"
 #include "sim/trials/census.hpp"
 
@@ -20,8 +20,8 @@ struct Wanted {
 
 class StartingConfigs {
  public:
-  // Both must outlive this.
-  StartingConfigs(const Study& study, const Census& census);
+  // All must outlive this.
+  StartingConfigs(const Experiment& experiment, const Grid& grid, const Census& census);
 
   // The server as its site file or capture has it, with no flag's changes.
   const ServerConfig& server() const { return server_; }
@@ -38,7 +38,8 @@ class StartingConfigs {
   Wanted with_typed(const Overrides& typed) const;
   void take_what_if(ServerConfig& config, const std::string& key, const std::string& value) const;
 
-  const Study& study_;
+  const Experiment& experiment_;
+  const Grid& grid_;
   const Census& census_;
   ServerConfig server_;
 };

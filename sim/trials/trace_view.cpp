@@ -72,23 +72,30 @@ RunResult for_all_blocks(RunResult result, double rate, const RunResult& referen
 
 }  // namespace
 
+std::string run_key(const Run& run) {
+  std::string key = cache_identity(run);
+  for (const Settings::Resolved& what_if : run.what_ifs.settings)
+    key += fmt::format("\n{}={}", what_if.setting.key, what_if.text);
+  return key;
+}
+
 std::vector<RunResult> TraceView::replay_exactly(std::span<const Run> runs, const Trial& trial) {
   const TraceSummary& trace = evaluator_.first_pass().trace;
   const bool is_printed = trial.is_final && trial.part == Trial::Part::whole;
   Query query{.figures = is_printed ? Query::Figures::all : Query::Figures::totals,
               .runs_per_pass = runs_per_pass(trace)};
   if (trial.part == Trial::Part::first) {
-    query.limit =
-        end_of_first_part(trace.reads, reference(runs.front(), Trial::Part::whole).warmup_reads);
+    query.limit = end_of_first_part(trace.reads, reference(Trial::Part::whole).warmup_reads);
   }
   Results results = evaluator_.evaluate(runs, query);
   live_signs_ = results.live_signs;
-  references_.try_emplace(trial.part, results.runs.front());
+  if (run_key(runs.front()) == run_key(reference_))
+    references_.try_emplace(trial.part, results.runs.front());
   return std::move(results.runs);
 }
 
-const RunResult& TraceView::reference(const Run& run, Trial::Part part) {
-  if (!references_.contains(part)) replay_exactly({&run, 1}, {part});
+const RunResult& TraceView::reference(Trial::Part part) {
+  if (!references_.contains(part)) replay_exactly({&reference_, 1}, {part});
   return references_.at(part);
 }
 
@@ -124,7 +131,7 @@ std::vector<Expected<RunResult>> TraceView::estimate(std::span<const Run> runs,
   }
   if (shrunk.empty()) return estimates;
 
-  const RunResult& exact = reference(runs.front(), trial.part);
+  const RunResult& exact = reference(trial.part);
   const uint64_t all_reads = evaluator_.first_pass().trace.reads;
   Evaluator& evaluator = variant(trial.sample, trial.growth, ratio(exact.warmup_reads, all_reads));
   const TraceSummary& sample = evaluator.first_pass().trace;

@@ -7,12 +7,17 @@
 
 namespace bcsim::trials {
 
+// Is equal for two runs of one trace only if they give the same outcome.
+std::string run_key(const Run& run);
+
 // Replays runs on a prepared trace, and on variants of it: a sample of its blocks, which is
 // quicker, or one whose blocks have grown. A sample is drawn once, and kept in a temporary file.
 class TraceView {
  public:
   // `evaluator` must be prepared for every what-if that it will meet, and must outlive this.
-  explicit TraceView(Evaluator& evaluator) : evaluator_(evaluator) {}
+  // An estimate takes its numbers of reads from an exact replay of `reference`.
+  TraceView(Evaluator& evaluator, Run reference)
+      : evaluator_(evaluator), reference_(std::move(reference)) {}
 
   // `runs` are for the trace as it was captured. In an estimate, the counts are scaled to match.
   // A run that cannot shrink to the sample is refused. Throws InputError.
@@ -22,12 +27,12 @@ class TraceView {
  private:
   std::vector<RunResult> replay_exactly(std::span<const Run> runs, const Trial& trial);
   std::vector<Expected<RunResult>> estimate(std::span<const Run> runs, const Trial& trial);
-  const RunResult& reference(const Run& run, Trial::Part part);
+  const RunResult& reference(Trial::Part part);
   Evaluator& variant(double sample, double growth, double warmup_share);
 
   Evaluator& evaluator_;
+  const Run reference_;
   std::map<std::pair<double, double>, Evaluator> variants_;  // by growth and sample
-  // An estimate takes the number of reads from an exact result on the same part.
   std::map<Trial::Part, RunResult> references_;
   LiveSigns live_signs_;
 };

@@ -53,7 +53,8 @@ struct Choice {
                             effect.topic});
     const trials::Census families = census();
     search::Search search(server(), families, trials, gate::Scope::difference);
-    advice = search::advise(search, candidates, true);
+    const search::Group group{search, candidates};
+    advice = search::advise({&group, 1}, true);
     for (const search::Change& change : advice.changes) titles.push_back(change.titles.front());
   }
 

@@ -71,11 +71,15 @@ def program_version() -> str:
     return call_program("--version").decode().strip()
 
 
+def require_version(wanted: str) -> None:
+    if (version := program_version()) != wanted:
+        raise BcsimError(f"a worker has {version}, not {wanted}; install the same on all")
+
+
 def replay(task: Task, threads: int) -> bytes | Failure:
     """Runs on a worker. A failure is returned, not raised, so that it stops no other task."""
     try:
-        if (version := program_version()) != task.version:
-            return Failure(f"a worker has {version}, not {task.version}; install the same on all")
+        require_version(task.version)
         flags = [*task.flags, f"--threads={threads}", "--allow-absent-tables"]
         return call_for_json("run", flags, [task.server.trace])
     except BcsimError as error:

@@ -98,7 +98,7 @@ def _parser(command: str, description: str, *examples: str) -> Parser:
         "results",
         metavar="RESULT",
         nargs="+",
-        help="JSON from run, curve, fleet, plan, tune or advise; - is stdin",
+        help="JSON from run, curve, fleet, plan, tune, advise or verify; - is stdin",
     )
     parser.add_argument(
         "--size",

@@ -1,10 +1,10 @@
-"""The results of `plan`, `tune` and `advise`."""
+"""The results of `plan`, `tune`, `advise` and `verify`."""
 
 from collections.abc import Callable
 from functools import partial
 
 from bcsim._document import Node
-from bcsim._report.decision import earlier, figures
+from bcsim._report.decision import earlier, figures, servers
 from bcsim._report.decision.model import Decision, read_section, read_sentence
 from bcsim._report.figures.chart import Chart
 from bcsim._report.style import Palette
@@ -20,11 +20,22 @@ def read_decision(document: Node) -> Decision:
 
 
 def _figures(document: Node) -> dict[str, Callable[[Palette], Chart]]:
+    is_cluster = len(list(document["servers"])) > 1
+    if document["compared"]:
+        is_replayed = document["storage_reads_before"]
+        return {"servers": partial(servers.verified, document)} if is_replayed else {}
+    found: dict[str, Callable[[Palette], Chart]]
     if document["changes"]:
-        several = len(list(document["changes"])) > 1
-        return {"savings": partial(figures.savings, document)} if several else {}
+        changes = list(document["changes"])
+        found = {"savings": partial(figures.savings, document)} if len(changes) > 1 else {}
+        if is_cluster and changes:
+            found["servers"] = partial(servers.advised, changes[0])
+        return found
     if not any(cache["held_out"] for cache in document["policies"]):
-        return {"hit-ratio": partial(figures.curve, document)}
+        found = {"hit-ratio": partial(figures.curve, document)}
+        if is_cluster and document["recommended"]:
+            found = {"servers": partial(servers.planned, document)} | found
+        return found
     new = document["recommended"]
     # Results of the first release have no `today`, but the run as given is among their runs.
     given = (run for run in document["runs"] if run["policy"].value == new["policy"].value)

@@ -12,6 +12,7 @@ from bcsim._report.style import Palette
 from bcsim._text import bytes_rounded_up, percent
 
 MOST_TABLES = 16
+VISIBLE_RANGE = 0.01  # a shorter line would hide behind its own ends
 FREE, PAID = style.FIXED_COLOURS["lru-block"], style.FIXED_COLOURS["lru"]
 
 
@@ -59,7 +60,11 @@ def curve(plan: Node, palette: Palette) -> Chart:
     band = warm_key(has_band)
     style.legend(figure, [*handles, *band.values()], [*labels, *band])
     title = f"{'Reads from storage' if by_rate else 'Hit ratio'} against size"
-    return Chart(title, "Each line is a replay of the trace." + WARM_CAPTION * has_band, figure)
+    caption = "Each line is a replay of the trace."
+    if plan["deciding_server"]:
+        name = name_of(plan["deciding_server"])
+        caption = f"Each line is the sum of the servers that are set up as {name}, so it may pass the target before {name} does."
+    return Chart(title, caption + WARM_CAPTION * has_band, figure)
 
 
 def _cache_size(cache: Node) -> str:
@@ -104,19 +109,30 @@ def savings(advice: Node, _palette: Palette) -> Chart:
     figure = style.new_figure(0.7 + 0.38 * len(changes))
     axes = figure.subplots()
     used = {}
+    has_range = False
     for place, change in enumerate(changes):
         label, colour = (
             ("more memory", PAID) if change["needs_memory"].value else ("no more memory", FREE)
         )
         used[label] = Patch(color=colour)
-        _labelled_bar(
-            axes, place, change["storage_reads_saved"].number(low=-(2.0**64)), 0.62, colour
+        share = change["storage_reads_saved"].number(low=-(2.0**64))
+        low, high = (change["saving_range"][end].optional(-(2.0**64)) for end in ("low", "high"))
+        if low is None or high is None or high - low < VISIBLE_RANGE:
+            _labelled_bar(axes, place, share, 0.62, colour)
+            continue
+        has_range = True
+        reach = [[100 * max(0, share - low)], [100 * max(0, high - share)]]
+        bar = axes.barh(
+            place, 100 * share, 0.62, color=colour, xerr=reach, ecolor=style.INK, capsize=3
         )
+        axes.bar_label(bar, [f"{percent(low)} to {percent(high)}"], padding=4)
     style.label_rows(axes, [f"{n}. {name_of(c['title'])}" for n, c in enumerate(changes, 1)], 56)
-    axes.margins(x=0.12)
+    axes.margins(x=0.3 if has_range else 0.12)
     axes.set_xlabel("Reads from storage saved (%)")
     style.legend(figure, list(used.values()), list(used))
-    return Chart("What each change saves", "Each on its own, against today.", figure)
+    caption = "Each on its own, against today."
+    caption += " A line spans what a server that keeps running may save." * has_range
+    return Chart("What each change saves", caption, figure)
 
 
 def _labelled_bar(axes: Axes, place: float, share: float, height: float, colour: str) -> None:

@@ -1,0 +1,80 @@
+#include "sim/trials/member.hpp"
+
+#include "sim/evaluator/sampler.hpp"
+
+namespace bcsim::trials {
+namespace {
+
+constexpr uint64_t least_reads_to_sample = 2'000'000;
+// With this many, an estimate of the misses is within about one part in a hundred.
+constexpr double least_sampled_blocks = 20'000;
+// A larger sample saves too little to repay the pass that draws it.
+constexpr double highest_rate = 0.125;
+
+}  // namespace
+
+// Storage and the writer queues of a timed run do not shrink with a sample.
+Member::Member(size_t number, const Input& input, Survey survey)
+    : number_(number), input_(input), survey_(std::move(survey)) {
+  survey_.census.server = name();
+  if (trace().reads < least_reads_to_sample || experiment().measuring.timed) return;
+  for (double rate = highest_rate;
+       rate * static_cast<double>(trace().blocks) >= least_sampled_blocks; rate /= 2)
+    least_rate_ = rate;
+}
+
+Expected<Run> Member::run_of(const ServerConfig& config) const {
+  return bcsim::run_of(config, configs_.what_ifs_of(config), census().sample_rate);
+}
+
+double Member::least_sample(const ServerConfig& config) const {
+  if (!is_slow()) return 1;
+  const Expected<Run> run = run_of(config);
+  for (double rate = least_rate_; run && rate <= highest_rate; rate *= 2) {
+    const Expected<Run> shrunk = resolve(*run, {.sample_rate = rate * census().sample_rate});
+    if (shrunk && Sampler::flaw(*shrunk, survey_.typical_block_size).empty()) return rate;
+  }
+  return 1;
+}
+
+// A sample that suits a cluster's long traces would leave too little of a short one.
+Trial Member::as_replayed(Trial trial) const {
+  if (!is_slow()) trial.sample = 1;
+  return trial;
+}
+
+Job Member::job_for(const std::vector<Expected<Run>>& runs, Trial trial) {
+  Job job{.server = number_, .trial = as_replayed(trial)};
+  std::set<std::string> waiting;
+  for (const Expected<Run>& run : runs) {
+    if (run && !known_.contains({run_key(*run), job.trial}) && waiting.insert(run_key(*run)).second)
+      job.runs.push_back(*run);
+  }
+  if (opening_.empty()) opening_ = job.runs;
+  job.opening = opening_;
+  if (const Expected<Run> own = run_of(configs_.server())) job.own_run = run_key(*own);
+  return job;
+}
+
+void Member::learn(const Job& job, const Outcomes& outcomes) {
+  for (size_t i = 0; i < outcomes.size(); ++i) {
+    known_.emplace(Key(run_key(job.runs[i]), job.trial), Known::from([&] {
+                     auto outcome = std::make_shared<Outcome>(*outcomes[i]);
+                     outcome->server = name();
+                     if (!name().empty()) outcome->result.reset();
+                     warmup_reads_ = outcome->warmup_reads;
+                     return outcome;
+                   }));
+  }
+}
+
+Member::Known Member::outcome_of(const Expected<Run>& run, Trial trial) const {
+  return run ? known_.at({run_key(*run), as_replayed(trial)}) : Known::refused(run.refusal());
+}
+
+void Member::keep_at_most(size_t tables) {
+  if (known_.size() * census().families.size() > tables)
+    std::erase_if(known_, [](const auto& known) { return !known.first.second.is_final; });
+}
+
+}  // namespace bcsim::trials

@@ -1,0 +1,231 @@
+#include "sim/verify/verify.hpp"
+
+#include <algorithm>
+
+#include "common/text.hpp"
+#include "sim/gate/gate.hpp"
+#include "sim/search/advise.hpp"
+#include "sim/thresholds.hpp"
+#include "sim/verify/evidence.hpp"
+
+namespace bcsim::verify {
+namespace {
+
+using trials::Cluster;
+using trials::Family;
+using trials::Outcome;
+using trials::Replays;
+
+void add_once(std::vector<std::string>& all, const std::string& one) {
+  if (std::ranges::count(all, one) == 0) all.push_back(one);
+}
+
+// The value that a family really had, whatever its descriptor says.
+bool in_force(const Family& family, Switch which) {
+  return family.rows.has(which) != is_not_in_force(family, which);
+}
+
+// These servers with the other captures' set-up. A family that only they have stays as it is.
+ServerConfig with_other_set_up(const Pairing& pairing) {
+  ServerConfig config = pairing.other.configs().server();
+  config.families = pairing.own.configs().server().families;
+  for (const Family& family : pairing.own.census().families) {
+    const Family* const other = pairing.other.census().find(family.name);
+    for (const SwitchInfo& info : all_switches) {
+      if (other == nullptr || !is_hbases(info.which) || info.attribute.empty()) continue;
+      if (in_force(*other, info.which) != in_force(family, info.which))
+        config.set(family.name, info.which, in_force(*other, info.which));
+    }
+  }
+  return config;
+}
+
+Overrides stopped_scans(const trials::Census& earlier, const trials::Census& later) {
+  Overrides keys;
+  for (const Family& family : later.families) {
+    const Family* const was = earlier.find(family.name);
+    if (was != nullptr && scans_stopped_caching(*was, family))
+      keys[key_of(Switch::scan_caching, earlier.target_of(family.name))] = "false";
+  }
+  return keys;
+}
+
+GroupChange change_of(const Pairing& pairing) {
+  GroupChange change{&pairing, with_other_set_up(pairing), pairing.own.configs().server()};
+  change.new_config.assumed.merge(stopped_scans(pairing.other.census(), pairing.own.census()));
+  change.differences = differences(change.old_config, change.new_config);
+  const ConfigChange made = ConfigChange::between(change.old_config, change.new_config);
+  for (const auto& [name, attributes] : made.families) {
+    for (const auto& attribute : attributes)
+      change.differences.push_back(fmt::format("{} of {} (now {})", attribute.first, name.text(),
+                                               attribute_value(attribute)));
+  }
+  for (const auto& [key, value] : made.assumed)
+    change.differences.push_back(
+        fmt::format("the scans of {} (they no longer cache)", parse_table_key(key).first));
+
+  const gate::Side now(change.new_config);
+  const gate::Side was(change.old_config);
+  const gate::Transition back{now, was};
+  change.undo = gate::procedure_for(back, gate::Scope::difference);
+  change.risk_of_undo =
+      gate::Gate(change.new_config, pairing.own.census(), std::nullopt, gate::Scope::difference)
+          .objection(back.change);
+  return change;
+}
+
+// Gives the reason if the later captures lack reads that the old set-up would have cached.
+std::optional<std::string> hidden_reads(const GroupChange& change) {
+  for (const Family& family : change.servers->own.census().families) {
+    if (change.old_config.has(family.name, Switch::block_cache) &&
+        !change.new_config.has(family.name, Switch::block_cache))
+      return fmt::format("{} no longer caches its data, so a capture does not see those reads",
+                         family.name.text());
+  }
+  for (const auto& [key, value] : change.new_config.assumed) {
+    return fmt::format(
+        "the scans of {} no longer cache, and a capture cannot tell them from compactions",
+        parse_table_key(key).first);
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> unreplayed_changes(const std::deque<Pairing>& pairings,
+                                            const Cluster& before, const Cluster& after) {
+  std::vector<std::string> found;
+  for (const Pairing& pairing : pairings) {
+    const Expected<Server> was = server_of(pairing.other.configs().server());
+    const Expected<Server> is = server_of(pairing.own.configs().server());
+    if (was->memstore_share != is->memstore_share || was->offheap_memstore != is->offheap_memstore)
+      add_once(found, "the MemStore's share");
+  }
+  // The key is a family and an attribute.
+  std::map<std::pair<std::string, std::string>, std::string> stated;
+  for (const Cluster* cluster : {&before, &after}) {
+    for (const trials::Member& member : cluster->members) {
+      for (const auto& [table, families] : member.trace().setup.value().families) {
+        for (const auto& [family, attributes] : families) {
+          for (const auto& [attribute, value] : attributes) {
+            if (std::ranges::count(all_switches, attribute, &SwitchInfo::attribute) > 0) continue;
+            const std::pair key(FamilyName{table, family}.text(), attribute);
+            if (cluster == &before) stated.try_emplace(key, value);
+            if (cluster == &after && stated.contains(key) && stated[key] != value)
+              add_once(found, fmt::format("{} of {} ({}, not {})", attribute, key.first, value,
+                                          stated[key]));
+          }
+        }
+      }
+    }
+  }
+  return found;
+}
+
+// The servers of a sum are then in the order of their names, whatever their groups.
+template <class ConfigOf>
+Outcome load_under(std::deque<Pairing>& pairings, ConfigOf&& config_of) {
+  std::vector<std::shared_ptr<const Outcome>> servers;
+  for (Pairing& pairing : pairings) {
+    const Outcome outcome = pairing.own.final_outcome(config_of(pairing));
+    servers.insert(servers.end(), outcome.servers.begin(), outcome.servers.end());
+  }
+  std::ranges::sort(servers, trials::comes_before, [](const auto& one) { return one->server; });
+  return Outcome::sum_of(servers);
+}
+
+Outcome own_load(Cluster& cluster) {
+  std::deque<Pairing> own = pairings(cluster, cluster);
+  return load_under(own, [](const Pairing& pairing) { return pairing.own.configs().server(); });
+}
+
+void compare_earlier_load(Verification& found, Cluster& before, const Cluster& after) {
+  std::deque<Pairing> earlier = pairings(before, after);
+  found.with_new = load_under(earlier, [](const Pairing& pairing) {
+    ServerConfig config = with_other_set_up(pairing);
+    config.assumed.merge(stopped_scans(pairing.own.census(), pairing.other.census()));
+    return config;
+  });
+  found.with_old = found.earlier;
+  found.compared = Compared::earlier_load;
+
+  // The reads that are still seen must miss no more than that replay foretells.
+  double foretold = 0;
+  double seen = 0;
+  for (const auto& [name, table] : found.later.tables) {
+    const auto replayed = found.with_new.tables.find(name);
+    if (replayed == found.with_new.tables.end()) continue;
+    foretold += table.reads * (1 - replayed->second.hit_ratio());
+    seen += table.reads - table.hits;
+  }
+  if (search::is_a_loss(threshold::load_drift * foretold, seen, found.later.read_weight))
+    found.doubts.emplace_back(
+        "the later captures miss far more than the earlier load would, so the load has changed "
+        "too");
+}
+
+void compare(Verification& found, Cluster& before, const Cluster& after) {
+  try {
+    for (const GroupChange& change : found.changes) {
+      if (const auto why = hidden_reads(change)) throw InputError(*why);
+    }
+    found.with_old = load_under(found.pairings, with_other_set_up);
+    found.with_new = found.later;
+    return;
+  } catch (const InputError& error) {
+    found.why_not_later_load = error.what();
+  }
+  try {
+    compare_earlier_load(found, before, after);
+  } catch (const InputError& error) {
+    found.compared = Compared::counters;
+    found.doubts.emplace_back(
+        fmt::format("neither load can be replayed under the other set-up: {}", error.what()));
+  }
+}
+
+}  // namespace
+
+Verdict verdict_on(const Outcome& with_old, const Outcome& with_new) {
+  const search::Saving saving = search::Saving::between(with_old, with_new);
+  const auto matters = [&](double share) {
+    return share * std::max(with_old.storage_reads, 1.0) >=
+           std::max(threshold::least_saving * with_old.avoidable_reads(),
+                    threshold::least_reads_saved * with_old.read_weight);
+  };
+  if (saving.range.low > 0 && matters(saving.reads)) return Verdict::better;
+  if (saving.range.high < 0 && matters(-saving.reads)) return Verdict::worse;
+  return matters(saving.range.high) || matters(-saving.range.low) ? Verdict::unknown
+                                                                  : Verdict::same;
+}
+
+// Whatever a change that was not replayed did, undoing one that does harm still helps.
+Verdict trusted(Verdict verdict, const Verification& found) {
+  const bool holds =
+      found.doubts.empty() && (found.unreplayed.empty() || verdict == Verdict::worse);
+  return holds ? verdict : Verdict::unknown;
+}
+
+Verification verify(Cluster& before, Cluster& after) {
+  Verification found{
+      .pairings = pairings(after, before), .earlier = own_load(before), .later = own_load(after)};
+  for (const Pairing& pairing : found.pairings) found.changes.push_back(change_of(pairing));
+  found.unreplayed = unreplayed_changes(found.pairings, before, after);
+  const bool has_changes = std::ranges::any_of(
+      found.changes, [](const GroupChange& change) { return !change.differences.empty(); });
+  if (has_changes || found.unreplayed.empty()) {
+    compare(found, before, after);
+  } else {
+    found.compared = Compared::counters;
+  }
+  if (found.compared == Compared::counters) return found;
+
+  found.saving = search::Saving::between(found.with_old, found.with_new);
+  const Outcome& captured = found.compared == Compared::later_load ? found.later : found.earlier;
+  if (has_changes && search::agrees_with_observed(captured) == false)
+    found.doubts.emplace_back("the replay disagrees with what the servers observed");
+  if (has_changes && (!found.with_old.sample_flaw.empty() || !found.with_new.sample_flaw.empty()))
+    found.doubts.emplace_back("a cache is too small to shrink to the sample; capture all blocks");
+  found.verdict = trusted(verdict_on(found.with_old, found.with_new), found);
+  return found;
+}
+
+}  // namespace bcsim::verify
