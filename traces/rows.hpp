@@ -37,6 +37,7 @@ struct TraceNotes {
   bool listed = false;
   // Known after the first read(), but for `measured`, which may grow and change until the last.
   std::optional<ServerSetup> setup;
+  std::vector<ServerSetup> merged_setups;  // those of the servers that --interleave merges
 };
 
 // Few enough rows to stay in the CPU's cache between one loop over them and the next.

@@ -127,6 +127,7 @@ TraceSummary TraceReader::summary() const {
   summary.known_bytes = footprint_.known_bytes();
   if (notes_.listed || footprint_.listing().blocks > 0) summary.listing = footprint_.listing();
   summary.setup = notes_.setup;
+  summary.merged_setups = notes_.merged_setups;
   summary.sample_rate = notes_.sample_rate;
   summary.skipped_rows = notes_.skipped_rows;
   summary.dropped_rows = notes_.dropped_rows;

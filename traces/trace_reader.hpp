@@ -39,6 +39,7 @@ struct TraceSummary {
   uint64_t known_bytes = 0;
   std::optional<Listing> listing;  // absent if the trace does not say what the cache held
   std::optional<ServerSetup> setup;
+  std::vector<ServerSetup> merged_setups;  // those of the servers that --interleave merges
 };
 
 // Streams a trace as accesses with dense block ids. Memory follows the distinct blocks.

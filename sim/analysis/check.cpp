@@ -171,7 +171,8 @@ Check check_results(const StoredResult& baseline, const StoredResult& current,
   if (baseline.fingerprint != current.fingerprint) {
     return {fmt::format(
         "the results are of different traces: the baseline's has {} reads and fingerprint {}, the "
-        "current one's {} and {}. Replay the same trace, or remake the baseline",
+        "current one's {} and {}. Replay the same trace, or remake the baseline. For captures from "
+        "before and after a change, use `bcsim verify`",
         format_count(baseline.trace_reads), baseline.fingerprint, format_count(current.trace_reads),
         current.fingerprint)};
   }

@@ -31,7 +31,7 @@ Sentences outlier_sentences(const Outcome& load) {
   std::vector<std::string> phrases;
   for (const auto& [server, is_of_storage, factor] : outliers) {
     phrases.push_back(fmt::format(
-        "{} ({} the {})", server,
+        "{} ({} their {})", server,
         factor > 1 ? fmt::format("{:.1f} times", factor) : whole_percent(factor) + " of",
         is_of_storage ? "storage reads" : "reads"));
   }
@@ -57,9 +57,9 @@ Section set_ups_section(const trials::Cluster& cluster) {
   const ServerConfig& first = cluster.groups.front().configs().server();
   for (const trials::Replays& group : cluster.groups) {
     const ServerConfig& config = group.configs().server();
-    const std::string what =
-        &config == &first ? "HBase " + config.release.name()
-                          : "differs from the first in " + listed(differences(first, config));
+    const std::string what = &config == &first
+                                 ? "HBase " + config.release.name()
+                                 : "unlike the first, " + join(differences(first, config), "; ");
     sentences.push_back(note("{}: {}.", listed(names_of(group)), what));
   }
   return {fmt::format("The servers have {} set-ups", cluster.groups.size()),

@@ -55,12 +55,12 @@ Sentences differences_of(const Verification& found) {
   for (const verify::GroupChange& change : found.changes) {
     groups.push_back({label_of(change.servers->own)});
     for (const std::string& difference : change.differences)
-      groups.back().sentences.push_back(note("Changed: {}.", difference));
+      groups.back().sentences.push_back(note("Now {}.", difference));
   }
   Sentences sentences = joined(groups, groups.size());
   for (const std::string& difference : found.unreplayed) {
     sentences.push_back(
-        caution("Changed: {}. That changes the reads themselves, so no replay can undo it, "
+        caution("Now {}. That changes the reads themselves, so no replay can undo it, "
                 "and no figure here covers it.",
                 difference));
   }

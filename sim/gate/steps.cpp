@@ -108,14 +108,16 @@ class StepWriter {
         gone.push_back(bytes_text(size));
     }
     if (gone.empty()) return;
-    add("Check that no table on another server relies on the slots of {}. Its blocks would still "
+    add("Check that no table that was not captured relies on the slots of {}. Its blocks would "
+        "still "
         "be cached, but in larger slots.",
         listed(gone));
   }
 
   void add_first_tier_checks() {
     add("Check that {} on the heap holds the index and bloom blocks that each server reads at any "
-        "hour. This trace shows only its own; staticIndexSize and staticBloomSize in JMX give the "
+        "hour. A capture shows only those of its own time; staticIndexSize and staticBloomSize in "
+        "JMX give the "
         "most.",
         bytes_text(after_.server->first.bytes));
     if (after_.config.release.in(profile::family_may_keep_data_in_l1))

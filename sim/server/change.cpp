@@ -39,7 +39,7 @@ KeyChanges changed_keys(const Overrides& from, const Overrides& to) {
 std::vector<std::string> differences(const ServerConfig& from, const ServerConfig& to) {
   std::vector<std::string> found;
   const auto compare = [&](const std::string& what, const std::string& was, const std::string& is) {
-    if (was != is) found.push_back(fmt::format("{} ({}, not {})", what, is, was));
+    if (was != is) found.push_back(fmt::format("{} is {}, not {}", what, is, was));
   };
   const auto bytes = [](const std::optional<uint64_t>& amount) {
     return amount ? format_bytes(static_cast<double>(*amount)) : "unknown";
@@ -51,7 +51,8 @@ std::vector<std::string> differences(const ServerConfig& from, const ServerConfi
             std::to_string(to.jvm.heap));
   compare("the limit on direct memory", bytes(from.jvm.direct_memory), bytes(to.jvm.direct_memory));
   for (const auto& [key, value] : changed_keys(from.site, to.site))
-    compare(key, from.site.contains(key) ? from.site.at(key) : "unset", value.value_or("unset"));
+    compare(key, from.site.contains(key) ? from.site.at(key) : "its default",
+            value.value_or("its default"));
   return found;
 }
 

@@ -29,7 +29,7 @@ struct ConfigChange {
 };
 
 // Names each difference between two servers, but for their families, as in
-// "hbase.bucketcache.size (96, not 64)".
+// "hbase.bucketcache.size is 96, not 64".
 std::vector<std::string> differences(const ServerConfig& from, const ServerConfig& to);
 KeyChanges changed_keys(const Overrides& from, const Overrides& to);
 // The value that a family's attribute has after a change to it.

@@ -146,7 +146,7 @@ Overrides what_ifs_of(const ConfigChange& change, const Census& census) {
   for (const KeyChanges* keys : {&change.site, &change.assumed}) {
     for (const auto& [key, value] : *keys) {
       if (usual.contains(key)) what_ifs[key] = value.value_or(usual.at(key));
-      if (is_table_key(key) && census.has_rows_of(parse_table_key(key).first))
+      if (is_table_key(key))
         what_ifs[key] = attribute_value({key.substr(key.rfind('.') + 1), value});
     }
   }

@@ -57,20 +57,28 @@ GroupChange change_of(const Pairing& pairing) {
   const ConfigChange made = ConfigChange::between(change.old_config, change.new_config);
   for (const auto& [name, attributes] : made.families) {
     for (const auto& attribute : attributes)
-      change.differences.push_back(fmt::format("{} of {} (now {})", attribute.first, name.text(),
-                                               attribute_value(attribute)));
+      change.differences.push_back(
+          fmt::format("{} of {} is {}", attribute.first, name.text(), attribute_value(attribute)));
   }
   for (const auto& [key, value] : made.assumed)
     change.differences.push_back(
-        fmt::format("the scans of {} (they no longer cache)", parse_table_key(key).first));
+        fmt::format("the scans of {} do not cache", parse_table_key(key).first));
 
   const gate::Side now(change.new_config);
   const gate::Side was(change.old_config);
-  const gate::Transition back{now, was};
-  change.undo = gate::procedure_for(back, gate::Scope::difference);
+  const gate::Transition forth{was, now};
+  change.undo =
+      gate::undo_of(forth, gate::edits_of(forth, gate::Scope::difference), gate::Scope::difference);
+  // The families of the earlier captures have lived with the old set-up, so only new ones are at
+  // risk.
+  trials::Census newcomers = pairing.own.census();
+  newcomers.servers.clear();
+  std::erase_if(newcomers.families, [&](const Family& family) {
+    return pairing.other.census().find(family.name) != nullptr;
+  });
   change.risk_of_undo =
-      gate::Gate(change.new_config, pairing.own.census(), std::nullopt, gate::Scope::difference)
-          .objection(back.change);
+      gate::Gate(change.new_config, newcomers, std::nullopt, gate::Scope::difference)
+          .objection(ConfigChange::between(change.new_config, change.old_config));
   return change;
 }
 
@@ -97,7 +105,7 @@ std::vector<std::string> unreplayed_changes(const std::deque<Pairing>& pairings,
     const Expected<Server> was = server_of(pairing.other.configs().server());
     const Expected<Server> is = server_of(pairing.own.configs().server());
     if (was->memstore_share != is->memstore_share || was->offheap_memstore != is->offheap_memstore)
-      add_once(found, "the MemStore's share");
+      add_once(found, "the MemStore has another share");
   }
   // The key is a family and an attribute.
   std::map<std::pair<std::string, std::string>, std::string> stated;
@@ -110,7 +118,7 @@ std::vector<std::string> unreplayed_changes(const std::deque<Pairing>& pairings,
             const std::pair key(FamilyName{table, family}.text(), attribute);
             if (cluster == &before) stated.try_emplace(key, value);
             if (cluster == &after && stated.contains(key) && stated[key] != value)
-              add_once(found, fmt::format("{} of {} ({}, not {})", attribute, key.first, value,
+              add_once(found, fmt::format("{} of {} is {}, not {}", attribute, key.first, value,
                                           stated[key]));
           }
         }

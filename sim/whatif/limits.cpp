@@ -35,6 +35,13 @@ void check_switch(const std::string& target, Switch which, bool value, const Rec
     return std::ranges::any_of(stores, [&](const Store* store) { return test(*store); });
   };
 
+  // Each row says whether it is in memory, but the other switches go by what was recorded.
+  if (which != Switch::in_memory && any([&](auto& store) { return store.mixed.contains(which); })) {
+    fail(
+        "{} cannot be varied with --interleave, as the servers' set-ups differ in it; replay each "
+        "by itself",
+        key);
+  }
   if (which == Switch::block_cache && value &&
       any([&](auto& store) { return !store.has(which); })) {
     fail(

@@ -35,12 +35,17 @@ ServerSwitches server_switches(const ServerSetup& setup) {
   return switches;
 }
 
-const ServerSetup::Properties* stated_attributes(const TraceSummary& trace, const Store& store) {
-  if (!trace.setup) return nullptr;
-  const auto table = trace.setup->families.find(store.table);
-  if (table == trace.setup->families.end()) return nullptr;
+const ServerSetup::Properties* stated_attributes(const ServerSetup& setup, const Store& store) {
+  const auto table = setup.families.find(store.table);
+  if (table == setup.families.end()) return nullptr;
   const auto family = table->second.find(store.family);
   return family == table->second.end() ? nullptr : &family->second;
+}
+
+void add_differences(std::set<Switch>& mixed, const Switches& one, const Switches& other) {
+  for (const SwitchInfo& info : all_switches) {
+    if (value_in(one, info.which) != value_in(other, info.which)) mixed.insert(info.which);
+  }
 }
 
 std::optional<Switch> switch_behind(const Access& insert) {
@@ -152,8 +157,13 @@ Recorded StoreCounter::finish(const TraceSummary& trace) {
       store.family = trace.families[family];
     }
   }
-  if (trace.setup) {
-    recorded.server = server_switches(*trace.setup);
+  const std::vector<ServerSetup> setups =
+      trace.setup ? std::vector{*trace.setup} : trace.merged_setups;
+  std::set<Switch> mixed;
+  if (!setups.empty()) {
+    recorded.server = server_switches(setups.front());
+    for (const ServerSetup& setup : setups)
+      add_differences(mixed, recorded.server.switches, server_switches(setup).switches);
   } else {
     infer_server_switches(recorded);
   }
@@ -162,8 +172,15 @@ Recorded StoreCounter::finish(const TraceSummary& trace) {
     store.attributes[Switch::block_cache] = store.data_reads == 0 || store.caching_data_reads > 0;
     for (const auto& [which, on] : counts_[store.tenant][store.family_id].seen)
       store.attributes[which] = !recorded.server_has(which);
-    if (const auto* const stated = stated_attributes(trace, store))
+    store.mixed = mixed;
+    bool is_stated = false;
+    for (const ServerSetup& setup : setups) {
+      const auto* const stated = stated_attributes(setup, store);
+      if (stated == nullptr) continue;
+      const Switches earlier = store.attributes;
       take_attributes(store.attributes, *stated);
+      if (std::exchange(is_stated, true)) add_differences(store.mixed, earlier, store.attributes);
+    }
   }
   return recorded;
 }

@@ -44,9 +44,11 @@ class Family:
         return f"# family: {self.table} {self.family} {attributes} {self.attributes}".strip()
 
 
-def capture(*families, site, release="2.6.6", heap=GIB, xmx=0, direct=0, seconds=600, rows=()):
+def capture(
+    *families, site, release="2.6.6", heap=GIB, xmx=0, direct=0, seconds=600, rows=(), seed=1
+):
     """A version 2 trace with a set-up and a listing. `rows` are spread among the reads."""
-    dice = random.Random(1)
+    dice = random.Random(seed)
     lines = ["# bcsim-trace: 2", COLUMNS, f"# release: {release}", f"# heap: {heap}"]
     lines += [f"# xmx: {xmx or heap}", f"# direct_memory: {direct or heap}"]
     lines += [f"# property: {key}={value}" for key, value in site.items()]

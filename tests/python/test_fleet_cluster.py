@@ -1,4 +1,4 @@
-"""`bcsim fleet` when processes die. The Dask scheduler and workers are real, on loopback."""
+"""`fleet` and `--cluster` when processes die. The Dask scheduler and workers are real, on loopback."""
 
 import json
 import os
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,13 @@ case "$*" in *--threads=*)
 esac
 """
 SURVIVOR = "until [ -e hanging ]; do sleep 0.1; done"
+# This one passes the survey and two trials of each server on, and then hangs in the third.
+DOOMED_IN_A_SEARCH = """
+case "$1" in trials)
+  { sed -u 3q; read -r next && touch hanging && sleep 600; } | {program} "$@"
+  exit
+esac
+"""
 
 
 @pytest.fixture
@@ -58,21 +66,31 @@ def wait_until(condition):
         time.sleep(0.1)
 
 
-def test_losing_a_worker_changes_nothing(bcsim, write, workload, start):
-    traces = [write(workload(reads=2000 + 300 * n, seed=n), f"rs{n}.csv") for n in range(8)]
+@pytest.fixture
+def dask_cluster(bcsim, write, start):
+    """Starts a scheduler, and a worker for each prelude. Returns its address and the workers."""
+    return partial(start_dask, bcsim, write, start)
+
+
+def start_dask(bcsim, write, start, **preludes):
     dask = (sys.executable, "-m", "dask")
     start(*dask, "scheduler", *LOOPBACK, "--port=0", "--scheduler-file=scheduler.json")
     workers = []
-    for name, prelude in (("doomed", DOOMED), ("survivor", SURVIVOR)):
+    for name, prelude in preludes.items():
         program = write_program(write, name, prelude, bcsim)
         alone = ("--no-nanny", "--nthreads=1", "--local-directory=.")
         call = (*dask, "worker", "--scheduler-file=scheduler.json", *LOOPBACK, *alone)
         workers.append(start(*call, BCSIM=str(program)))
-    bcsim("fleet", *traces, *CACHES, "--work-dir=local", "-o", "local.json")
     wait_until(Path("scheduler.json").exists)
     with Client(scheduler_file="scheduler.json", set_as_default=False) as client:
-        client.wait_for_workers(2, timeout=PATIENCE)
-        address = client.scheduler.address
+        client.wait_for_workers(len(workers), timeout=PATIENCE)
+        return client.scheduler.address, workers
+
+
+def test_losing_a_worker_changes_nothing(bcsim, write, workload, start, dask_cluster):
+    traces = [write(workload(reads=2000 + 300 * n, seed=n), f"rs{n}.csv") for n in range(8)]
+    address, workers = dask_cluster(doomed=DOOMED, survivor=SURVIVOR)
+    bcsim("fleet", *traces, *CACHES, "--work-dir=local", "-o", "local.json")
 
     fleet = start(
         bcsim.program, "fleet", *traces, *CACHES, "--scheduler", address, "-o", "far.json"
@@ -84,6 +102,32 @@ def test_losing_a_worker_changes_nothing(bcsim, write, workload, start):
     assert fleet.wait(PATIENCE) == 0
     assert Path("far.json").read_bytes() == Path("local.json").read_bytes()
     assert json.loads(Path("far.json").read_text())["trace"]["reads"] == 8 * 2000 + 28 * 300
+
+
+def test_a_clusters_answer_is_the_same_on_dask_and_after_losing_a_worker(
+    bcsim, write, start, dask_cluster
+):
+    captures = sorted(bcsim.root.glob("traces/samples/cluster/*/rs[12].bcap.zst"))
+    broken = write("time,key\nnoon,a\n", "broken.csv")
+    doomed = DOOMED_IN_A_SEARCH.replace("{program}", str(bcsim.program))
+    address, workers = dask_cluster(doomed=doomed, survivor="")
+    # An automatic warm-up must come out alike on the worker that takes over.
+    advise = "advise", "--cluster", *captures, broken, "--warmup=auto"
+    bcsim(*advise, "-o", "local.json", code=1)
+
+    far = start(bcsim.program, *advise, "--scheduler", address, "-o", "far.json")
+    wait_until(Path("hanging").exists)
+    assert far.poll() is None
+    os.killpg(workers[0].pid, signal.SIGKILL)
+
+    assert far.wait(PATIENCE) == 1
+    assert json.loads(Path("far.json").read_text()) == json.loads(Path("local.json").read_text())
+    assert json.loads(Path("far.json").read_text())["changes"]
+    for question in (
+        ("plan", "--cluster", *captures, "--target=0.6", "--set=table.users.IN_MEMORY=true"),
+        ("verify", "--before", *captures[2:], "--after", *captures[:2]),
+    ):
+        assert bcsim.json(*question, "--scheduler", address) == bcsim.json(*question)
 
 
 def test_an_interrupted_run_ends_its_tasks_and_keeps_the_finished(bcsim, write, start):

@@ -15,6 +15,11 @@ ROOT = Path(__file__).parents[2]
 SCHEMA = json.loads((ROOT / "configs/result-schema.json").read_text())
 TRACE = ROOT / "tests/released/stored/server.bcsim"
 SITE = f"--hbase-site={TRACE.with_name('hbase-site.xml')} --heap=1g"
+CLUSTER = ROOT / "traces/samples/cluster"
+BEFORE, AFTER = (
+    " ".join(f"{CLUSTER}/{side}/rs{n}.bcap.zst" for n in (1, 2, 3)) for side in ("before", "after")
+)
+MIXED = f"{CLUSTER}/before/rs1.bcap.zst {CLUSTER}/after/rs2.bcap.zst"
 COMMANDS = {
     "run": f"run {TRACE} --policy=combined,lru,pfoo-l --l1-size=1m --size=30m",
     "timed": f"run {TRACE} --policy=bucket --size=30m --timed",
@@ -25,6 +30,12 @@ COMMANDS = {
     "plan": f"plan {TRACE} {SITE} --policy=lru,bucket --target=0.7",
     "advise": f"advise {ROOT}/traces/samples/warm-server.bcap.zst --limit=60000",
     "tune": f"tune {TRACE} --policy=bucket --size=30m --replays=12",
+    "advise-cluster": f"advise --cluster {BEFORE}",
+    "advise-set-ups": f"advise --cluster {MIXED}",
+    "advise-short": f"advise {ROOT}/traces/samples/warm-server.bcap.zst --limit=3000",
+    "plan-cluster": f"plan --cluster {MIXED} --target=0.6",
+    "verify": f"verify --before {BEFORE} --after {AFTER} --advice=advice.json",
+    "verify-worse": f"verify --before {AFTER} --after {BEFORE}",
 }
 
 
@@ -61,7 +72,9 @@ def places(value, steps=()):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_schema_has_all_that_is_written_and_read(bcsim, monkeypatch, name):
-    bcsim(*COMMANDS[name].split(), "-o", "result.json")
+    if name == "verify":
+        bcsim(*COMMANDS["advise-cluster"].split(), "-o", "advice.json")
+    bcsim(*COMMANDS[name].split(), "-o", "result.json", code=int(name == "verify-worse"))
     result = json.loads(Path("result.json").read_text())
     jsonschema.validate(result, SCHEMA)
     assert [steps for steps in places(result) if not is_described(steps)] == []

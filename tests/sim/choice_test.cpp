@@ -147,6 +147,21 @@ TEST_CASE("nothing is advised where the simulation disagrees with the server") {
   CHECK(choice.titles.empty());
 }
 
+TEST_CASE("a change is judged by the low end of its range") {
+  // With the change, a running server would have had so many fewer misses, or so many more.
+  const auto unsure = [](double fewer, double more) {
+    return [=](const ServerConfig& config, trials::Outcome& made) {
+      if (is_made(config, "fix")) made.warm_misses = {made.misses - fewer, made.misses + more};
+    };
+  };
+  const Choice proven({{"fix", Kind::fix, 0.5}}, unsure(40'000, 0));
+  CHECK(proven.advice.changes.at(0).saving.range.high == Approx(0.9));
+  const Choice unproven({{"fix", Kind::fix, 0.5}}, unsure(40'000, 60'000));
+  CHECK(unproven.titles.empty());
+  CHECK(unproven.advice.unproven.at(0).saving.range.low == Approx(-0.1));
+  CHECK(unproven.advice.verdict == search::Advice::Verdict::capture_longer);
+}
+
 TEST_CASE("a plan takes the smallest size that reaches the target and spares the idle table") {
   // The hit ratio is 0.9 at 1,000 MiB. `reports` starts to lose below 1,500 MiB, and may lose 49.
   const auto mebibytes = [](const ServerConfig& config) {

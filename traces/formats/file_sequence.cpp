@@ -28,6 +28,7 @@ class FileSequence final : public RowSource {
       if (const size_t count = current_->read(rows, keys)) {
         context_.begin_rows();
         at_place(files_[opened_ - 1], [&] { order_.add(rows.first(count)); });
+        note_times(rows.first(count));
         return count;
       }
     }
@@ -47,8 +48,39 @@ class FileSequence final : public RowSource {
   }
 
  private:
+  struct Stretch {
+    std::string path;
+    Nanos first = no_time;
+    Nanos last = no_time;
+  };
+
+  // Threads may log a few rows out of order as a file rolls over, which is no overlap.
+  void note_times(std::span<const Access> rows) {
+    if (files_.size() == 1 || has_warned_ || rows.back().time == no_time) return;
+    if (stretch_.first == no_time)
+      stretch_ = {files_[opened_ - 1],
+                  rows.front().time == no_time ? rows.back().time : rows.front().time};
+    stretch_.last = rows.back().time;
+    if (earlier_.first == no_time) return;
+    const auto between = [](Nanos from, Nanos to) {
+      return static_cast<double>(to) - static_cast<double>(from);
+    };
+    const double overlap =
+        between(std::max(earlier_.first, stretch_.first), std::min(earlier_.last, stretch_.last));
+    if (overlap <= 0 ||
+        overlap < std::min<double>(second, between(earlier_.first, earlier_.last) / 2))
+      return;
+    has_warned_ = true;
+    context_.warn(fmt::format(
+        "{} overlaps {} in time, yet they are read one after the other, as one server's. If they "
+        "are "
+        "of several servers, give `advise` or `plan` one argument for each, and --cluster",
+        stretch_.path, earlier_.path));
+  }
+
   void open_next() {
     current_.reset();
+    if (stretch_.first != no_time) earlier_ = std::exchange(stretch_, {});
     while (!current_ && opened_ < files_.size()) {
       std::optional<Unpacked> file = early_.take(opened_);
       std::string path = files_[opened_++];
@@ -77,6 +109,9 @@ class FileSequence final : public RowSource {
   EarlyFiles early_{files_, std::max(context_.helper_threads(), 1U) - 1};
   size_t opened_ = 0;
   ListingOrder order_;
+  Stretch earlier_;  // of the last file that had times
+  Stretch stretch_;
+  bool has_warned_ = false;
   std::unique_ptr<RowSource> current_;
 };
 

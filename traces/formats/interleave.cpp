@@ -75,6 +75,7 @@ class Interleaved final : public RowSource {
       }
       options.paths = {path};
       const ServerRows& server = servers_.emplace_back(options);
+      if (server.notes.setup) notes.merged_setups.push_back(*server.notes.setup);
       if (server.notes.sample_rate != servers_.front().notes.sample_rate) {
         fail("{} and {} are samples at different rates, which cannot share a cache",
              servers_.front().path, path);

@@ -23,7 +23,10 @@ def render_page(
     subjects = [title_of(one.document) for one in decisions] + [one.title for one in studies]
     several = len(subjects) > 1
     subject = counted(len(subjects), "result" if decisions else "trace") if several else subjects[0]
-    title = title or f"{'Block cache advice for' if decisions else 'Block caches on'} {subject}"
+    opening = "Block cache advice for" if decisions else "Block caches on"
+    if decisions and all(one.document["compared"] for one in decisions):
+        opening = "A change to the block cache of"
+    title = title or f"{opening} {subject}"
     heading = "h3" if several else "h2"
     bodies = [decision_html(decision, palette, heading) for decision in decisions]
     bodies += [_study(study, palette, heading) for study in studies]

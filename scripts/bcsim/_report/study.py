@@ -92,6 +92,8 @@ def _make_study(documents: list[Node], wanted: float | None) -> Study:
 def title_of(document: Node) -> str:
     if servers := list(document["fleet"]["servers"]):
         return f"a fleet of {counted(len(servers), 'RegionServer')}"
+    if len(servers := list(document["servers"])) > 1:
+        return counted(len(servers), "RegionServer")
     names = [PurePath(name_of(path)).name or "." for path in document["trace"]["paths"]]
     return listed(["standard input" if n == "-" else n for n in names] or ["a trace"], most=2)
 

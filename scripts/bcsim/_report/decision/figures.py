@@ -63,7 +63,7 @@ def curve(plan: Node, palette: Palette) -> Chart:
     caption = "Each line is a replay of the trace."
     if plan["deciding_server"]:
         name = name_of(plan["deciding_server"])
-        caption = f"Each line is the sum of the servers that are set up as {name}, so it may pass the target before {name} does."
+        caption = f"Each line sums the servers, so it may pass the target before {name} does."
     return Chart(title, caption + WARM_CAPTION * has_band, figure)
 
 
