@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "common/units.hpp"
+#include "traces/gaps.hpp"
 
 namespace bcsim::threshold {
 
@@ -14,14 +15,24 @@ namespace bcsim::threshold {
 inline constexpr double fills_that_bound_the_start = 1.8;
 // A full cache is only this full on average, because it evicts in runs.
 inline constexpr double mean_fill = 0.9;
+// Another cache would have held other blocks than the listed ones. That gains or loses this share
+// of the hits that a replay owes to the listing. docs/validation.md says how these were chosen.
+inline constexpr double drift = 0.15;
+// It is this share for a cache that ranks its blocks in another way, as with another policy.
+inline constexpr double drift_if_reranked = 0.5;
+// Two caches gain alike from blocks that neither replay knows, to within this share of the gain.
+inline constexpr double unlike_gains = 0.25;
+// A sample moves even a saving of nothing, as much as it would move a saving of this share.
+inline constexpr double least_sampled_saving = 0.02;
+// The start no longer matters once it leaves this share of the misses in doubt, or `wide_range`.
+inline constexpr double settled_share = 0.1;
 // A range of hit ratios that is narrower than this is printed as one figure.
 inline constexpr double wide_range = 0.005;
 // A live server's threads move its hit ratio by less than this.
 inline constexpr double agreement = 0.01;
 // A day has every nightly job. A capture that was started for 24 hours falls a little short.
 inline constexpr Nanos whole_day = second * 3600 * 47 / 2;
-// No running server is silent for this long, so a longer pause lies between two captures.
-inline constexpr Nanos longest_pause = second * 60 * 30;
+inline constexpr Nanos longest_pause = Gaps::longest_pause;
 
 // Memory.
 

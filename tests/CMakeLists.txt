@@ -21,3 +21,4 @@ foreach(layer common traces policies sim)
 endforeach()
 
 add_subdirectory(fuzz)
+add_subdirectory(coverage)

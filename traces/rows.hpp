@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -37,6 +38,7 @@ struct TraceNotes {
   bool listed = false;
   // Known after the first read(), but for `measured`, which may grow and change until the last.
   std::optional<ServerSetup> setup;
+  std::set<Nanos> file_starts;  // the time of each later file's first row, as the file has it
 };
 
 // Few enough rows to stay in the CPU's cache between one loop over them and the next.

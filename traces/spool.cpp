@@ -55,9 +55,11 @@ TraceOptions Spool::transcript_of(const TraceOptions& trace,
   }
   return {.paths = trace.paths,
           .rate = trace.rate,
-          .generate = [copy, format = original.format](TraceNotes& notes) {
+          .generate = [copy, format = original.format,
+                       starts = original.file_starts](TraceNotes& notes) {
             std::unique_ptr<RowSource> rows = open_rows(*copy, notes);
             notes.format = format;
+            notes.file_starts = starts;
             return rows;
           }};
 }

@@ -104,6 +104,7 @@ void TraceReader::tally(std::span<Access> rows) {
     fail("{}: the times span more than a century; give their unit, as in --columns time=COLUMN:us",
          options_.paths.front());
   }
+  if (has_own_times) summary_.gaps.add(rows, reads == rows.size(), notes_.file_starts, origin);
   summary_.time_steps_back += steps_back;
   summary_.rows += rows.size();
   summary_.reads += reads;

@@ -9,6 +9,7 @@
 
 #include "traces/block_index.hpp"
 #include "traces/footprint.hpp"
+#include "traces/gaps.hpp"
 #include "traces/rows.hpp"
 #include "traces/trace_options.hpp"
 
@@ -23,7 +24,7 @@ struct TraceSummary {
   uint64_t blocks = 0;           // that some row reads or inserts
   uint64_t footprint_bytes = 0;  // each of those once, at its first size above zero
   bool has_time = false;
-  Nanos duration = 0;
+  Nanos duration = 0;  // from the first row to the last
   uint64_t time_steps_back = 0;
   // Of the rows' content. Blocks and tenants count by number, not name, and times from the first.
   uint64_t fingerprint = 0;
@@ -39,6 +40,9 @@ struct TraceSummary {
   uint64_t known_bytes = 0;
   std::optional<Listing> listing;  // absent if the trace does not say what the cache held
   std::optional<ServerSetup> setup;
+  Gaps gaps;
+
+  Nanos observed_time() const { return gaps.observed_time(0, duration); }
 };
 
 // Streams a trace as accesses with dense block ids. Memory follows the distinct blocks.

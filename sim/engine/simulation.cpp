@@ -147,7 +147,7 @@ void Simulation::close_window() {
 RunResult Simulation::finish(const TraceSummary& trace) {
   require_measured_reads(measuring_ ? reads_ : 0, trace);
   RunResult result = run_.blank_result();
-  result.duration = time_ - start_time_;
+  result.duration = trace.gaps.observed_time(start_time_, time_);
   if (timed_) result.timed = timed_->finish();
   close_window();
   result.windows = windows_.take();

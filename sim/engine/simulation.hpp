@@ -32,6 +32,7 @@ class Simulation {
 
   const Settings& settings() const { return settings_; }
   CacheState state() const { return cache_->state(); }
+  bool holds(BlockId block) const { return cache_->contains(block); }
   void listen(Tallies::ReadListener listener) { tallies_.listen(std::move(listener)); }
 
   const Tallies& tallies() const { return tallies_; }

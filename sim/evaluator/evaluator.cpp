@@ -8,7 +8,6 @@
 #include "policies/next_use_index.hpp"
 #include "sim/evaluator/methods.hpp"
 #include "sim/evaluator/run_warnings.hpp"
-#include "sim/server/server.hpp"
 #include "sim/whatif/limits.hpp"
 
 namespace bcsim {
@@ -70,18 +69,6 @@ Evaluator::Evaluator(const Evaluator& other, const WhatIfNeeds& needs)
   recorded(needs);
 }
 
-// As the capture's own set-up has it, whatever else the user asks for.
-ListedCache Evaluator::listed_cache() const {
-  const TraceSummary& trace = head();
-  if (!trace.listing || !trace.setup) return {};
-  const Expected<Server> server = Server::from_setup(*trace.setup);
-  if (!server) return {};
-  const double first = trace.sample_rate * static_cast<double>(server->first.bytes);
-  const double behind = trace.sample_rate * static_cast<double>(server->second.bytes);
-  return server->policy->about.splits_by_type ? ListedCache{behind, first}
-                                              : ListedCache{first + behind};
-}
-
 const FirstPass& Evaluator::first_pass(
     const std::function<void(const Batch&, const Catalog&)>& watcher) {
   if (first_pass_ && !watcher) return *first_pass_;
@@ -94,7 +81,8 @@ const FirstPass& Evaluator::first_pass(
   }
   FirstPass found;
   NextUseIndexBuilder next_uses;
-  if (measuring_.warmup.automatic) start_.emplace(ReplayOptions{}, listed_cache());
+  if (measuring_.warmup.automatic)
+    start_.emplace(ReplayOptions{.recorded = prepared_ ? prepared_->recorded : nullptr}, head());
   const BatchWatcher finder{[&](const Batch& batch) {
     found.popularity.feed(batch);
     if (measuring_.looks_ahead) next_uses.add(batch.rows, batch.blocks, pass->catalog());
@@ -182,8 +170,7 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Query& query) {
     std::vector<BatchSink> sinks = methods.sinks();
     if (number == 0 && query.watcher) sinks.push_back(query.watcher);
     const bool finds_range = !warm_range_ && !query.limit && !is_edited_;
-    if (finds_range)
-      sinks.push_back(sink_into(warm_range_.emplace(options, head().sample_rate, listed_cache())));
+    if (finds_range) sinks.push_back(sink_into(warm_range_.emplace(options, head())));
 
     const TraceSummary trace = pass->feed(sinks, measuring_.threads,
                                           within_pass(progress_, number, number + passes.size()),

@@ -90,7 +90,6 @@ class Evaluator {
 
  private:
   void check_what_ifs(std::span<const Run> runs, Results& results);
-  ListedCache listed_cache() const;
   ReplayOptions replay_options(std::span<const Run> runs, const Query& query);
   uint64_t memory_for_a_pass() const;
 

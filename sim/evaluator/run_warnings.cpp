@@ -171,9 +171,9 @@ std::string capture_length(double reads, const TraceSummary& trace) {
   const double unit = std::pow(10, std::max(0.0, std::floor(std::log10(reads)) - 1));
   const double rounded = std::min(std::ceil(reads / unit) * unit, 1e19);
   std::string count = format_count(static_cast<uint64_t>(rounded)) + " reads";
-  if (trace.duration == 0) return count;
-  return fmt::format("{} ({})", format_duration(rounded * ratio(trace.duration, trace.reads)),
-                     count);
+  const Nanos time = trace.observed_time();
+  if (time == 0) return count;
+  return fmt::format("{} ({})", format_duration(rounded * ratio(time, trace.reads)), count);
 }
 
 }  // namespace bcsim

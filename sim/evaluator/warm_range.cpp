@@ -1,11 +1,30 @@
 #include "sim/evaluator/warm_range.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "sim/evaluator/sampler.hpp"
 #include "sim/thresholds.hpp"
 
 namespace bcsim {
+namespace {
+
+// The width in reads grows ever more slowly, as new blocks come ever more slowly, and it stops once
+// they have filled the unseen room. Either fact gives a length that is enough.
+double reads_to_settle(const ColdStart::Uncertainty& start, double reads, double least_miss_ratio) {
+  const double tolerated =
+      std::max(threshold::wide_range, threshold::settled_share * least_miss_ratio);
+  const double drift = start.drift.low + start.drift.high;
+  double enough = (start.unseen_blocks + drift) / tolerated;
+  const double late_rate = ratio(2 * start.late_first_reads, reads);
+  if (late_rate < tolerated) {
+    enough =
+        std::min(enough, (start.unseen_hits + drift - late_rate * reads) / (tolerated - late_rate));
+  }
+  return std::max(reads, enough);
+}
+
+}  // namespace
 
 void WarmRange::feed(const Batch& batch) {
   start_.feed(batch);
@@ -35,24 +54,31 @@ Warm WarmRange::of(const Run& run, const RunResult& result) const {
   // even if the blocks that the trace reads first are unusually small.
   const double missed_bytes =
       std::max(static_cast<double>(counted.bytes - counted.hit_bytes), misses * mean_block_size_);
-  const double fills = ratio(missed_bytes, run.replayed_capacity() + run.replayed_l1_capacity());
+  const double fills = ratio(missed_bytes, run.replayed_capacity() + run.replayed_l1_capacity()) /
+                       static_cast<double>(start_.captures());
   const double most = misses * threshold::fills_that_bound_the_start /
                       std::max(fills, threshold::fills_that_bound_the_start);
-  const double scale = std::min(1.0, ratio(most, uncertainty.more_hits + uncertainty.fewer_hits));
+  const double unseen_hits = std::min(most, uncertainty.unseen_hits);
   const double error = result.hit_ratio_error.value_or(0) * reads;
-  Range missed{std::max(0.0, misses - scale * uncertainty.more_hits - error),
-               std::min(reads, misses + scale * uncertainty.fewer_hits + error)};
+  const double fewest = misses - std::min(most, unseen_hits + uncertainty.drift.low);
+  Range missed{std::max(0.0, fewest - error),
+               std::min(reads, misses + uncertainty.drift.high + error)};
 
-  Warm warm{.reads_to_settle = start_.reads_to_settle(run)};
+  Warm warm{.reads_to_settle = reads_to_settle(uncertainty, static_cast<double>(start_.reads()),
+                                               ratio(fewest, reads))};
+  if (sample_rate_ < 1) warm.sample_flaw = Sampler::flaw(run, mean_block_size_);
+  // The real cache loses less of its room to buckets that are nearly empty, and at best misses only
+  // first reads.
+  if (!warm.sample_flaw.empty() && !run.empty_state.tiers.back().classes.empty())
+    missed.low =
+        std::clamp(static_cast<double>(counted.cold_misses) - unseen_hits, 0.0, missed.low);
+  warm.parts = {.drift_down = misses - unseen_hits - missed.low,
+                .unseen_room = uncertainty.unseen_room};
   Range all{reads, reads};
   if (sample_rate_ < 1) {
-    warm.sample_flaw = Sampler::flaw(run, mean_block_size_);
-    // The real cache loses less of its room to buckets that are nearly empty, and at best misses
-    // only first reads.
-    if (!warm.sample_flaw.empty() && !run.empty_state.tiers.back().classes.empty())
-      missed.low = std::max(0.0, std::min(missed.low, static_cast<double>(counted.cold_misses) -
-                                                          uncertainty.more_hits));
     const Range luck = luck_.misses(counted.reads - counted.hits);
+    warm.parts.sampling = {missed.low * (1 - luck.low), missed.high * (luck.high - 1)};
+    warm.parts.sampling_variance = std::pow(misses * (luck.high - 1) / 2, 2);
     missed = {missed.low * luck.low, missed.high * luck.high};
     all = {reads * luck_.reads().low, reads * luck_.reads().high};
   }

@@ -10,8 +10,11 @@ namespace bcsim {
 // serves all runs on it.
 class WarmRange {
  public:
-  WarmRange(const ReplayOptions& options, double sample_rate, ListedCache listed)
-      : sample_rate_(sample_rate), start_(options, listed), luck_(options), live_(sample_rate) {}
+  WarmRange(const ReplayOptions& options, const TraceSummary& head)
+      : sample_rate_(head.sample_rate),
+        start_(options, head),
+        luck_(options),
+        live_(sample_rate_) {}
 
   void feed(const Batch& batch);
   void feed_plain(const PlainBatch& batch);

@@ -140,12 +140,22 @@ struct Range {
   double high = 0;
 };
 
+// Why a range of misses is as wide as it is. The rest of its low side is the first reads that may
+// have hit in the room that the trace cannot see, and the rest of its high side is drift.
+struct WarmParts {
+  Range sampling;  // how far the luck of a sample moves each end
+  double sampling_variance = 0;
+  double drift_down = 0;   // the misses that another history of this cache may have saved
+  double unseen_room = 0;  // in bytes of blocks as the trace has them
+};
+
 // What a cache would have got on these reads, had it been running before the trace began.
 struct Warm {
   Range hit_ratio;
   Range misses;
+  WarmParts parts;
   std::optional<double> filled_share;  // only of a cache that the trace never fills
-  double reads_to_settle = 0;          // a trace this long leaves the start behind
+  double reads_to_settle = 0;          // with so many, the start leaves the range narrow
   std::string_view sample_flaw;        // why a sampled capture misrepresents this cache, if it does
 };
 
@@ -173,7 +183,7 @@ struct RunResult {
   std::optional<double> hit_ratio_error;  // of a sample: holds a full replay 9 times in 10
 
   uint64_t warmup_reads = 0;
-  Nanos duration = 0;  // after the warm-up
+  Nanos duration = 0;  // after the warm-up, and without the gaps between captures
   ReadFigures reads;
   CacheFigures cache;
   std::vector<CacheFigures> tiers;  // empty with one tier

@@ -47,6 +47,11 @@ Outcome Outcome::of(const RunResult& result) {
   if (const std::optional<Warm>& warm = result.warm) {
     outcome.warm_hit_ratio = warm->hit_ratio;
     outcome.warm_misses = {whole(warm->misses.low), whole(warm->misses.high)};
+    const WarmParts& parts = warm->parts;
+    outcome.warm_parts = {{whole(parts.sampling.low), whole(parts.sampling.high)},
+                          whole(whole(parts.sampling_variance)),
+                          whole(parts.drift_down),
+                          whole(parts.unseen_room)};
     outcome.reads_to_settle = warm->reads_to_settle;
     outcome.sample_flaw = warm->sample_flaw;
   }
@@ -73,7 +78,11 @@ Outcome& Outcome::operator+=(const Outcome& other) {
     warm_hit_ratio.*end = ratio(
         warm_hit_ratio.*end * reads + other.warm_hit_ratio.*end * other.reads, reads + other.reads);
     warm_misses.*end += other.warm_misses.*end;
+    warm_parts.sampling.*end += other.warm_parts.sampling.*end;
   }
+  for (const auto part :
+       {&WarmParts::sampling_variance, &WarmParts::drift_down, &WarmParts::unseen_room})
+    warm_parts.*part += other.warm_parts.*part;
   // The captures may differ in length. This one makes the sum's storage reads a second theirs.
   const double rate = ratio(storage_reads, duration) + ratio(other.storage_reads, other.duration);
   duration = rate > 0 ? std::llround((storage_reads + other.storage_reads) / rate)

@@ -47,6 +47,7 @@ struct Outcome : Counts {
   // These hold what a cache would have got, had it been running before the trace began.
   Range warm_hit_ratio;
   Range warm_misses;
+  WarmParts warm_parts;
   double observed_reads = 0;  // the trace has the real cache's answer to so many
   double observed_hits = 0;
   Nanos duration = 0;

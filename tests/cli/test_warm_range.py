@@ -6,8 +6,6 @@ from pathlib import Path
 
 import pytest
 
-import warm_coverage
-
 MIB = 2**20
 ROOT = Path(__file__).parents[2]
 CASES = Path(__file__).parent / "cases"
@@ -60,18 +58,6 @@ def test_room_that_the_listed_cache_left_unused_is_known_to_be_empty(bcsim, writ
     # The server's cache is 400 MiB. One of 800 MiB, 90% full, may hold 360 blocks more.
     assert ends(bcsim.json("run", trace)["runs"][0]) == (0.001, 0.001)
     assert ends(bcsim.run(trace, "lru", "800MiB")) == pytest.approx((0.001, 0.361), abs=0.002)
-
-
-@pytest.mark.many_replays
-def test_the_range_holds_a_replay_with_the_whole_history(bcsim):
-    traces = [ROOT / f"tests/golden/{name}.csv.zst" for name in ("mixed", "gets", "churn")]
-    cases = [case for trace in traces for case in warm_coverage.cases_of(bcsim.program, trace)]
-    for policy in warm_coverage.POLICIES:
-        held = [case.is_held for case in cases if case.policy == policy]
-        assert sum(held) >= 0.9 * len(held) > 30
-    widths = [case.width_by_miss_ratio for case in cases if case.fills >= 10]
-    assert len(widths) > 10
-    assert max(widths) <= 0.2
 
 
 def test_a_real_warm_server_lies_in_the_range(bcsim):

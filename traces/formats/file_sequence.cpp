@@ -1,5 +1,6 @@
 // Implements open_rows(): files and folders, one after another, as one trace.
 #include <filesystem>
+#include <utility>
 
 #include "common/error.hpp"
 #include "traces/formats/early_files.hpp"
@@ -26,6 +27,8 @@ class FileSequence final : public RowSource {
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
     for (; current_; open_next()) {
       if (const size_t count = current_->read(rows, keys)) {
+        if (std::exchange(is_at_file_start_, false) && context_.has_rows())
+          context_.notes().file_starts.insert(rows.front().time);
         context_.begin_rows();
         at_place(files_[opened_ - 1], [&] { order_.add(rows.first(count)); });
         return count;
@@ -49,6 +52,7 @@ class FileSequence final : public RowSource {
  private:
   void open_next() {
     current_.reset();
+    is_at_file_start_ = true;
     while (!current_ && opened_ < files_.size()) {
       std::optional<Unpacked> file = early_.take(opened_);
       std::string path = files_[opened_++];
@@ -76,6 +80,7 @@ class FileSequence final : public RowSource {
   // One helper is best spent on the file at hand.
   EarlyFiles early_{files_, std::max(context_.helper_threads(), 1U) - 1};
   size_t opened_ = 0;
+  bool is_at_file_start_ = true;
   ListingOrder order_;
   std::unique_ptr<RowSource> current_;
 };
