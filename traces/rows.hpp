@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -38,6 +39,7 @@ struct TraceNotes {
   // Known after the first read(), but for `measured`, which may grow and change until the last.
   std::optional<ServerSetup> setup;
   std::vector<ServerSetup> merged_setups;  // those of the servers that --interleave merges
+  std::set<Nanos> file_starts;  // the time of each later file's first row, as the file has it
 };
 
 // Few enough rows to stay in the CPU's cache between one loop over them and the next.

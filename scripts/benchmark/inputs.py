@@ -11,6 +11,7 @@ TRACES = ROOT / "build" / "bench"
 
 READS = 20_000_000
 KEYS = 2_000_000
+SERVERS = 20
 RATE = 10_000  # reads a second, where times are needed
 
 
@@ -35,6 +36,19 @@ def server_trace(extension: str = "bcsim", scale: int = 1) -> str:
         description.write_text(json.dumps(workload))
         subprocess.run([BCSIM, "generate", "--workload", description, "-o", path], check=True)
     return str(path)
+
+
+def cluster_traces() -> list[str]:
+    """Each server has a quarter of the big server's load, with a seed of its own."""
+    workload = json.loads((ROOT / "configs" / "workloads" / "big-server.json").read_text())
+    workload["operations"] //= 4
+    paths = [TRACES / "cluster" / f"rs{number}.bcsim" for number in range(1, SERVERS + 1)]
+    for seed, path in enumerate(paths, 1):
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            described = json.dumps(workload | {"seed": seed})
+            subprocess.run([BCSIM, "generate", "--workload", described, "-o", path], check=True)
+    return [str(path) for path in paths]
 
 
 def reads_of(trace: str) -> int:

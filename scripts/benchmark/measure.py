@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from inputs import BCSIM, RATE, ROOT, csv_trace, reads_of, server_trace, zipf_trace
+from inputs import BCSIM, RATE, ROOT, cluster_traces, csv_trace, reads_of, server_trace, zipf_trace
 from processes import Command, Cost, Job, in_turns
 
 PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
@@ -161,10 +161,11 @@ def searches() -> Table:
     return table
 
 
-def longer_searches() -> Table:
-    def growth(short: Cost, long: Cost) -> str:
-        return f"{long.megabytes / short.megabytes:.1f}"
+def growth(small: Cost, large: Cost) -> str:
+    return f"{large.megabytes / small.megabytes:.1f}"
 
+
+def longer_searches() -> Table:
     table: Table = [["Command", "At ten times the reads", "Times the time", "Times the memory"]]
     # The workload's later operations make more reads than its first.
     longer = server_trace(scale=10), "--limit", str(10 * reads_of(server_trace()))
@@ -173,6 +174,21 @@ def longer_searches() -> Table:
         long = on_big_server(command, *longer, long=True)
         ratios = cell(times_as_fast, short, long), cell(growth, short, long)
         table.append([f"`{command}`", cell(spent, long), *ratios])
+    return table
+
+
+def cluster() -> Table:
+    def advise(*arguments: str, long: bool = False) -> Job:
+        cache = ("--policy", "combined", "--l1-size", "256m", "--size", "4g")
+        return Job(((BCSIM, "advise", *arguments, *cache, "--threads", "2", "--json"),), long)
+
+    traces = cluster_traces()
+    one = advise(traces[0])
+    jobs = {"One server": one, f"{len(traces)} servers": advise("--cluster", *traces, long=True)}
+    table: Table = [["`advise`", "Time and memory", "Times the time", "Times the memory", "Answer"]]
+    for name, job in jobs.items():
+        ratios = cell(times_as_fast, one, job), cell(growth, one, job)
+        table.append([name, cell(spent, job), *ratios, cell(answer, job)])
     return table
 
 
@@ -238,7 +254,17 @@ def against(other: str) -> Table:
 
 PARTS: dict[str, Callable[[], Table]] = {
     part.__name__.replace("_", "-"): part
-    for part in (searches, longer_searches, sweep, single_runs, baselines, reading, timed, scale)
+    for part in (
+        searches,
+        longer_searches,
+        cluster,
+        sweep,
+        single_runs,
+        baselines,
+        reading,
+        timed,
+        scale,
+    )
 }
 
 

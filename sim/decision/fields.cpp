@@ -72,7 +72,7 @@ Json target_json(const search::Target& target) {
 Json capture_json(double times, const trials::Replays& replays) {
   const TraceSummary& trace = longest_trace(replays);
   const double reads = times * static_cast<double>(trace.reads);
-  const double seconds = reads * ratio(trace.duration, trace.reads) / second;
+  const double seconds = reads * ratio(trace.observed_time(), trace.reads) / second;
   return fields({{"reads", std::ceil(reads)}, {"seconds", seconds > 0 ? Json(seconds) : Json()}});
 }
 

@@ -136,7 +136,7 @@ std::optional<std::string> range_text(const Range& saving) {
 }
 
 const TraceSummary& longest_trace(const trials::Replays& replays) {
-  const auto length = [](const trials::Member* member) { return member->trace().duration; };
+  const auto length = [](const trials::Member* member) { return member->trace().observed_time(); };
   return (*std::ranges::max_element(replays.members(), {}, length))->trace();
 }
 

@@ -42,7 +42,7 @@ Sentences outlier_sentences(const Outcome& load) {
 }
 
 Sentences length_sentences(const trials::Cluster& cluster) {
-  const auto length = [](const trials::Member& member) { return member.trace().duration; };
+  const auto length = [](const trials::Member& member) { return member.trace().observed_time(); };
   const trials::Member& shortest = *std::ranges::min_element(cluster.members, {}, length);
   const trials::Member& longest = *std::ranges::max_element(cluster.members, {}, length);
   if (ratio(length(longest), length(shortest)) < threshold::uneven_lengths) return {};

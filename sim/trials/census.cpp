@@ -91,8 +91,6 @@ void CensusTaker::count_block(const Access& row) {
 void CensusTaker::feed(const Batch& batch) {
   uses_.resize(batch.blocks);
   for (const Access& row : batch.rows) {
-    const Nanos pause = row.time - std::exchange(last_time_, row.time);
-    if (pause <= threshold::longest_pause) observed_time_ += pause;
     stores_.add(row);
     if (row.op == Op::read && row.in_scan()) stores_.add_scan(row);
     if (row.op == Op::open) {
@@ -138,7 +136,7 @@ Census CensusTaker::finish(const TraceSummary& trace) {
                 .known_blocks = whole(trace.known_blocks),
                 .footprint_bytes = whole(trace.footprint_bytes),
                 .index_and_bloom_bytes = whole(index_and_bloom_bytes_),
-                .covers_every_hour = observed_time_ >= threshold::whole_day};
+                .covers_every_hour = trace.observed_time() >= threshold::whole_day};
   for (auto& [name, family] : families) census.families.push_back(std::move(family));
   return census;
 }

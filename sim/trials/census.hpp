@@ -90,8 +90,6 @@ class CensusTaker {
   std::vector<std::vector<Tally>> tallies_;  // by tenant and family
   std::vector<uint8_t> uses_;                // by block, up to a few
   uint64_t index_and_bloom_bytes_ = 0;
-  Nanos last_time_ = 0;
-  Nanos observed_time_ = 0;
 };
 
 }  // namespace bcsim::trials

@@ -18,6 +18,12 @@ struct nlohmann::adl_serializer<std::optional<Value>> {
 namespace bcsim {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Range, low, high)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WarmParts, sampling, sampling_variance, drift_down, unseen_room)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Gaps::Gap, from, to)
+
+void to_json(nlohmann::json& out, const Gaps& gaps) { out = gaps.all(); }
+void from_json(const nlohmann::json& in, Gaps& gaps) { gaps = Gaps(in.get<std::vector<Gaps::Gap>>()); }
+
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Release, major, minor, patch)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Conditions, timed, sample_rate)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WhatIfNeeds, scans, files, prefetched)
@@ -28,14 +34,13 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TraceSummary, paths, format, rows, reads, blo
                                    footprint_bytes, has_time, duration, time_steps_back,
                                    fingerprint, sample_rate, skipped_rows, dropped_rows, tenants,
                                    assumptions, warnings, families, known_blocks, known_bytes,
-                                   listing, setup)
+                                   listing, setup, gaps)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyName, table, family)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Store, tenant, family_id, table, family, attributes, reads,
                                    in_memory_reads, data_reads, caching_data_reads, scan_reads,
                                    flushed_blocks, compacted_blocks, opens, closes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ServerSwitches, switches, compaction_threshold, prefetch_delay)
 
-// NOLINTBEGIN(readability-identifier-naming): the library looks these names up
 void to_json(nlohmann::json& out, const Run& run) {
   out = nlohmann::json::array({run.about().name, run.capacity, run.l1_capacity, run.release,
                                run.overrides, run.conditions});
@@ -46,7 +51,6 @@ void from_json(const nlohmann::json& in, Run& run) {
       *resolve({&find_policy(in.at(0).get<std::string>()), in.at(1), in.at(2), in.at(3), in.at(4)},
                in.at(5));
 }
-// NOLINTEND(readability-identifier-naming)
 
 namespace trials {
 
@@ -65,7 +69,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Counts, reads, hits, storage_reads, storage_b
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Losses, evicted, too_big, failed_inserts, dropped)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Outcome, reads, hits, storage_reads, storage_bytes, cached_bytes,
                                    tables, misses, cold_misses, caching_reads, uncached_misses,
-                                   prefetch_reads, losses, warm_hit_ratio, warm_misses,
+                                   prefetch_reads, losses, warm_hit_ratio, warm_misses, warm_parts,
                                    observed_reads, observed_hits, duration, bucket_blocks,
                                    reads_to_settle, read_weight, sample_flaw, is_exact, cache,
                                    warmup_reads, hbase_hits, warnings, warnings_if_today)

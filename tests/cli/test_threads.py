@@ -35,6 +35,15 @@ def test_three_threads_give_the_result_of_one(bcsim, trace, command):
     assert three == one
 
 
+@pytest.mark.many_replays
+def test_threads_take_a_server_each(bcsim):
+    servers = sorted(bcsim.root.glob("traces/samples/cluster/before/*"))
+    question = "plan", "--cluster", *servers, "--target=0.5", "--limit=3000", "--policy=lru-block"
+    one, two = (bcsim.json(*question, "--threads", n) for n in (1, 2))
+    assert len(one["servers"]) == 3
+    assert two == one
+
+
 def test_threads_share_plain_reads(bcsim, tmp_path):
     path = tmp_path / "zipf.oracleGeneral"
     bcsim("generate", "zipf", "--reads", 150_000, "--keys", 2000, "-o", path)

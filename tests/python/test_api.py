@@ -18,6 +18,22 @@ def test_run_gives_rows_for_pandas(write):
     assert list(frame["space.payload"]) == [200, 300]
 
 
+def test_advice_for_a_cluster_can_be_verified(bcsim):
+    before, after = (
+        sorted(bcsim.root.glob(f"traces/samples/cluster/{side}/*")) for side in ("before", "after")
+    )
+    advice = api.advise(*before, cluster=True)
+    assert advice.verdict == "change"
+    assert [row["name"] for row in advice.rows("servers")] == ["rs1", "rs2", "rs3"]
+    assert advice.rows("changes")[0]["saving_range.low"] > 0
+
+    verified = api.verify(before, after, advice)
+    assert (verified.verdict, verified.json["advice"]["promise"]["status"]) == ("better", "taken")
+    # The program exits with 1 for these two, which are answers and no errors.
+    assert api.verify(after[0], before[0]).verdict == "worse"
+    assert api.plan(before[0], target=0.999, size="40m").verdict == "unreachable"
+
+
 def test_curve_gives_rows_too(write):
     rows = api.curve(write(TRACE), policy="lru", size=["2blocks", "3blocks"]).rows()
     assert [row["hit_ratio"] for row in rows] == [0.2, 0.4]
