@@ -84,10 +84,14 @@ double bytes_of(const std::vector<Access>& rows) {
 struct StartRoom::Fit {
   double usable = 0;
   double listed = 0;
+  double unlisted = 0;
   double bytes_per_byte = 1;  // that the unlisted blocks take
   double cacheable_share = 1;
 
-  double unused() const { return threshold::mean_fill * usable - listed; }
+  // A cache that holds all the blocks never evicts, so it can be quite full.
+  double unused() const {
+    return (listed + unlisted <= usable ? 1 : threshold::mean_fill) * usable - listed;
+  }
 };
 
 StartRoom::StartRoom(const TraceSummary& head, std::shared_ptr<const Recorded> recorded)
@@ -109,16 +113,13 @@ bool StartRoom::is_listed_cache(const Run& run) const {
          has_settings_of(listed, run) && !what_ifs_change(run, std::identity());
 }
 
-// Another policy may have learnt which blocks to keep. It takes long to lose hits to blocks that
-// are newly IN_MEMORY, or to buckets that have gone to one size of slot.
+// Blocks that are newly IN_MEMORY take their share slowly, so a short replay is too kind to them.
 Range StartRoom::drift(const Run& run) const {
   if (is_listed_cache(run)) return {};
-  const auto share = [](bool is_reranked) {
-    return is_reranked ? threshold::drift_if_reranked : threshold::drift;
-  };
-  return {share(!listed_cache_ || run.policy != listed_cache_->policy),
-          share(!listed_cache_ || run.about().tiers != listed_cache_->about().tiers ||
-                what_ifs_change(run, &CacheConfig::in_memory))};
+  if (!listed_cache_ || run.policy != listed_cache_->policy)
+    return {threshold::drift_if_reranked, threshold::drift_if_reranked};
+  const bool reranks = what_ifs_change(run, &CacheConfig::in_memory);
+  return {threshold::drift, reranks ? threshold::drift_if_reranked : threshold::drift};
 }
 
 // Gives the sampled rows that would still reach the cache. A block that was read without caching
@@ -160,6 +161,7 @@ StartRoom::Fit StartRoom::fit(const Run& run, Competing part, const BlockSample&
   }
   if (const double bytes = bytes_of(unlisted.rows()); bytes > 0) {
     fit.bytes_per_byte = ratio(taken, bytes);
+    fit.unlisted = fit.bytes_per_byte * static_cast<double>(unlisted.bytes());
     fit.cacheable_share = ratio(cacheable, unlisted.rows().size());
     // A listing does not say which blocks a scan brought, so the first reads stand for it.
     if (run.what_ifs.needs().scans) fit.listed *= ratio(bytes_of(offered), bytes);

@@ -1,7 +1,7 @@
 """The warm range of a cache that is not the one whose blocks the trace lists."""
 
-import math
 import random
+import re
 
 import pytest
 
@@ -58,18 +58,15 @@ def test_room_is_not_known_to_be_empty_if_the_blocks_were_too_big_for_it(bcsim, 
 
 
 def test_another_cache_may_not_have_held_the_listed_blocks(bcsim, write):
-    # Every other read is of 400 hot blocks, between which a table is read once through. The listed
-    # cache keeps the hot ones, but FIFO loses each in turn.
-    def reads(first, count):
-        chance = random.Random(first)
-        pairs = ((chance.randrange(400), 1000 + key) for key in range(first, first + count))
-        return rows("read", [key for pair in pairs for key in pair])
-
-    hot = rows("resident", range(5000, 5550)) + rows("resident", range(400))
-    window = reads(20_000, 500)
+    # Every other read is of 300 hot blocks, between which a table is read once through. The listed
+    # LRU keeps the hot ones, but FIFO loses each in turn.
+    chance = random.Random(1)
+    keys = [key for cold in range(1000, 21_000) for key in (chance.randrange(300), cold)]
+    cut = 39_000
+    most_recent = list(dict.fromkeys(reversed(keys[:cut])))[:950]
     fifo = "--policy=fifo", "--size=64m"
-    truth, _ = ends(bcsim, write(capture(reads(0, 20_000) + window)), *fifo, "--warmup=40000")
-    trace = write(capture(hot + window))
+    truth, _ = ends(bcsim, write(capture(rows("read", keys))), *fifo, "--warmup", cut)
+    trace = write(capture(rows("resident", reversed(most_recent)) + rows("read", keys[cut:])))
     low, high = ends(bcsim, trace, *fifo)
     assert low < truth < bcsim.json("run", trace, *fifo)["runs"][0]["hit_ratio"] <= high
 
@@ -88,9 +85,8 @@ def test_a_capture_of_the_length_asked_for_settles_the_answer(bcsim):
     # New blocks come ever more slowly, as the popular ones are soon all seen.
     table = '{"name":"t","rows":200000,"gets":1,"skew":1.1,"hot_run":64}'
     flags = "--workload", f'{{"operations":9000000,"tables":[{table}]}}', "--policy=lru-block"
-    plan = bcsim.json("plan", *flags, "--limit=5000", "--size=128m", "--target=0.985", code=1)
-    assert plan["verdict"] == "unknown"
-    length = math.ceil(plan["longer_capture"]["reads"])
+    (warning,) = bcsim.json("run", *flags, "--limit=3000", "--size=128m")["warnings"]
+    length = int(re.search(r"capture for at least .*\(([\d,]+) reads", warning)[1].replace(",", ""))
     low, high = ends(bcsim, *flags, "--size=128m", "--limit", length)
     assert high - low < 0.005
     # It asks for no more than it must, to within a factor of eight.
