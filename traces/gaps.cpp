@@ -21,8 +21,10 @@ void Gaps::add(std::span<const Access> rows, bool are_all_reads, const std::set<
   }
   for (const Access& row : rows) {
     const Nanos pause = row.time - latest_;
-    if (pause > longest_pause || (row.op == Op::restart && pause > 0) ||
-        (is_unusual(pause) && file_starts.contains(origin + row.time))) [[unlikely]] {
+    const auto begins_capture = [&] {
+      return row.op == Op::restart || file_starts.contains(origin + row.time);
+    };
+    if (pause > longest_pause || (is_unusual(pause) && begins_capture())) [[unlikely]] {
       if (gaps_.empty() || gaps_.back().to < latest_) gaps_.push_back({latest_, latest_});
       gaps_.back().to = row.time;
       unobserved_ += pause;

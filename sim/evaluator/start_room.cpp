@@ -115,7 +115,10 @@ bool StartRoom::is_listed_cache(const Run& run) const {
 
 // Blocks that are newly IN_MEMORY take their share slowly, so a short replay is too kind to them.
 Range StartRoom::drift(const Run& run) const {
-  if (is_listed_cache(run)) return {};
+  if (is_listed_cache(run)) {
+    if (run.empty_state.tiers.back().classes.empty()) return {};
+    return {threshold::drift_of_buckets, threshold::drift_of_buckets};
+  }
   if (!listed_cache_ || run.policy != listed_cache_->policy)
     return {threshold::drift_if_reranked, threshold::drift_if_reranked};
   const bool reranks = what_ifs_change(run, &CacheConfig::in_memory);

@@ -30,15 +30,15 @@ double share_saved(double before, double after) {
 }  // namespace
 
 // The drifts of two caches are independent, but their gains from unseen blocks are not. The cache
-// with more unseen room gains at least as much as the other, and at most in proportion to its room.
+// with much more unseen room gains at least as much as the other, and at most in proportion.
 Range saving_range(const Outcome& before, const Outcome& after) {
   const Reads old(before);
   const Reads changed(after);
   const double room = before.warm_parts.unseen_room > 0
                           ? after.warm_parts.unseen_room / before.warm_parts.unseen_room
                           : 1;
-  const Range gain_per_gain{std::min(1.0, room) * (1 - threshold::unlike_gains),
-                            std::max(1.0, room) * (1 + threshold::unlike_gains)};
+  const Range gain_per_gain{std::min(1.0, room * (1 - threshold::unlike_gains)),
+                            std::max(1.0, room * (1 + threshold::unlike_gains))};
   // Rounding may leave a trace of a read where there are none.
   const bool before_may_gain = old.unseen_hits >= 0.5;
 

@@ -23,7 +23,7 @@ using trials::Outcome;
 constexpr double least_coverage = 0.9;
 // Each window has a start and a length, as shares of the trace's reads.
 constexpr std::array<std::pair<double, double>, 3> windows = {
-    {{0.9, 0.03}, {0.6, 0.1}, {0.5, 0.5}}};
+    {{0.7, 0.03}, {0.85, 0.1}, {0.4, 0.5}}};
 constexpr std::array shares_of_the_footprint = {0.1, 0.3};
 // A sample of half this size still gives each of HBase's 14 sizes of slot a bucket.
 constexpr uint64_t least_bucket_cache = 128 * mib;
@@ -122,8 +122,9 @@ struct Report {
 
 void judge(Start start, const std::vector<Change>& changes, const std::vector<Outcome>& truths,
            const std::vector<Outcome>& outcomes, Report& report) {
+  // Its range is about a point, so it counts as held to within half a point.
   if (start == Start::listed) {
-    report.by_cache["The listed cache itself, within half a point"].hit_ratio.add(
+    report.by_cache["The listed cache itself"].hit_ratio.add(
         outcomes[0].warm_hit_ratio, truths[0].hit_ratio(), threshold::wide_range);
   }
   for (size_t i = 1; i < changes.size(); ++i) {
