@@ -4,7 +4,7 @@ import signal
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,6 +35,23 @@ class Capture:
 @contextmanager
 def capturing(server: Program, directory: Path, *flags: str) -> Iterator[Capture]:
     """Record within the block. Ctrl-C then ends the capture."""
+    with _attaching(server, directory, *flags) as capture:
+        capture.wait_for("RECORDING")
+        yield capture
+
+
+@contextmanager
+def capturing_all(servers: dict[Path, Program]) -> Iterator[None]:
+    """Record each server in its directory. They attach at once, so that they span the same time."""
+    with ExitStack() as commands:
+        captures = [commands.enter_context(_attaching(s, path)) for path, s in servers.items()]
+        for capture in captures:
+            capture.wait_for("RECORDING")
+        yield
+
+
+@contextmanager
+def _attaching(server: Program, directory: Path, *flags: str) -> Iterator[Capture]:
     pid = str(server.process.pid)
     command = ["java", "-jar", str(AGENT_JAR), "--pid", pid, "-o", str(directory)]
     command += ["--duration", "1d", *flags]
@@ -44,7 +61,6 @@ def capturing(server: Program, directory: Path, *flags: str) -> Iterator[Capture
     ):
         capture = Capture(process, directory)
         try:
-            capture.wait_for("RECORDING")
             yield capture
         finally:
             process.send_signal(signal.SIGINT)

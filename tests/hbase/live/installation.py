@@ -1,12 +1,15 @@
 """A server that keeps its data while it is stopped, set up anew and started."""
 
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from server import QUICK_JIT, ExperimentError, HBase, Program
+
+# It runs a server's JVM, as `HBase.server_in` and `HBase.member_in` do.
+Launcher = Callable[[str, str, list[str], tuple[str, ...]], AbstractContextManager[Program]]
 
 
 @dataclass
@@ -18,6 +21,7 @@ class Installation:
     data: Path
     settings: list[str]
     jvm: tuple[str, ...]
+    _launcher: Launcher
     _process: ExitStack
     _server: Program | None = field(default=None, init=False)
     _starts: int = field(default=0, init=False)
@@ -29,16 +33,20 @@ class Installation:
             raise ExperimentError(f"the server {self.name} is stopped")
         return self._server
 
-    def start(self) -> None:
-        """Return once the server is up. Each start has a log of its own."""
+    def launch(self) -> None:
+        """Start the JVM, and do not wait for it. Each start has a log of its own."""
         if self._server:
             raise ExperimentError(f"the server {self.name} is running already")
         self._starts += 1
         name = f"{self.name}-{self._starts}"
         self._server = self._process.enter_context(
-            self.hbase.server_in(str(self.data), name, self.settings, self.jvm)
+            self._launcher(str(self.data), name, self.settings, self.jvm)
         )
-        self._server.ask("port")
+
+    def start(self) -> None:
+        """Return once the server is up."""
+        self.launch()
+        self.server.ask("port")
 
     def stop(self) -> None:
         """Stop the server cleanly, and wait for its JVM to end."""
@@ -53,6 +61,13 @@ class Installation:
         file.unlink()
 
 
+def restart(servers: list[Installation]) -> None:
+    """Restart the servers one at a time."""
+    for installation in servers:
+        installation.stop()
+        installation.start()
+
+
 @contextmanager
 def installed(
     hbase: HBase, name: str, settings: list[str], jvm: tuple[str, ...]
@@ -60,6 +75,8 @@ def installed(
     """Start an empty server. Its data lasts as long as the block."""
     with tempfile.TemporaryDirectory(dir=hbase.output) as data, ExitStack() as process:
         directory = Path(data).resolve()
-        installation = Installation(hbase, name, directory, settings, (*QUICK_JIT, *jvm), process)
+        installation = Installation(
+            hbase, name, directory, settings, (*QUICK_JIT, *jvm), hbase.server_in, process
+        )
         installation.start()
         yield installation

@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import cluster
 import cold
 import cost
 import cycles
@@ -20,7 +21,7 @@ import what_ifs
 from server import ROOT, ExperimentError, HBase
 
 # Only the first needs a quiet machine.
-EXPERIMENTS = ("cost", "warm", "timed", "what-ifs", "advice", "steps", "cycles", "cold")
+EXPERIMENTS = ("cost", "warm", "timed", "what-ifs", "advice", "steps", "cycles", "cold", "cluster")
 
 
 def main() -> int:
@@ -47,6 +48,7 @@ def main() -> int:
         "advice": lambda: what_ifs.run_advice(hbase),
         "steps": lambda: steps.run(hbase),
         "cold": lambda: cold.run(hbase),
+        "cluster": lambda: cluster.run(hbase),
     }
     try:
         hbase.build()

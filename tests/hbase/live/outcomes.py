@@ -19,6 +19,7 @@ class Setup:
     engine: str = "offheap"
     # If not 0, BucketCache has a single writer, whose queue holds this many blocks.
     writer_queue: int = 0
+    heap_mib: int = HEAP_MIB
 
     def __str__(self) -> str:
         bucket = f" + BucketCache {self.bucket_mib} MiB" if self.bucket_mib else ""
@@ -46,7 +47,7 @@ class Setup:
                 "hbase.bucketcache.writer.threads=1",
                 f"hbase.bucketcache.writer.queuelength={self.writer_queue}",
             ]
-        lru = f"hfile.block.cache.size={self.lru_mib / HEAP_MIB}"
+        lru = f"hfile.block.cache.size={self.lru_mib / self.heap_mib}"
         return [lru, *(bucket if self.bucket_mib else [])]
 
 
@@ -78,14 +79,18 @@ class Outcome:
         return 100 * self.hits / self.reads
 
 
+def call_bcsim(*words: str | Path, codes: tuple[int, ...] = (0,)) -> tuple[int, Any]:
+    """Return the exit code, which must be among `codes`, and the JSON."""
+    bcsim = os.environ.get("BCSIM", ROOT / "build" / "bcsim")
+    done = subprocess.run([bcsim, *words, "--json"], capture_output=True, text=True, check=False)
+    if done.returncode not in codes or not done.stdout:
+        raise ExperimentError(done.stderr)
+    return done.returncode, json.loads(done.stdout)
+
+
 def ask_bcsim(command: str, trace: Path, *options: str) -> Any:
     """Return that command's JSON."""
-    bcsim = os.environ.get("BCSIM", ROOT / "build" / "bcsim")
-    words = [bcsim, command, trace, "--json", *options]
-    done = subprocess.run(words, capture_output=True, text=True, check=False)
-    if done.returncode != 0:
-        raise ExperimentError(done.stderr)
-    return json.loads(done.stdout)
+    return call_bcsim(command, trace, *options)[1]
 
 
 def simulate(trace: Path, *options: str) -> Any:

@@ -81,6 +81,10 @@ class Clients:
         """The number of the next request."""
         return int(self.program.ask("position")["next"])
 
+    def set_rows(self, table: str, rows: int) -> None:
+        """Spread the table's requests over that many rows."""
+        self.program.ask("rows", table, rows)
+
     def start(self, load: Load, end: int = 2**62) -> None:
         """Begin to send requests, up to number `end`."""
         self.program.ask("start", end, load.gets_per_request, load.rate, *load.tables)
@@ -134,20 +138,28 @@ class HBase:
         filled = [setting.format(data=data) for setting in settings]
         # The property is how bin/hbase marks a standalone server.
         main = [*jvm, "-Dproc_master", "bcsim.live.Standalone", data, *filled]
-        with self._program(name, main) as server:
+        with self.program(name, main) as server:
             yield server
-        if "bcsim-agent: turned off" in server.log.read_text():
-            raise ExperimentError(f"the agent failed: see {server.log}")
+
+    @contextmanager
+    def member_in(
+        self, data: str, name: str, settings: list[str], jvm: tuple[str, ...]
+    ) -> Iterator[Program]:
+        """Run a RegionServer of the cluster whose ZooKeeper `settings` name."""
+        main = [*jvm, "-Dproc_regionserver", "bcsim.live.Member", data, *settings]
+        with self.program(name, main) as server:
+            yield server
 
     @contextmanager
     def clients(self, server: Program) -> Iterator[Clients]:
-        """Run the clients of a server."""
+        """Run the clients of a standalone server, or of a master's cluster."""
         main = [*QUICK_JIT, "bcsim.live.Clients", str(server.ask("port"))]
-        with self._program(f"{server.log.stem}-clients", main) as program:
+        with self.program(f"{server.log.stem}-clients", main) as program:
             yield Clients(program)
 
     @contextmanager
-    def _program(self, name: str, main: list[str]) -> Iterator[Program]:
+    def program(self, name: str, main: list[str]) -> Iterator[Program]:
+        """Run a JVM. `main` has its options, its class and that class's arguments."""
         target = HERE / "target" / self.version
         class_path = f"{target / 'classes'}:{(target / 'classpath').read_text()}"
         log = self.output / f"{name}.log"
@@ -158,3 +170,5 @@ class HBase:
             subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors, text=True) as process,
         ):
             yield Program(process, log)
+        if "bcsim-agent: turned off" in log.read_text():
+            raise ExperimentError(f"the agent failed: see {log}")

@@ -47,11 +47,11 @@ def apply_and_undo(
     installation: Installation, scenario: Scenario, kind: str, offer: Offer, original: Health
 ) -> bool:
     """Print a row, and return whether the server was as it should be both times."""
-    done = follow(installation, offer.advice)
+    done = follow([installation], offer.advice)
     changed = Health.of(installation.server, scenario.load.tables)
     faults = changed.faults(offer.promise)
 
-    undone = follow(installation, offer.advice["undo"])
+    undone = follow([installation], offer.advice["undo"])
     restored = Health.of(installation.server, scenario.load.tables)
     # Other keys, such as ports, differ from one start to the next.
     parts = Change.printed(offer.advice), Change.printed(offer.advice["undo"])

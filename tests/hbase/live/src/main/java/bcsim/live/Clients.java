@@ -2,6 +2,7 @@ package bcsim.live;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Scanner;
@@ -32,13 +33,14 @@ public final class Clients implements Program {
 
   private final Connection connection;
   private final List<Thread> threads = new ArrayList<>();
+  private final Map<Dataset, Integer> resized = new EnumMap<>(Dataset.class);
   private final AtomicLong next = new AtomicLong();
   private final AtomicLong errors = new AtomicLong();
   private final AtomicLong slowestNanos = new AtomicLong();
   private volatile long end;
 
   private Clients(int zooKeeperPort) throws IOException {
-    connection = LocalServer.connectWithoutRetries(zooKeeperPort);
+    connection = Site.connectWithoutRetries(zooKeeperPort);
   }
 
   public static void main(String[] args) {
@@ -47,7 +49,8 @@ public final class Clients implements Program {
 
   /**
    * {@code start END GETS_PER_REQUEST RATE TABLE...} begins to send the requests before number END.
-   * {@code finish END} moves that end, and waits for it. Any order reports the position.
+   * {@code finish END} moves that end, and waits for it. {@code rows TABLE COUNT} says that a table
+   * has other than its usual number of rows. Any order reports the position.
    */
   @Override
   public Object obey(String order, Scanner arguments) throws InterruptedException {
@@ -61,6 +64,8 @@ public final class Clients implements Program {
         thread.join();
       }
       threads.clear();
+    } else if (order.equals("rows")) {
+      resized.put(Dataset.valueOf(arguments.next()), arguments.nextInt());
     }
     return Map.of("next", next.get(), "errors", errors.get(), "slowest_nanos", slowestNanos.get());
   }
@@ -100,14 +105,15 @@ public final class Clients implements Program {
   private void send(Load load, long number) {
     SplittableRandom random = new SplittableRandom(number).split();
     Dataset dataset = load.tables().get(random.nextInt(load.tables().size()));
+    int rows = resized.getOrDefault(dataset, dataset.rows);
     long start = System.nanoTime();
     try (Table table = connection.getTable(dataset.table)) {
       // Each table has its own habit.
       switch (dataset) {
-        case EVENTS -> scan(table, random.nextInt(dataset.rows - SCAN_ROWS));
-        case MEDIA -> get(table, 1, () -> random.nextInt(dataset.rows));
-        case SESSIONS -> get(table, load.getsPerRequest(), () -> random.nextInt(dataset.rows));
-        default -> get(table, load.getsPerRequest(), () -> popularRow(dataset, random.nextDouble()));
+        case EVENTS -> scan(table, random.nextInt(rows - SCAN_ROWS));
+        case MEDIA -> get(table, 1, () -> random.nextInt(rows));
+        case SESSIONS -> get(table, load.getsPerRequest(), () -> random.nextInt(rows));
+        default -> get(table, load.getsPerRequest(), () -> popularRow(rows, random.nextDouble()));
       }
     } catch (IOException | RuntimeException fault) {
       errors.incrementAndGet();
@@ -136,9 +142,9 @@ public final class Clients implements Program {
   }
 
   /** Inverts the distribution function of a continuous Zipf law. */
-  private static int popularRow(Dataset dataset, double uniform) {
+  private static int popularRow(int rows, double uniform) {
     double power = 1 - ZIPF_EXPONENT;
-    long rank = (long) Math.pow(1 + uniform * (Math.pow(dataset.rows, power) - 1), 1 / power);
-    return (int) (rank * Workload.SCATTER % dataset.rows);
+    long rank = (long) Math.pow(1 + uniform * (Math.pow(rows, power) - 1), 1 / power);
+    return (int) (rank * Workload.SCATTER % rows);
   }
 }

@@ -71,6 +71,11 @@ enum Dataset {
   }
 
   void load(Connection connection) throws IOException {
+    create(connection);
+    append(connection, 0, rows);
+  }
+
+  void create(Connection connection) throws IOException {
     ColumnFamilyDescriptorBuilder family =
         options
             .apply(ColumnFamilyDescriptorBuilder.newBuilder(FAMILY))
@@ -79,9 +84,13 @@ enum Dataset {
       admin.createTable(
           TableDescriptorBuilder.newBuilder(table).setColumnFamily(family.build()).build());
     }
+  }
+
+  /** Writes the rows from {@code start} up to {@code end}, which may exceed the usual number. */
+  void append(Connection connection, int start, int end) throws IOException {
     int rowsPerFlush = BYTES_PER_FLUSH / valueBytes;
-    for (int first = 0; first < rows; first += rowsPerFlush) {
-      writeAndFlush(connection, first, Math.min(rows, first + rowsPerFlush), 1, 1);
+    for (int first = start; first < end; first += rowsPerFlush) {
+      writeAndFlush(connection, first, Math.min(end, first + rowsPerFlush), 1, 1);
     }
   }
 

@@ -26,7 +26,7 @@ final class ReadBack {
 
   static Map<String, Long> of(LocalServer server, List<Dataset> datasets) throws IOException {
     ReadBack check = new ReadBack();
-    try (Connection connection = LocalServer.connectWithoutRetries(server.zooKeeperPort)) {
+    try (Connection connection = Site.connectWithoutRetries(server.zooKeeperPort)) {
       for (Dataset dataset : datasets) {
         try (Table table = connection.getTable(dataset.table)) {
           check.readTwice(table, dataset);
@@ -46,9 +46,9 @@ final class ReadBack {
       List<byte[]> values =
           Stream.generate(written).limit(Math.min(SPAN_ROWS, dataset.rows - first)).toList();
       read(table, first, values);
-      long fileReads = LocalServer.fileReads();
+      long fileReads = Counters.fileReads();
       read(table, first, values);
-      secondFileReads += LocalServer.fileReads() - fileReads;
+      secondFileReads += Counters.fileReads() - fileReads;
       rows += values.size();
     }
   }

@@ -5,9 +5,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Scanner;
-import org.apache.hadoop.hbase.TableName;
-import org.apache.hadoop.hbase.io.hfile.BlockCache;
-import org.apache.hadoop.hbase.io.hfile.CacheStats;
 
 /** {@code Standalone DIRECTORY [KEY=VALUE]...} is the server, and tells what HBase itself counts. */
 public final class Standalone implements Program {
@@ -43,8 +40,7 @@ public final class Standalone implements Program {
         server.majorCompact(Dataset.valueOf(arguments.next()).table);
         return counters();
       case "alter":
-        server.alter(
-            TableName.valueOf(arguments.next()), arguments.next(), arguments.next(), arguments.next());
+        Shell.alter(server.connection, arguments);
         return counters();
       case "workload":
         new Workload(server).run();
@@ -64,17 +60,7 @@ public final class Standalone implements Program {
   }
 
   private Map<String, Long> counters() {
-    BlockCache cache = server.blockCache();
-    BlockCache[] tiers = cache.getBlockCaches();
-    CacheStats stats = cache.getStats();
-    return Map.of(
-        "tiers", tiers == null ? 1L : tiers.length,
-        "first_tier_bytes", (tiers == null ? cache : tiers[0]).getMaxSize(),
-        "hits", stats.getHitCount(),
-        "misses", stats.getMissCount(),
-        "caching_misses", stats.getMissCachingCount(),
-        "failed_inserts", stats.getFailedInserts(),
-        "file_reads", LocalServer.fileReads());
+    return Counters.of(server.blockCache());
   }
 
   private static String describe(Thread thread) {

@@ -1,0 +1,36 @@
+package bcsim.live;
+
+import java.util.Map;
+import org.apache.hadoop.hbase.io.hfile.BlockCache;
+import org.apache.hadoop.hbase.io.hfile.CacheStats;
+import org.apache.hadoop.hbase.metrics.BaseSourceImpl;
+import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
+
+/** Reads what the RegionServer in this JVM has counted since its start. */
+final class Counters {
+  private Counters() {}
+
+  static Map<String, Long> of(BlockCache cache) {
+    BlockCache[] tiers = cache.getBlockCaches();
+    CacheStats stats = cache.getStats();
+    return Map.of(
+        "tiers", tiers == null ? 1L : tiers.length,
+        "first_tier_bytes", (tiers == null ? cache : tiers[0]).getMaxSize(),
+        "hits", stats.getHitCount(),
+        "misses", stats.getMissCount(),
+        "caching_misses", stats.getMissCachingCount(),
+        "failed_inserts", stats.getFailedInserts(),
+        "file_reads", fileReads());
+  }
+
+  /** HBase times every block that it reads from a file, except for a compaction. */
+  static long fileReads() {
+    return timesCounted("fsReadTime") + timesCounted("fsPReadTime");
+  }
+
+  private static long timesCounted(String histogram) {
+    BaseSourceImpl source =
+        (BaseSourceImpl) DefaultMetricsSystem.instance().getSource("RegionServer,sub=IO");
+    return source.getMetricsRegistry().newTimeHistogram(histogram).getCount();
+  }
+}
