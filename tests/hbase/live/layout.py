@@ -22,7 +22,7 @@ class Table:
 
 TABLES = (
     Table("USERS", "rs1", share=7, rows=120_000, grown_rows=160_000),
-    Table("ORDERS", "rs1", share=5, rows=12_000, grown_rows=16_000),
+    Table("INVOICES", "rs1", share=5, rows=12_000, grown_rows=16_000),
     Table("MESSAGES", "rs2", share=4, rows=60_000, grown_rows=70_000),
     Table("MEDIA", "rs2", share=1, rows=12_000, grown_rows=12_000),
     Table("SESSIONS", "rs3", share=2, rows=80_000, grown_rows=180_000),

@@ -17,7 +17,7 @@ import org.apache.hadoop.hbase.io.compress.Compression;
 import org.apache.hadoop.hbase.io.encoding.DataBlockEncoding;
 import org.apache.hadoop.hbase.util.Bytes;
 
-/** The tables: one region and one family each, with generated rows. About 450 MB in all. */
+/** The tables: one region and one family each, with generated rows. About 480 MB in all. */
 enum Dataset {
   USERS("users", 240_000, 250, 8, family -> family),
   EVENTS("events", 200_000, 1000, 64, family -> family),
@@ -34,6 +34,7 @@ enum Dataset {
               .setDataBlockEncoding(DataBlockEncoding.FAST_DIFF)
               .setCacheDataOnWrite(true)),
   SESSIONS("sessions", 16_000, 500, 8, family -> family),
+  INVOICES("invoices", 12_000, 3000, 16, family -> family),
   ORDERS("orders", 12_000, 3000, 16, family -> family.setCompressionType(Compression.Algorithm.GZ));
 
   private static final byte[] FAMILY = Bytes.toBytes("f");
