@@ -20,7 +20,7 @@ LEAST_SHARE_OF_LOW_END = 0.9
 # An error of this size does not change whether an operator keeps a change.
 VERIFY_TOLERANCE_POINTS = 5.0
 
-# These fill even the quietest server's cache.
+# These read most of the blocks of even the quietest server.
 WARM_UP_REQUESTS = 12_000
 # A longer window would make the captures too large to bundle.
 WINDOW_REQUESTS = 5500
@@ -80,7 +80,10 @@ def top_change(folders: list[Path], file: Path) -> Any:
 
 def by_server(answer: Any) -> dict[str, Any]:
     """Return what bcsim says of each server, and of `ALL`."""
-    return {server["name"]: server for server in answer["servers"]} | {ALL: answer}
+    servers = {server["name"]: server for server in answer["servers"]}
+    if sorted(servers) != sorted(SERVERS):
+        raise ExperimentError(f"bcsim answered for {list(servers)}, not for {list(SERVERS)}")
+    return servers | {ALL: answer}
 
 
 def span(saving_range: Any) -> str:
@@ -154,7 +157,7 @@ def run(hbase: HBase) -> bool:
         repeated = measure(cluster)
         cluster.fill(GROWN)
         control = measure(cluster)
-    print(f"Before the growth, the control's storage reads were {-repeated.saved(before):+.1%}.")
+    print(f"Before the growth, the two clusters differed by {-repeated.saved(before):+.1%}.")
 
     print("\nStorage reads once the tables have grown. The control has the old settings.")
     code, answer = verify(before_at, after_at, "--advice", advice)
@@ -163,9 +166,7 @@ def run(hbase: HBase) -> bool:
     if not any(after.saved(before, name) < 0 < after.saved(control, name) for name in SERVERS):
         raise ExperimentError("no server's raw counters mislead, so the growth tests nothing")
 
-    print(
-        "\nStorage reads with the planted change. The load is the same, so before is the control."
-    )
+    print("\nStorage reads with the planted change. The window before it is its control.")
     code, answer = verify(after_at, bad_at)
     print_verdicts(answer, after, bad, after)
     print(f"`verify` exited with {code}.")
