@@ -17,7 +17,7 @@ import org.apache.hadoop.hbase.io.compress.Compression;
 import org.apache.hadoop.hbase.io.encoding.DataBlockEncoding;
 import org.apache.hadoop.hbase.util.Bytes;
 
-/** The tables: one region and one family each, with generated rows. About 450 MB in all. */
+/** The tables: one region and one family each, with generated rows. About 480 MB in all. */
 enum Dataset {
   USERS("users", 240_000, 250, 8, family -> family),
   EVENTS("events", 200_000, 1000, 64, family -> family),
@@ -34,6 +34,7 @@ enum Dataset {
               .setDataBlockEncoding(DataBlockEncoding.FAST_DIFF)
               .setCacheDataOnWrite(true)),
   SESSIONS("sessions", 16_000, 500, 8, family -> family),
+  INVOICES("invoices", 12_000, 3000, 16, family -> family),
   ORDERS("orders", 12_000, 3000, 16, family -> family.setCompressionType(Compression.Algorithm.GZ));
 
   private static final byte[] FAMILY = Bytes.toBytes("f");
@@ -71,6 +72,11 @@ enum Dataset {
   }
 
   void load(Connection connection) throws IOException {
+    create(connection);
+    append(connection, 0, rows);
+  }
+
+  void create(Connection connection) throws IOException {
     ColumnFamilyDescriptorBuilder family =
         options
             .apply(ColumnFamilyDescriptorBuilder.newBuilder(FAMILY))
@@ -79,9 +85,13 @@ enum Dataset {
       admin.createTable(
           TableDescriptorBuilder.newBuilder(table).setColumnFamily(family.build()).build());
     }
+  }
+
+  /** Writes the rows from {@code start} up to {@code end}, which may exceed the usual number. */
+  void append(Connection connection, int start, int end) throws IOException {
     int rowsPerFlush = BYTES_PER_FLUSH / valueBytes;
-    for (int first = 0; first < rows; first += rowsPerFlush) {
-      writeAndFlush(connection, first, Math.min(rows, first + rowsPerFlush), 1, 1);
+    for (int first = start; first < end; first += rowsPerFlush) {
+      writeAndFlush(connection, first, Math.min(end, first + rowsPerFlush), 1, 1);
     }
   }
 
