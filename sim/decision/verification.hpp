@@ -22,7 +22,7 @@ Json verification_json(const Verified& verified, const Decision& decision);
 struct Comparison {
   std::optional<double> share_saved() const {
     if (!with_old || !with_new) return std::nullopt;
-    return search::share_saved(*with_old, *with_new);
+    return trials::share_saved(*with_old, *with_new);
   }
 
   std::string name;

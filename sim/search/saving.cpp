@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "sim/thresholds.hpp"
-#include "sim/trials/saving.hpp"
 
 namespace bcsim::search {
 namespace {
@@ -32,7 +31,8 @@ Range range_between(const Outcome& before, const Outcome& after) {
 
 Saving Saving::between(const Outcome& before, const Outcome& after, double unsure_reads) {
   const double saved = before.storage_reads - after.storage_reads - unsure_reads;
-  const double share = share_saved(before.storage_reads, after.storage_reads + unsure_reads);
+  const double share =
+      trials::share_saved(before.storage_reads, after.storage_reads + unsure_reads);
   const Range range = range_between(before, after);
   return {share,
           {std::min(range.low, share), std::max(range.high, share)},

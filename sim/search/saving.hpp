@@ -1,10 +1,8 @@
 // What one outcome saves of another's storage reads, and whether that is worth a change.
 #pragma once
 
-#include <algorithm>
-
 #include "sim/gate/transition.hpp"
-#include "sim/trials/outcome.hpp"
+#include "sim/trials/saving.hpp"
 
 namespace bcsim::search {
 
@@ -20,11 +18,6 @@ struct Saving {
   double bytes = 0;
   double held_out = 0;  // of the reads in the part of the trace that did not choose the change
 };
-
-// With no storage reads before, a rise is counted as if there had been one.
-inline double share_saved(double before, double after) {
-  return (before - after) / std::max(before, 1.0);
-}
 
 // Whether storage reads rise by more than chance. `read_weight` is as in an outcome.
 bool is_a_loss(double before, double after, double read_weight);

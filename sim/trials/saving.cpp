@@ -23,11 +23,11 @@ struct Reads {
   double unseen_hits;
 };
 
+}  // namespace
+
 double share_saved(double before, double after) {
   return (std::max(before, 0.0) - std::max(after, 0.0)) / std::max(before, 1.0);
 }
-
-}  // namespace
 
 // The drifts of two caches are independent, but their gains from unseen blocks are not. The cache
 // with much more unseen room gains at least as much as the other, and at most in proportion.

@@ -25,11 +25,13 @@ TEST_CASE("while memory is short, only one server stays open, and the outcomes a
   const test::Scratch scratch;
   const std::vector<Input> inputs = servers_of(loops(scratch, 5));
   for (const bool is_short : {false, true}) {
-    auto owned = std::make_unique<LocalWorkers>(inputs, std::nullopt, nullptr, [=] { return is_short; });
+    auto owned =
+        std::make_unique<LocalWorkers>(inputs, std::nullopt, nullptr, [=] { return is_short; });
     const LocalWorkers& workers = *owned;
     Cluster cluster(inputs, std::move(owned));
     Replays& group = cluster.groups.front();
-    const Outcome outcome = group.final_outcome(group.configs().described(group.first().grid().runs().front()));
+    const Outcome outcome =
+        group.final_outcome(group.configs().described(group.first().grid().runs().front()));
     // A loop of up to three blocks misses each once, and a longer one always.
     CHECK(outcome.misses == 1 + 2 + 3 + 40 + 50);
     CHECK(workers.open_servers() == (is_short ? 1 : 5));
@@ -40,11 +42,12 @@ std::vector<std::string> outliers_among(std::initializer_list<double> reads) {
   std::vector<std::shared_ptr<const Outcome>> servers;
   for (const double count : reads) {
     Outcome server{{count, count}};
-    server.server = fmt::to_string(count);
+    server.server = std::to_string(count);
     servers.push_back(std::make_shared<Outcome>(server));
   }
   std::vector<std::string> names;
-  for (const Outlier& outlier : outliers_of(Outcome::sum_of(servers))) names.push_back(outlier.server);
+  for (const Outlier& outlier : outliers_of(Outcome::sum_of(servers)))
+    names.push_back(outlier.server);
   return names;
 }
 
