@@ -19,8 +19,12 @@ inline constexpr double mean_fill = 0.9;
 inline constexpr double drift = 0.15;
 // It is this share for a cache that ranks its blocks in another way, as with another policy.
 inline constexpr double drift_if_reranked = 0.5;
-// A listing does not say which bucket held each block, so even the listed BucketCache drifts.
+// A listing does not say which bucket held each block, so even the listed BucketCache drifts. It is
+// this share of those hits, or of the misses if they are fewer, as only a miss evicts.
 inline constexpr double drift_of_buckets = 0.06;
+// A bucket changes its slot size only when it is empty, so another history leaves about this many
+// with another size for good. The misses move by their share of all buckets.
+inline constexpr double buckets_in_doubt = 2;
 // Two caches gain alike from blocks that neither replay knows, to within this share of the gain.
 inline constexpr double unlike_gains = 0.25;
 // A sample moves even a saving of nothing, as much as it would move a saving of this share.

@@ -4,6 +4,7 @@
 
 #include "common/text.hpp"
 #include "sim/decision/phrases.hpp"
+#include "sim/output/run_labels.hpp"
 #include "sim/output/text_table.hpp"
 #include "sim/thresholds.hpp"
 #include "sim/trials/outliers.hpp"
@@ -139,9 +140,8 @@ std::string describe_servers(const trials::Cluster& cluster, const std::string& 
   std::ranges::transform(cluster.members, names.begin(), &trials::Member::name);
   const TraceSummary& trace = cluster.trace();
   std::string text = wrapped(terminal_safe(opening + few_of(names)), 0);
-  text += fmt::format(
-      "  {} reads of {} blocks{}\n", format_count(trace.reads), format_count(trace.blocks),
-      trace.duration > 0 ? ", over " + format_duration(static_cast<double>(trace.duration)) : "");
+  text += fmt::format("  {} reads of {} blocks{}\n", format_count(trace.reads),
+                      format_count(trace.blocks), describe_time(trace));
   for (const std::string& assumption : trace.assumptions)
     text += wrapped("Assumed: " + assumption, 2);
   return text;

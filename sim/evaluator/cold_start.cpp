@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sim/thresholds.hpp"
+
 namespace bcsim {
 namespace {
 
@@ -117,7 +119,7 @@ std::vector<ColdStart::Share> ColdStart::shares_of(const Run& run, const Capture
   return {share(Competing::data), share(Competing::others)};
 }
 
-ColdStart::Uncertainty ColdStart::uncertainty(const Run& run) const {
+ColdStart::Uncertainty ColdStart::uncertainty(const Run& run, double misses) const {
   Uncertainty sum;
   double listed_hits = 0;
   for (size_t i = 0; i < captures_.size(); ++i) {
@@ -125,6 +127,7 @@ ColdStart::Uncertainty ColdStart::uncertainty(const Run& run) const {
     const uint64_t middle = (captures_[i].start + end) / 2;
     const std::vector<Share> shares = shares_of(run, captures_[i]);
     sum.unseen_room += shares.front().room.unseen;
+    sum.lasting_drift = std::max(sum.lasting_drift, misses * shares.front().room.share_in_doubt);
     for (const auto& [kind, room] : shares) {
       listed_hits += survivors(kind->listed, room.whole);
       if (room.unseen == 0) continue;
@@ -137,7 +140,10 @@ ColdStart::Uncertainty ColdStart::uncertainty(const Run& run) const {
     }
   }
   const Range drift = room_.drift(run);
-  sum.drift = {drift.low * listed_hits, drift.high * listed_hits};
+  const bool has_buckets = !run.empty_state.tiers.back().classes.empty();
+  const double least =
+      has_buckets ? threshold::drift_of_buckets * std::min(listed_hits, misses) : 0;
+  sum.drift = {std::max(least, drift.low * listed_hits), std::max(least, drift.high * listed_hits)};
   return sum;
 }
 

@@ -28,11 +28,12 @@ class ColdStart {
   struct Uncertainty {
     double unseen_hits = 0;       // the replay missed these, and a running cache may have hit them
     Range drift;                  // the misses that another history may have saved, and added
+    double lasting_drift = 0;     // and so many more, either way, however long the trace is
     double unseen_room = 0;       // bytes, of the part that holds the data blocks
     double unseen_blocks = 0;     // so many fit in all the unseen room
     double late_first_reads = 0;  // of unlisted blocks, in the second half of each capture
   };
-  Uncertainty uncertainty(const Run& run) const;
+  Uncertainty uncertainty(const Run& run, double misses) const;
   uint64_t reads() const { return now_; }
   size_t captures() const { return captures_.size(); }
 

@@ -61,6 +61,14 @@ class Slots {
     return static_cast<double>(bytes);
   }
 
+  // Buckets are in doubt only where two sizes of slot compete for them.
+  double share_in_doubt() const {
+    if (std::ranges::count(is_used_, true) < 2) return 0;
+    uint64_t buckets = 0;
+    for (const SlotClass& slots : classes_) buckets += slots.buckets;
+    return ratio(threshold::buckets_in_doubt, buckets);
+  }
+
  private:
   bool compresses_;
   std::vector<SlotClass> classes_;
@@ -87,6 +95,7 @@ struct StartRoom::Fit {
   double unlisted = 0;
   double bytes_per_byte = 1;  // that the unlisted blocks take
   double cacheable_share = 1;
+  double share_in_doubt = 0;
 
   // A cache that holds all the blocks never evicts, so it can be quite full.
   double unused() const {
@@ -105,24 +114,28 @@ bool StartRoom::what_ifs_change(const Run& run, Part part) const {
          });
 }
 
-bool StartRoom::is_listed_cache(const Run& run) const {
-  if (!listed_cache_) return false;
-  const Run& listed = *listed_cache_;
-  return run.policy == listed.policy && is_same_size(run.capacity, listed.capacity) &&
-         is_same_size(run.l1_capacity, listed.l1_capacity) && has_settings_of(run, listed) &&
-         has_settings_of(listed, run) && !what_ifs_change(run, std::identity());
+// Only its size may differ.
+bool StartRoom::works_as_listed(const Run& run) const {
+  return listed_cache_ && run.policy == listed_cache_->policy &&
+         has_settings_of(run, *listed_cache_) && has_settings_of(*listed_cache_, run) &&
+         !what_ifs_change(run, std::identity());
 }
 
-// Blocks that are newly IN_MEMORY take their share slowly, so a short replay is too kind to them.
+bool StartRoom::is_listed_cache(const Run& run) const {
+  return works_as_listed(run) && is_same_size(run.capacity, listed_cache_->capacity) &&
+         is_same_size(run.l1_capacity, listed_cache_->l1_capacity);
+}
+
 Range StartRoom::drift(const Run& run) const {
-  if (is_listed_cache(run)) {
-    if (run.empty_state.tiers.back().classes.empty()) return {};
-    return {threshold::drift_of_buckets, threshold::drift_of_buckets};
-  }
+  if (is_listed_cache(run)) return {};
+  // Blocks that are newly IN_MEMORY shrink to their share slowly, so all of those hits may go.
+  if (what_ifs_change(run, &CacheConfig::in_memory)) return {threshold::drift_if_reranked, 1};
   if (!listed_cache_ || run.policy != listed_cache_->policy)
     return {threshold::drift_if_reranked, threshold::drift_if_reranked};
-  const bool reranks = what_ifs_change(run, &CacheConfig::in_memory);
-  return {threshold::drift, reranks ? threshold::drift_if_reranked : threshold::drift};
+  // A cache that is only larger would have held the listed blocks too.
+  const bool has_grown = works_as_listed(run) && run.capacity >= listed_cache_->capacity &&
+                         run.l1_capacity >= listed_cache_->l1_capacity;
+  return {threshold::drift, has_grown ? 0 : threshold::drift};
 }
 
 // Gives the sampled rows that would still reach the cache. A block that was read without caching
@@ -170,6 +183,7 @@ StartRoom::Fit StartRoom::fit(const Run& run, Competing part, const BlockSample&
     if (run.what_ifs.needs().scans) fit.listed *= ratio(bytes_of(offered), bytes);
   }
   fit.usable = std::max(0.0, static_cast<double>(capacity_for(run, part)) - slots.idle_bytes());
+  fit.share_in_doubt = slots.share_in_doubt();
   return fit;
 }
 
@@ -186,9 +200,10 @@ Room StartRoom::of(const Run& run, Competing part, const BlockSample& listed,
     if (is_comparable && other.cacheable_share >= own.cacheable_share)
       unseen -= std::max(0.0, other.unused());
   }
-  if (is_listed_cache(run)) unseen = 0;
-  return {ratio(own.usable, own.bytes_per_byte), ratio(std::max(0.0, unseen), own.bytes_per_byte),
-          own.cacheable_share};
+  const double whole = ratio(own.usable, own.bytes_per_byte);
+  if (is_listed_cache(run)) return {whole};
+  return {whole, ratio(std::max(0.0, unseen), own.bytes_per_byte), own.cacheable_share,
+          listed.blocks() > 0 ? own.share_in_doubt : 0};
 }
 
 }  // namespace bcsim

@@ -14,6 +14,7 @@ struct Room {
   double whole = 0;
   double unseen = 0;           // a running cache would have filled this with unlisted blocks
   double cacheable_share = 1;  // of the unlisted blocks
+  double share_in_doubt = 0;   // of the buckets, which another history would have given other slots
 };
 
 // Compares a run's cache with the one whose blocks the trace lists.
@@ -31,6 +32,7 @@ class StartRoom {
  private:
   template <class Part>
   bool what_ifs_change(const Run& run, Part part) const;
+  bool works_as_listed(const Run& run) const;
   bool is_listed_cache(const Run& run) const;
   std::vector<Access> with_what_ifs(const Run& run, const BlockSample& blocks) const;
   struct Fit;

@@ -48,7 +48,7 @@ Warm WarmRange::of(const Run& run, const RunResult& result) const {
   const ReadFigures& counted = result.reads;
   const auto reads = static_cast<double>(counted.reads);
   const auto misses = static_cast<double>(counted.reads - counted.hits);
-  const ColdStart::Uncertainty uncertainty = start_.uncertainty(run);
+  const ColdStart::Uncertainty uncertainty = start_.uncertainty(run, misses);
 
   // Once misses have filled the cache many times, its first content can have saved few of them,
   // even if the blocks that the trace reads first are unusually small.
@@ -74,14 +74,17 @@ Warm WarmRange::of(const Run& run, const RunResult& result) const {
         std::clamp(static_cast<double>(counted.cold_misses) - unseen_hits, 0.0, missed.low);
   warm.parts = {.drift_down = misses - unseen_hits - missed.low,
                 .unseen_room = uncertainty.unseen_room};
+  const Range own = missed;
+  missed = {std::max(0.0, missed.low - uncertainty.lasting_drift),
+            std::min(reads, missed.high + uncertainty.lasting_drift)};
   Range all{reads, reads};
   if (sample_rate_ < 1) {
     const Range luck = luck_.misses(counted.reads - counted.hits);
-    warm.parts.sampling = {missed.low * (1 - luck.low), missed.high * (luck.high - 1)};
     warm.parts.sampling_variance = std::pow(misses * (luck.high - 1) / 2, 2);
     missed = {missed.low * luck.low, missed.high * luck.high};
     all = {reads * luck_.reads().low, reads * luck_.reads().high};
   }
+  warm.parts.shared = {own.low - missed.low, missed.high - own.high};
   const auto delayed = static_cast<double>(counted.delayed);
   warm.misses = {std::max(0.0, missed.low - delayed), missed.high - delayed};
   warm.hit_ratio = {std::max(0.0, ratio(all.low - missed.high, all.low)),

@@ -143,7 +143,7 @@ struct Range {
 // Why a range of misses is as wide as it is. The rest of its low side is the first reads that may
 // have hit in the room that the trace cannot see, and the rest of its high side is drift.
 struct WarmParts {
-  Range sampling;  // how far the luck of a sample moves each end
+  Range shared;  // doubts that move two caches alike, such as a sample's luck, move each end so far
   double sampling_variance = 0;
   double drift_down = 0;   // the misses that another history of this cache may have saved
   double unseen_room = 0;  // in bytes of blocks as the trace has them

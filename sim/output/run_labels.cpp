@@ -64,13 +64,20 @@ RunLabels::RunLabels(const std::vector<RunResult>& runs) {
     legend += "  pfoo-l is an upper bound: no policy can pass it, and none need reach it\n";
 }
 
+std::string describe_time(const TraceSummary& trace) {
+  const auto text = [](Nanos time) { return format_duration(static_cast<double>(time)); };
+  if (trace.duration <= 0) return "";
+  if (text(trace.observed_time()) == text(trace.duration)) return ", over " + text(trace.duration);
+  return fmt::format(", over {} within {}", text(trace.observed_time()), text(trace.duration));
+}
+
 std::string describe_trace(const TraceSummary& trace) {
   std::string text =
       wrapped(fmt::format("Trace {} ({})", join(trace.paths, ", "), trace.format), 0);
-  text += fmt::format(
-      "  {} reads of {} blocks, footprint {}{}\n", format_count(trace.reads),
-      format_count(trace.blocks), format_bytes(static_cast<double>(trace.footprint_bytes)),
-      trace.duration > 0 ? ", over " + format_duration(static_cast<double>(trace.duration)) : "");
+  text +=
+      fmt::format("  {} reads of {} blocks, footprint {}{}\n", format_count(trace.reads),
+                  format_count(trace.blocks),
+                  format_bytes(static_cast<double>(trace.footprint_bytes)), describe_time(trace));
   if (trace.sample_rate < 1) {
     text += fmt::format(
         "  A sample of {} of the blocks: caches shrink to match, and counts are the sample's\n",

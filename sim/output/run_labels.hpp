@@ -17,6 +17,8 @@ struct RunLabels {
   std::string legend;               // whole lines
 };
 
+// Gives ", over 2 min", or ", over 2 min within 1 d" if there are gaps, or nothing.
+std::string describe_time(const TraceSummary& trace);
 // The lines that say which trace this was, and what was assumed of it.
 std::string describe_trace(const TraceSummary& trace);
 // The lines on the warm-up and the cold misses, which all runs share.

@@ -48,7 +48,7 @@ Outcome Outcome::of(const RunResult& result) {
     outcome.warm_hit_ratio = warm->hit_ratio;
     outcome.warm_misses = {whole(warm->misses.low), whole(warm->misses.high)};
     const WarmParts& parts = warm->parts;
-    outcome.warm_parts = {{whole(parts.sampling.low), whole(parts.sampling.high)},
+    outcome.warm_parts = {{whole(parts.shared.low), whole(parts.shared.high)},
                           whole(whole(parts.sampling_variance)),
                           whole(parts.drift_down),
                           whole(parts.unseen_room)};
@@ -86,7 +86,7 @@ Outcome& Outcome::operator+=(const Outcome& other) {
     warm_hit_ratio.*end = ratio(
         warm_hit_ratio.*end * reads + other.warm_hit_ratio.*end * other.reads, reads + other.reads);
     warm_misses.*end += other.warm_misses.*end;
-    warm_parts.sampling.*end += other.warm_parts.sampling.*end;
+    warm_parts.shared.*end += other.warm_parts.shared.*end;
   }
   for (const auto part :
        {&WarmParts::sampling_variance, &WarmParts::drift_down, &WarmParts::unseen_room})

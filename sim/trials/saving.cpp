@@ -8,14 +8,14 @@
 namespace bcsim::trials {
 namespace {
 
-// An outcome's range of storage reads, without the luck of a sample.
+// An outcome's range of storage reads, without the doubts that two caches share.
 struct Reads {
   explicit Reads(const Outcome& outcome)
       : fewest(outcome.storage_reads - outcome.warm_parts.drift_down),
-        most(outcome.storage_reads + outcome.warm_misses.high - outcome.warm_parts.sampling.high -
+        most(outcome.storage_reads + outcome.warm_misses.high - outcome.warm_parts.shared.high -
              outcome.misses),
         unseen_hits(std::max(0.0, outcome.misses - outcome.warm_parts.drift_down -
-                                      outcome.warm_misses.low - outcome.warm_parts.sampling.low)) {}
+                                      outcome.warm_misses.low - outcome.warm_parts.shared.low)) {}
 
   // Drift alone gives these two. Up to `unseen_hits` come off either.
   double fewest;

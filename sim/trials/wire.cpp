@@ -18,11 +18,13 @@ struct nlohmann::adl_serializer<std::optional<Value>> {
 namespace bcsim {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Range, low, high)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WarmParts, sampling, sampling_variance, drift_down, unseen_room)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WarmParts, shared, sampling_variance, drift_down, unseen_room)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Gaps::Gap, from, to)
 
 void to_json(nlohmann::json& out, const Gaps& gaps) { out = gaps.all(); }
-void from_json(const nlohmann::json& in, Gaps& gaps) { gaps = Gaps(in.get<std::vector<Gaps::Gap>>()); }
+void from_json(const nlohmann::json& in, Gaps& gaps) {
+  gaps = Gaps(in.get<std::vector<Gaps::Gap>>());
+}
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Release, major, minor, patch)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Conditions, timed, sample_rate)

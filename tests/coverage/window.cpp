@@ -28,9 +28,9 @@ class CutRows final : public RowSource {
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
     if (waiting_.empty()) {
       // The source checks that its own rate stays the same.
-      const double sample_rate = std::exchange(notes_.sample_rate, 1);
+      const double own_rate = std::exchange(notes_.sample_rate, 1);
       const size_t count = source_->read(rows, keys);
-      notes_.sample_rate = sample_rate;
+      notes_.sample_rate = own_rate;
       return count;
     }
     rows[0] = waiting_.back().row;
