@@ -17,8 +17,8 @@ inline constexpr double mean_fill = 0.9;
 // Another cache would have held other blocks than the listed ones. That gains or loses this share
 // of the hits that a replay owes to the listing. docs/validation.md says how these were chosen.
 inline constexpr double drift = 0.15;
-// It is this share for a cache that ranks its blocks in another way, as with another policy.
-inline constexpr double drift_if_reranked = 0.5;
+// A smaller cache may lose this share, as a listing does not say how long each block was idle.
+inline constexpr double drift_if_smaller = 0.5;
 // A listing does not say which bucket held each block, so even the listed BucketCache drifts. It is
 // this share of those hits, or of the misses if they are fewer, as only a miss evicts.
 inline constexpr double drift_of_buckets = 0.06;

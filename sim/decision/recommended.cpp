@@ -95,6 +95,7 @@ std::vector<TableChange> Recommended::table_changes() const {
     changes.push_back({name, static_cast<uint64_t>(std::llround(now->second.reads / weight)),
                        was.hit_ratio(), now->second.hit_ratio()});
   }
+  std::ranges::stable_sort(changes, std::greater(), &TableChange::reads);
   return changes;
 }
 

@@ -128,13 +128,15 @@ bool StartRoom::is_listed_cache(const Run& run) const {
 
 Range StartRoom::drift(const Run& run) const {
   if (is_listed_cache(run)) return {};
-  // Blocks that are newly IN_MEMORY shrink to their share slowly, so all of those hits may go.
-  if (what_ifs_change(run, &CacheConfig::in_memory)) return {threshold::drift_if_reranked, 1};
-  if (!listed_cache_ || run.policy != listed_cache_->policy)
-    return {threshold::drift_if_reranked, threshold::drift_if_reranked};
+  // A listing says little of a cache that ranks its blocks in another way.
+  if (!listed_cache_ || run.policy != listed_cache_->policy ||
+      what_ifs_change(run, &CacheConfig::in_memory))
+    return {1, 1};
+  const Run& listed = *listed_cache_;
+  if (run.capacity < listed.capacity && !is_same_size(run.capacity, listed.capacity))
+    return {threshold::drift, threshold::drift_if_smaller};
   // A cache that is only larger would have held the listed blocks too.
-  const bool has_grown = works_as_listed(run) && run.capacity >= listed_cache_->capacity &&
-                         run.l1_capacity >= listed_cache_->l1_capacity;
+  const bool has_grown = works_as_listed(run) && run.l1_capacity >= listed.l1_capacity;
   return {threshold::drift, has_grown ? 0 : threshold::drift};
 }
 

@@ -59,7 +59,7 @@ class Adviser {
   void explain_no_change() {
     for (const Unproven& change : advice_.unproven)
       advice_.times_longer = std::max(advice_.times_longer, change.times_longer);
-    if (!judge_.hardly_misses()) {
+    if (!judge_.hardly_misses(groups_.all())) {
       const auto doubled = Expected<Outcome>::from(
           [&] { return sum_of(*groups_.try_one(resized(2), final_trial), groups_.all()); });
       const Outcome& larger = doubled ? *doubled : today_;

@@ -69,9 +69,9 @@ double Judge::bar_for(const Proposal& proposal) const {
   return needs_memory(proposal) ? threshold::least_saving_for_memory : threshold::least_saving;
 }
 
-bool Judge::hardly_misses() const {
-  const Outcome whole = sum_of(today_.whole, groups_.all());
-  const Outcome part = sum_of(today_.first_part, groups_.all());
+bool Judge::hardly_misses(const Places& places) const {
+  const Outcome whole = sum_of(today_.whole, places);
+  const Outcome part = sum_of(today_.first_part, places);
   return ratio(whole.avoidable_reads() - part.avoidable_reads(),
                whole.caching_reads - part.caching_reads) <= threshold::misses_worth_a_capture;
 }
@@ -87,7 +87,7 @@ gate::Objection Judge::note_if_unproven(const Proposal& proposal, const Outcomes
   const double bar = bar_for(proposal);
   if (clears(saving.range.low, bar) ||
       saving.range.high - saving.range.low < threshold::wide_saving ||
-      !clears(saving.range.high, std::max(bar, threshold::large_saving)) || hardly_misses())
+      !clears(saving.range.high, std::max(bar, threshold::large_saving)) || hardly_misses(places))
     return std::nullopt;
   const std::string title = places == groups_.all()
                                 ? proposal.title()

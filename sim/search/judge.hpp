@@ -26,7 +26,7 @@ class Judge {
   // The storage reads that it may save only because the replay starts empty.
   double unsure_reads(const Proposal& proposal, const Places& places) const;
   // Whether the later part of the trace misses too seldom for any change to matter.
-  bool hardly_misses() const;
+  bool hardly_misses(const Places& places) const;
 
  private:
   // The outcomes of an exact trial.

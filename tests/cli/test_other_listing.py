@@ -54,7 +54,9 @@ def test_room_is_not_known_to_be_empty_if_the_blocks_were_too_big_for_it(bcsim, 
     listing = rows("resident", [0], "small", size=KIB)
     trace = write(capture(listing + rows("read", list(range(300)) * 4), site))
     assert ends(bcsim, trace) == (0, 0)
-    assert ends(bcsim, trace, "--set=hbase.bucketcache.bucket.sizes=4096,66560") == (0.75, 1)
+    larger_slots = ends(bcsim, trace, "--set=hbase.bucketcache.bucket.sizes=4096,66560")
+    # Two of some 500 buckets are in doubt, and as large a share of the 300 first reads.
+    assert larger_slots == pytest.approx((0.75 - 0.25 * 2 / 500, 1), abs=1e-4)
 
 
 def test_another_cache_may_not_have_held_the_listed_blocks(bcsim, write):

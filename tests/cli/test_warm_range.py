@@ -46,10 +46,10 @@ def test_no_cache_held_a_block_before_it_was_written(bcsim, write):
 def test_a_listing_leaves_only_the_room_beyond_it_unknown(bcsim, write):
     rows = [f"resident,{key}" for key in range(18)] + [f"read,{key}" for key in range(100)]
     trace = write("op,key\n" + "\n".join(rows))
-    # The trace does not say whose listing it is, so half of its 18 hits are in doubt either way.
-    assert ends(bcsim.run(trace, "lru", "18blocks")) == (0.09, 0.27)
+    # The trace does not say whose listing it is, so its 18 hits are in doubt either way.
+    assert ends(bcsim.run(trace, "lru", "18blocks")) == (0, 0.36)
     # A full cache is taken to be 90% full: 36 blocks.
-    assert ends(bcsim.run(trace, "lru", "40blocks")) == (0.09, 0.45)
+    assert ends(bcsim.run(trace, "lru", "40blocks")) == (0, 0.54)
 
 
 def test_room_that_the_listed_cache_left_unused_is_known_to_be_empty(bcsim, write):

@@ -53,7 +53,17 @@ CORRECTED = {
     "run-tables/*/tables": "tables after the thousandth were counted as one",
     "run-tables/*/fairness/*": "tables after the thousandth were counted as one",
     "curve-sampled/runs/*/hit_ratio_error": "two such errors held the truth too seldom",
+    "advise-nothing/longer_capture/*": "did not suffice",
 }
+# The ranges took a listing to be exact, whichever cache it was of. A plan meets its target at the low
+# end, so one for another policy is now larger. Single figures here may change, but no field may go.
+WIDENED = [
+    "run-v2-*/warm_hit_ratio/*",
+    "run-capture*/warm_hit_ratio/*",
+    *(f"run-{name}/*/warm_hit_ratio/*" for name in ("killed", "families", "scans")),
+    *(f"plan-two/{part}*" for part in ("recommended", "policies", "runs", "size_range", "longer")),
+    "plan-two/today/warm_hit_ratio/*",
+]
 
 
 def matches(path, patterns):
@@ -66,6 +76,8 @@ def json_type(value):
 
 def differences(old, new, path):
     """Each way in which `new` fails to keep what `old` has."""
+    if matches(path, WIDENED) and not isinstance(old, dict | list):
+        return
     if matches(path, [*SENTENCES, *CORRECTED]):
         if old is not None and json_type(old) is not json_type(new):
             yield f"{path}: {old!r} became another type, {new!r}"
