@@ -154,7 +154,11 @@ Section today_section(const std::vector<Today>& groups, const trials::Outcome& o
   }
   Sentences risks = faults_of(groups);
   append(risks, idleness_of(groups));
-  const std::string warm = warm_cell(outcome.warm_hit_ratio);
+  // What the server observed takes the place of a range about it.
+  const bool is_observed =
+      outcome.observed_reads == outcome.reads &&
+      std::abs(outcome.observed_hits - outcome.hits) < threshold::agreement * outcome.reads;
+  const std::string warm = is_observed ? "" : warm_cell(outcome.warm_hit_ratio);
   return {fmt::format("Today: {}, with a hit ratio of {}{}", caches,
                       format_percent(outcome.hit_ratio()),
                       warm.empty() ? "" : fmt::format(" ({} if it was already running)", warm)),

@@ -89,10 +89,9 @@ Sentence why_not_reached(const CachePlan& plan, const std::string& name, const P
     return note("{} cannot reach it, even if it had been running before the trace began. {}", name,
                 replayed);
   return note(
-      "This trace cannot tell whether {} reaches it; that takes {} or more. {} A running server "
-      "may "
-      "have held those blocks. To find out, {}.",
-      name, format_bytes(static_cast<double>(*plan.lower_bound)), replayed,
+      "This trace cannot tell whether {} reaches it; that takes {} or more. {} To find out, {}.",
+      name, format_bytes(static_cast<double>(*plan.lower_bound)),
+      replayed + " A running server would have begun with other blocks, and may get more or less.",
       capture_advice(plan, planned.replays));
 }
 

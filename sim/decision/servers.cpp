@@ -32,14 +32,12 @@ Sentences outlier_sentences(const Outcome& load) {
   std::vector<std::string> phrases;
   for (const auto& [server, is_of_storage, factor] : outliers) {
     phrases.push_back(fmt::format(
-        "{} ({} their {})", server,
+        "{} ({} the median {})", server,
         factor > 1 ? fmt::format("{:.1f} times", factor) : whole_percent(factor) + " of",
         is_of_storage ? "storage reads" : "reads"));
   }
-  return {caution(
-      "The load of {} is far from that of the other servers. The cluster may need balancing "
-      "more than memory.",
-      few_of(phrases))};
+  return {caution("The load is uneven on {}. The cluster may need balancing more than memory.",
+                  few_of(phrases))};
 }
 
 Sentences length_sentences(const trials::Cluster& cluster) {

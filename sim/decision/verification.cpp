@@ -20,8 +20,7 @@ using verify::Verification;
 std::string effect_text(const Verification& found) {
   const search::Saving& saving = found.saving;
   if (saving.range.low < -1) {
-    return fmt::format("storage reads rise from {}{} to {}",
-                       found.with_old.warm_misses.low + 1 < found.with_old.misses ? "at most " : "",
+    return fmt::format("storage reads rise from about {} to {}",
                        count_text(found.with_old.storage_reads),
                        count_text(found.with_new.storage_reads));
   }

@@ -124,12 +124,20 @@ void Cluster::admit(size_t number, const Survey& survey) {
   const Experiment& experiment = inputs_[number].experiment;
   if (has_names() && !Grid(experiment, survey.trace).start().server && experiment.policies.empty())
     fail("its trace does not say which cache the server has");
-  const auto twin = std::ranges::find(members, survey.trace.fingerprint,
-                                      [](const Member& one) { return one.trace().fingerprint; });
-  if (twin != members.end())
-    trace_.warnings.push_back(
-        fmt::format("{} has the very same rows as {}", inputs_[number].name, twin->name()));
   members.emplace_back(number, inputs_[number], survey);
+}
+
+void Cluster::warn_of_copies() {
+  std::map<decltype(trace_.fingerprint), const Member*> originals;
+  std::vector<std::string> copies;
+  for (const Member& member : members) {
+    const auto [original, is_new] = originals.emplace(member.trace().fingerprint, &member);
+    if (!is_new)
+      copies.push_back(member.name() + " has the very same rows as " + original->second->name());
+  }
+  if (copies.size() > 1)
+    copies.front() += fmt::format(", and {} more captures are copies too", copies.size() - 1);
+  if (!copies.empty()) trace_.warnings.push_back(copies.front());
 }
 
 Cluster::Cluster(std::vector<Input> inputs, std::unique_ptr<Workers> workers)
@@ -145,6 +153,8 @@ Cluster::Cluster(std::vector<Input> inputs, std::unique_ptr<Workers> workers)
   }
   if (members.empty())
     fail("no capture can be used. For {}: {}", left_out.front().name, left_out.front().reason);
+
+  warn_of_copies();
 
   std::vector<const Census*> censuses;
   std::vector<std::vector<Member*>> by_set_up;

@@ -31,6 +31,7 @@ class Cluster {
 
  private:
   void admit(size_t number, const Survey& survey);
+  void warn_of_copies();
 
   const std::vector<Input> inputs_;
   const std::unique_ptr<Workers> workers_;

@@ -195,6 +195,14 @@ def test_servers_are_named_by_what_tells_their_paths_apart(bcsim, write, tmp_pat
         assert list(by_name(advice["servers"])) == ["rs9.example.org", "rs10.example.org"]
 
 
+def test_copies_of_a_capture_earn_one_warning(bcsim, write):
+    copies = [write(capture(HOT, site=TIGHT), f"rs{number}.csv") for number in range(1, 5)]
+    warnings = bcsim.json("advise", "--cluster", *copies)["warnings"]
+    assert [text for text in warnings if "same rows" in text] == [
+        "rs2 has the very same rows as rs1, and 2 more captures are copies too"
+    ]
+
+
 def test_what_is_no_cluster_is_refused(bcsim, servers):
     (trace,) = servers((HOT, {"site": TIGHT}))
     assert "given twice" in bcsim.error("advise", "--cluster", trace, trace)

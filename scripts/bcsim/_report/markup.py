@@ -7,6 +7,9 @@ from html import escape
 from bcsim._report.figures.chart import Chart
 from bcsim._report.style import saved
 
+# A longer table would push what follows it off the screen.
+MOST_OPEN_ROWS = 40
+
 
 def text(tag: str, content: str, css_class: str = "") -> str:
     attribute = f' class="{css_class}"' if css_class else ""
@@ -26,6 +29,10 @@ def table(header: Sequence[str], rows: Iterable[str]) -> str:
     head = f"<thead><tr>{cells('th', header)}</tr></thead>"
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
     return f'<div class="wide"><table>{head}<tbody>\n{body}\n</tbody></table></div>'
+
+
+def foldable(summary: str, content: str, *, is_open: bool) -> str:
+    return f"<details{' open' * is_open}>{text('summary', summary)}{content}</details>"
 
 
 def figure(name: str, chart: Chart, heading: str) -> str:

@@ -7,12 +7,11 @@ from bcsim._report.decision.layout import decision_html
 from bcsim._report.decision.model import Decision
 from bcsim._report.figures import FIGURES
 from bcsim._report.findings import findings
-from bcsim._report.markup import bullets, cells, figure, table, text
+from bcsim._report.markup import MOST_OPEN_ROWS, bullets, cells, figure, foldable, table, text
 from bcsim._report.study import Study, title_of
 from bcsim._report.style import MUTED, Palette
 from bcsim._text import counted
 
-MOST_OPEN_ROWS = 40
 FAIRNESS = "Fairness is Jain's index of idle age at eviction: 1 when all groups are treated alike."
 NOTHING_EXTERNAL = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
@@ -73,12 +72,6 @@ def _run_table(study: Study, palette: Palette) -> str:
         colour = MUTED if series.runs[0].bound else palette.colour(series)
         name = f'<td><i style="background:{colour}"></i>{text("span", series.label)}</td>'
         rows += [name + cells("td", (c(run) for c in columns.values())) for run in series.runs]
-    return "\n".join(
-        [
-            "<details open>" if len(rows) <= MOST_OPEN_ROWS else "<details>",
-            text("summary", counted(len(rows), "run")),
-            table(["Cache", *columns], rows),
-            text("p", FAIRNESS, "key") if any("Fairness" in name for name in columns) else "",
-            "</details>",
-        ]
-    )
+    key = text("p", FAIRNESS, "key") if any("Fairness" in name for name in columns) else ""
+    content = table(["Cache", *columns], rows) + key
+    return foldable(counted(len(rows), "run"), content, is_open=len(rows) <= MOST_OPEN_ROWS)

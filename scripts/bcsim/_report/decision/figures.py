@@ -128,6 +128,9 @@ def savings(advice: Node, _palette: Palette) -> Chart:
         axes.bar_label(bar, [f"{percent(low)} to {percent(high)}"], padding=4)
     style.label_rows(axes, [f"{n}. {name_of(c['title'])}" for n, c in enumerate(changes, 1)], 56)
     axes.margins(x=0.3 if has_range else 0.12)
+    # The margin is for the labels, and no change saves more than all.
+    low_end, high_end = axes.get_xlim()
+    axes.set_xticks([tick for tick in axes.get_xticks() if low_end <= tick <= min(high_end, 100)])
     axes.set_xlabel("Reads from storage saved (%)")
     style.legend(figure, list(used.values()), list(used))
     caption = "Each on its own, against today."

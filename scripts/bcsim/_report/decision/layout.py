@@ -2,7 +2,7 @@
 
 from bcsim._report import tables
 from bcsim._report.decision.model import Decision, Paragraph, Section, Sentence, texts
-from bcsim._report.markup import bullets, cells, figure, table, text
+from bcsim._report.markup import MOST_OPEN_ROWS, bullets, cells, figure, foldable, table, text
 from bcsim._report.style import Palette
 
 
@@ -33,7 +33,10 @@ def _table(section: Section) -> str:
     if not columns:
         return ""
     header, *rows = zip(*columns, strict=True)
-    return table(header, [cells("td", row) for row in rows])
+    whole = table(header, [cells("td", row) for row in rows])
+    if len(rows) <= MOST_OPEN_ROWS:
+        return whole
+    return foldable(f"Show all {len(rows):,} rows", whole, is_open=False)
 
 
 def _paragraphs(paragraphs: list[Paragraph]) -> str:
