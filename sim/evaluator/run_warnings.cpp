@@ -101,15 +101,13 @@ std::vector<std::string> run_warnings(const Results& results) {
     if (has_unaligned_slots(run)) {
       warnings.emplace_back(
           "hbase.bucketcache.bucket.sizes: a size that is no multiple of 256 corrupts reads on "
-          "this "
-          "release (HBASE-16993), which is not modelled; round each one up");
+          "this release (HBASE-16993), which is not modelled; round each one up");
     }
     if (queues_may_overflow(run, results)) {
       warnings.push_back(fmt::format(
           "inserts come fast enough to overflow BucketCache's writer queues: about {} of {} would "
-          "be "
-          "dropped if a write takes 0.5 ms, as can happen with prefetch or cache-on-write; see the "
-          "effect with --timed --set bcsim.engine.latency=500us",
+          "be dropped if a write takes 0.5 ms, as can happen with prefetch or cache-on-write; see "
+          "the effect with --timed --set bcsim.engine.latency=500us",
           format_count(results.live_signs.overflowing_inserts),
           format_count(results.live_signs.data_inserts)));
     }

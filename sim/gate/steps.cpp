@@ -109,16 +109,14 @@ class StepWriter {
     }
     if (gone.empty()) return;
     add("Check that no table that was not captured relies on the slots of {}. Its blocks would "
-        "still "
-        "be cached, but in larger slots.",
+        "still be cached, but in larger slots.",
         listed(gone));
   }
 
   void add_first_tier_checks() {
     add("Check that {} on the heap holds the index and bloom blocks that each server reads at any "
         "hour. A capture shows only those of its own time; staticIndexSize and staticBloomSize in "
-        "JMX give the "
-        "most.",
+        "JMX give the most.",
         bytes_text(after_.server->first.bytes));
     if (after_.config.release.in(profile::family_may_keep_data_in_l1))
       add("Check that no family has CACHE_DATA_IN_L1, as its data would have to fit there too.");
@@ -248,8 +246,7 @@ class StepWriter {
           listed(unnamed));
     }
     add("In the HBase shell, alter {}. {}, and needs no restart, no compaction and no change to "
-        "the "
-        "master.",
+        "the master.",
         listed(tables),
         after_.config.release.in(profile::alter_needs_a_disabled_table)
             ? "In this release you must disable each table before, and enable it after. That takes "

@@ -171,7 +171,7 @@ def test_a_promise_is_held_against_the_later_load(verify, advice_for):
 def test_steps_that_are_missing_are_named_with_their_servers(verify, advice_for):
     wide = Family("wide", 1500, reads=20_000)
     old = {"site": bucket_cache(64), "direct": 128 * 2**20}
-    advice, flag = advice_for(capture(wide, **old))
+    _, flag = advice_for(capture(wide, **old))
     doubled = {"site": bucket_cache(128), "direct": 2**30}
     before = {f"rs{n}": capture(wide, seed=n, **old) for n in (1, 2)}
     after = {"rs1": capture(wide, **doubled), "rs2": capture(wide, seed=2, **old)}

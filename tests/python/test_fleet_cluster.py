@@ -1,4 +1,4 @@
-"""`fleet` and `--cluster` when processes die. The Dask scheduler and workers are real, on loopback."""
+"""`fleet` and `--cluster` when processes die. Dask is real, and on loopback."""
 
 import json
 import os

@@ -55,8 +55,8 @@ CORRECTED = {
     "curve-sampled/runs/*/hit_ratio_error": "two such errors held the truth too seldom",
     "advise-nothing/longer_capture/*": "did not suffice",
 }
-# The ranges took a listing to be exact, whichever cache it was of. A plan meets its target at the low
-# end, so one for another policy is now larger. Single figures here may change, but no field may go.
+# The ranges took a listing to be exact, whichever cache it was of. A plan meets its target at the
+# low end, so one for another policy is now larger. Figures here may change, but no field may go.
 WIDENED = [
     "run-v2-*/warm_hit_ratio/*",
     "run-capture*/warm_hit_ratio/*",

@@ -131,8 +131,7 @@ class HbaseLogSource final : public LineSource {
         "LruBlockCache; the capture agent can");
     context.assume(
         "reads are the TRACE lines of HFileReaderImpl (hits) and HFileBlock (misses); all but "
-        "those "
-        "of compactions cache their block; heap sizes are estimated");
+        "those of compactions cache their block; heap sizes are estimated");
   }
 
  private:
