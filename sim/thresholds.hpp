@@ -81,6 +81,9 @@ inline constexpr double much_cached = 0.02;
 // tables of a huge cache, which no short capture reads through.
 inline constexpr double idle_reads_per_block = 0.5;
 inline constexpr double idle_share_of_reads = 0.1;
+// A capture that reads less than this share of what was cached saw a quiet hour, or a short part of
+// a busy one. It cannot tell that a smaller cache would do.
+inline constexpr double covered_share_of_cache = 0.5;
 
 // Choice.
 
@@ -139,6 +142,12 @@ inline constexpr double uneven_lengths = 2;
 inline constexpr double tolerated_shortfall = 0.1;
 // An earlier load stands for a later one only while that has less than this multiple of its misses.
 inline constexpr double load_drift = 1.25;
+// A cache that holds less than this share of what it held before has not refilled since a restart.
+inline constexpr double refilled_share = 0.5;
+// A verdict does not speak for a table that had this share of the reads, and has since gone quiet.
+inline constexpr double notable_share_of_reads = 0.1;
+// With fewer replayed reads than this, a change may hardly have had the chance to show.
+inline constexpr double reads_to_find_no_change = 1000;
 
 // Wording.
 

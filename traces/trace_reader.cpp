@@ -121,6 +121,7 @@ double TraceReader::progress() const {
 TraceSummary TraceReader::summary() const {
   TraceSummary summary = summary_;
   summary.paths = options_.paths;
+  summary.start = origin_;
   summary.format = notes_.format;
   summary.blocks = footprint_.blocks();
   summary.footprint_bytes = footprint_.bytes();

@@ -24,6 +24,7 @@ struct TraceSummary {
   uint64_t blocks = 0;           // that some row reads or inserts
   uint64_t footprint_bytes = 0;  // each of those once, at its first size above zero
   bool has_time = false;
+  Nanos start = 0;     // of the first row, as the file has it
   Nanos duration = 0;  // from the first row to the last
   uint64_t time_steps_back = 0;
   // Of the rows' content. Blocks and tenants count by number, not name, and times from the first.

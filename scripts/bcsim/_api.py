@@ -114,6 +114,8 @@ def _call(
         words += [flag if v is True else f"{flag}={v}" for v in _each(values) if v is not False]
     for key, values in settings.items():
         words += [f"--set={key}={value}" for value in _each(values)]
+    if any(isinstance(trace, list | tuple) for trace in traces):
+        raise BcsimError(f"give each trace as an argument of its own, as in {command}(*paths)")
     output = call_for_json(command, words, [os.fspath(trace) for trace in traces])
     document = parse_result(output, f"the output of bcsim {command}")
     for warning in document["warnings"]:

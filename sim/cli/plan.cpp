@@ -68,10 +68,8 @@ search::Target target_for(const trials::Replays& replays, search::Target target)
     });
   });
   if (target.empty()) {
-    fail(
-        "--target: no table with a target is on {}; add a target for all reads, or leave those "
-        "captures out",
-        decision::label_of(replays));
+    fail("--target: no table with a target is on {}; add a target for all reads",
+         decision::label_of(replays));
   }
   return target;
 }

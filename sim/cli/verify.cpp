@@ -28,7 +28,7 @@ std::unique_ptr<trials::Cluster> open_side(const std::string& side, Arguments ar
 }
 
 ExitCode execute_verify(Arguments& arguments) {
-  std::optional<std::vector<verify::StoredChange>> advice;
+  std::optional<verify::StoredAdvice> advice;
   if (arguments.has("advice")) advice = verify::read_advice(arguments.text("advice"));
   ProgressBar bar;
   const auto before = open_side("before", arguments, bar);

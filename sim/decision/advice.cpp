@@ -82,7 +82,7 @@ Sentences change_costs(const Change& change, const Advised& advised) {
   const bool is_cluster = advised.cluster.members.size() > 1;
   Sentences sentences =
       for_each_group(change, advised, [&](const search::Recommendation& own, const Outcome&) {
-        if (!change.needs_memory) return Sentences();
+        if (!change.needs_memory || extra_memory(own) == 0) return Sentences();
         return Sentences{note("It takes {} more{}, for {}.", safe_bytes(extra_memory(own)),
                               is_cluster ? " on each server" : "", cache_name(own.config))};
       });

@@ -150,6 +150,7 @@ Sentence plan_headline(const Planned& planned, bool has_other_groups) {
     if (!decider.empty()) {
       goal += fmt::format(" on {}; {} decides the size",
                           has_other_groups ? label_of(planned.replays) : "every server", decider);
+      if (has_other_groups) goal += ". The other set-ups follow";
     }
     return note("Use {} to reach {}", cache_name(best.recommended->config), goal);
   }

@@ -41,7 +41,11 @@ Section memory_section(const MemoryAccount& memory) {
 }
 
 Sentence gain_over(const trials::Outcome& before, const trials::Outcome& after) {
-  const double rise = ratio(after.storage_reads - before.storage_reads, before.storage_reads);
+  const double rise = -trials::share_saved(before.storage_reads, after.storage_reads);
+  if (rise > 1) {
+    return caution("Storage reads rise from {} today to {}.", count_text(before.storage_reads),
+                   count_text(after.storage_reads));
+  }
   if (whole_percent(rise) == "0%") return note("It has about as many storage reads as today.");
   const Range saving = search::Saving::between(before, after).range;
   const auto range = range_text(rise < 0 ? saving : Range{-saving.high, -saving.low});

@@ -22,6 +22,10 @@ std::string rate_cell(const Outcome& outcome, double amount) {
 std::string gain_text(const Outcome& before, const Outcome& after) {
   const double share = search::Saving::between(before, after).reads;
   if (whole_percent(share) == "0%") return before.server + " stays as it is";
+  if (share < -1) {
+    return fmt::format("{} goes from {} to {} storage reads", before.server,
+                       count_text(before.storage_reads), count_text(after.storage_reads));
+  }
   return fmt::format("{} {} {}", before.server, share > 0 ? "saves" : "loses",
                      whole_percent(share));
 }
@@ -49,6 +53,16 @@ Sentences length_sentences(const trials::Cluster& cluster) {
       "The capture of {} lasts {}, and that of {} only {}. The longer ones weigh more in each sum.",
       longest.name(), format_duration(static_cast<double>(length(longest))), shortest.name(),
       format_duration(static_cast<double>(length(shortest))))};
+}
+
+Sentences timing_sentences(const trials::Cluster& cluster) {
+  const auto start = [](const trials::Member& member) { return member.trace().start; };
+  const trials::Member& first = *std::ranges::min_element(cluster.members, {}, start);
+  const trials::Member& last = *std::ranges::max_element(cluster.members, {}, start);
+  const Nanos between = start(last) - start(first) - first.trace().duration;
+  if (between <= threshold::longest_pause) return {};
+  return {caution("The capture of {} began {} after that of {} ended, so their loads may differ.",
+                  last.name(), format_duration(static_cast<double>(between)), first.name())};
 }
 
 Section set_ups_section(const trials::Cluster& cluster) {
@@ -192,6 +206,7 @@ void add_cluster_remarks(Decision& decision, const trials::Cluster& cluster, con
   Sentences sentences = left_out_remark(cluster);
   append(sentences, outlier_sentences(load));
   append(sentences, length_sentences(cluster));
+  append(sentences, timing_sentences(cluster));
   decision.sections.front().paragraphs.push_back({"The servers", sentences});
   if (cluster.groups.size() > 1)
     decision.sections.insert(decision.sections.begin() + 1, set_ups_section(cluster));

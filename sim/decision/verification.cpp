@@ -13,16 +13,20 @@ namespace {
 
 using trials::Outcome;
 using verify::Compared;
-using verify::Verdict;
 using verify::Verification;
 
 // A rise of thousands of percent is easier to read as two counts.
 std::string effect_text(const Verification& found) {
   const search::Saving& saving = found.saving;
   if (saving.range.low < -1) {
-    return fmt::format("storage reads rise from about {} to {}",
-                       count_text(found.with_old.storage_reads),
-                       count_text(found.with_new.storage_reads));
+    const double reads = found.with_new.storage_reads;
+    // A share counts no storage reads as one.
+    const double fewest =
+        std::min(found.with_old.storage_reads, reads / (1 - saving.range.low) - 1);
+    const std::string least = count_text(std::max(0.0, fewest));
+    const std::string replayed = count_text(found.with_old.storage_reads);
+    return fmt::format("storage reads go from {}{} to {}", replayed,
+                       least == replayed ? "" : ", or as few as " + least + ",", count_text(reads));
   }
   const bool saves = saving.reads >= 0;
   const Range range = saves ? saving.range : Range{-saving.range.high, -saving.range.low};
@@ -34,16 +38,16 @@ std::string effect_text(const Verification& found) {
 Sentence headline_of(const Verification& found) {
   const char* const load = found.compared == Compared::earlier_load ? "on the earlier load, " : "";
   switch (found.verdict) {
-    case Verdict::better:
+    case verify::Verdict::better:
       return note("The change is for the better: {}{}", load, effect_text(found));
-    case Verdict::worse:
+    case verify::Verdict::worse:
       return {fmt::format("The change is for the worse: {}{}. Undo it", load, effect_text(found)),
               Severity::stop};
-    case Verdict::same:
+    case verify::Verdict::same:
       return undo_for(found) ? note("The change makes no difference that matters {}",
                                     *load != 0 ? "on the earlier load" : "on this load")
                              : note("Nothing has changed between the set-ups");
-    case Verdict::unknown:
+    case verify::Verdict::unknown:
       break;
   }
   return caution("These captures cannot tell whether the change has helped");
@@ -107,9 +111,9 @@ Sentences certainty_of(const Verified& verified) {
   for (const std::string& doubt : found.doubts)
     sentences.push_back({as_sentence(doubt), Severity::caution});
   if (found.compared == Compared::counters) return sentences;
-  if (found.verdict == Verdict::unknown)
+  if (found.verdict == verify::Verdict::unknown)
     sentences.push_back(note("As far as a replay shows, {}.", effect_text(found)));
-  if (verify::verdict_on(found.with_old, found.with_new) == Verdict::unknown) {
+  if (verify::verdict_on(found.with_old, found.with_new) == verify::Verdict::unknown) {
     const trials::Cluster& replayed =
         found.compared == Compared::later_load ? verified.after : verified.before;
     const double times =
@@ -121,10 +125,49 @@ Sentences certainty_of(const Verified& verified) {
   }
   std::vector<std::string> worse;
   for (const Comparison& server : server_comparisons(verified)) {
-    if (server.verdict == Verdict::worse) worse.push_back(server.name);
+    if (server.verdict == verify::Verdict::worse) worse.push_back(server.name);
   }
-  if (!worse.empty() && found.verdict != Verdict::worse)
-    sentences.push_back(caution("It is for the worse on {}.", few_of(worse)));
+  if (!worse.empty() && found.verdict != verify::Verdict::worse)
+    sentences.push_back(caution(
+        "It is for the worse on {}. The undo of a site key can be taken there alone; that of an "
+        "alter reaches every server.",
+        few_of(worse)));
+  return sentences;
+}
+
+Sentences blind_spots_of(const Verification& found) {
+  const verify::BlindSpots& spots = found.blind_spots;
+  Sentences sentences;
+  if (spots.is_reversed)
+    sentences.push_back(caution("The captures of --after are older than those of --before."));
+  // Where no names match at all, the servers are only compared as a whole.
+  if (spots.only_after.size() < found.later.servers.size()) {
+    if (!spots.only_before.empty())
+      sentences.push_back(caution("No later capture is of {}, so nothing is checked there.",
+                                  few_of(spots.only_before)));
+    if (!spots.only_after.empty())
+      sentences.push_back(caution("No earlier capture is of {}.", few_of(spots.only_after)));
+  }
+  if (!spots.renamed.empty())
+    sentences.push_back(note("The names differ, so this pairs {}.", few_of(spots.renamed)));
+  if (!undo_for(found) || found.compared != Compared::later_load) return sentences;
+  if (!spots.still_filling.empty()) {
+    sentences.push_back(caution(
+        "The cache of {} was still filling, as after a restart. That hides what a full cache "
+        "gains or loses, so capture again once it is full.",
+        few_of(spots.still_filling)));
+  }
+  if (!spots.quiet_tables.empty()) {
+    sentences.push_back(caution(
+        "The later captures have hardly a read of {}, unlike the earlier. This does not cover "
+        "those reads.",
+        few_of(spots.quiet_tables)));
+  }
+  for (const verify::GroupChange& change : found.changes) {
+    if (!change.risk) continue;
+    const Sentence risk = caution("The new set-up has a risk: {}.", *change.risk);
+    if (std::ranges::count(sentences, risk) == 0) sentences.push_back(risk);
+  }
   return sentences;
 }
 
@@ -132,6 +175,7 @@ std::string saving_cell(const Comparison& one) {
   if (!one.share_saved()) return "";
   const double share = one.share_saved().value();
   const Range range = one.saving ? one.saving->range : Range{share, share};
+  if (one.with_old < 1 && share < 0) return "more";
   if (range.low < -1) return fmt::format("{:.1f} times as many", 1 - share);
   return range_text(range).value_or(fmt::format("{:.1f}%", 100 * share));
 }
@@ -173,6 +217,9 @@ Section tables_section(std::vector<Comparison> tables) {
 Section undo_section(const Verification& found, const gate::Procedure& undo) {
   Sentences risks;
   for (const verify::GroupChange& change : found.changes) {
+    if (change.undo_keeps_release && risks.empty())
+      risks.push_back(
+          note("This keeps the new release, which does no harm with the old settings."));
     if (!change.risk_of_undo || change.differences.empty()) continue;
     const Sentence risk =
         caution("The old set-up has a risk of its own: {}.", *change.risk_of_undo);
@@ -181,7 +228,7 @@ Section undo_section(const Verification& found, const gate::Procedure& undo) {
   return {"To undo it",
           {{"Risks", risks}, {"Steps", steps_of(undo), true}},
           {},
-          found.verdict != Verdict::worse};
+          found.verdict != verify::Verdict::worse};
 }
 
 }  // namespace
@@ -250,6 +297,7 @@ Decision word_verification(const Verified& verified) {
   decision.trace = describe_servers(before, "Before: ") + describe_servers(after, "After: ");
   decision.headline = headline_of(found);
   Sentences certainty = certainty_of(verified);
+  append(certainty, blind_spots_of(found));
   append(certainty, left_out_remark(before));
   append(certainty, left_out_remark(after));
   if (after.trace().paths == before.trace().paths)

@@ -15,12 +15,15 @@ using trials::Family;
 // Counts in the units of the trace's rows.
 class Idleness {
  public:
-  Idleness(const Side& today, const Census& census) : is_possible_(!census.covers_every_hour) {
-    double known_bytes = static_cast<double>(census.footprint_bytes) * census.sample_rate;
+  Idleness(const Side& today, const Census& census)
+      : is_possible_(!census.covers_every_hour),
+        read_bytes_(static_cast<double>(census.footprint_bytes) * census.sample_rate) {
+    double known_bytes = read_bytes_;
     for (const Family& family : census.families) {
       reads_ += static_cast<double>(family.rows.caching_data_reads);
       known_bytes += static_cast<double>(family.unasked_bytes);
     }
+    unasked_bytes_ = known_bytes - read_bytes_;
     is_possible_ &= today.config.known != ServerConfig::Known::nothing && today.run;
     if (!is_possible_) return;
     const auto capacity = static_cast<double>(today.run->capacity + today.run->l1_capacity);
@@ -37,9 +40,15 @@ class Idleness {
            reads < threshold::idle_reads_per_block * static_cast<double>(family.unasked_blocks) &&
            ratio(reads, reads_) < threshold::idle_share_of_reads * share_of_cache(family);
   }
+  double read_share() const { return ratio(read_bytes_, std::min(cache_bytes_, unasked_bytes_)); }
+  bool is_whole_server_quiet() const {
+    return is_possible_ && unasked_bytes_ > 0 && read_share() < threshold::covered_share_of_cache;
+  }
 
  private:
   bool is_possible_;
+  double read_bytes_;
+  double unasked_bytes_ = 0;
   double reads_ = 0;
   double cache_bytes_ = 0;
 };
@@ -148,13 +157,29 @@ Objection touches_an_idle_family(const Transition& transition, const Census& cen
 
 // The day's reads may evict idle blocks from today's cache too, so that no replay shows the loss.
 Objection crowds_out_idle_families(const Transition& transition, const Census& census) {
+  if (!transition.after.run) return std::nullopt;
+  const auto lose_room = [&](const std::vector<const Family*>& families) {
+    return share_that_fits(families, *transition.after.run, census) <
+           share_that_fits(families, *transition.before.run, census) - threshold::much_cached;
+  };
   const std::vector<const Family*> idle = idle_families(transition.before, census);
-  if (idle.empty() || !transition.after.run ||
-      share_that_fits(idle, *transition.after.run, census) >=
-          share_that_fits(idle, *transition.before.run, census) - threshold::much_cached)
-    return std::nullopt;
-  return not_covered(idleness_of(*idle.front(), census) +
-                     ", and the idle blocks would no longer fit");
+  if (!idle.empty() && lose_room(idle)) {
+    return not_covered(idleness_of(*idle.front(), census) +
+                       ", and the idle blocks would no longer fit");
+  }
+  const Idleness idleness(transition.before, census);
+  if (!idleness.is_whole_server_quiet()) return std::nullopt;
+  std::vector<const Family*> all(census.families.size());
+  std::ranges::transform(census.families, all.begin(), [](const Family& one) { return &one; });
+  if (!lose_room(all)) return std::nullopt;
+  return fmt::format(
+      "the capture reads only {:.2g}% as many bytes of blocks as the cache holds, and the rest "
+      "would no longer fit. They may be read at other hours, so capture a whole day",
+      100 * idleness.read_share());
+}
+
+bool leaves_blocks_unread(const Side& today, const Census& census) {
+  return Idleness(today, census).is_whole_server_quiet() || !idle_families(today, census).empty();
 }
 
 Objection evicts_idle_tables(const Transition& transition, const trials::Outcome& before,

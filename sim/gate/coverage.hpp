@@ -13,6 +13,9 @@ std::vector<const trials::Family*> idle_families(const Side& today, const trials
 // Such as "reports has 3,200 blocks cached and 8 reads".
 std::string idleness_of(const trials::Family& family, const trials::Census& census);
 
+// Whether any of the rules below could object to a change.
+bool leaves_blocks_unread(const Side& today, const trials::Census& census);
+
 Objection touches_an_idle_family(const Transition& transition, const trials::Census& census);
 // A change that names no table can still gain by pushing the idle ones out.
 Objection crowds_out_idle_families(const Transition& transition, const trials::Census& census);

@@ -129,7 +129,7 @@ Objection Gate::objection(const ConfigChange& change, const trials::Outcome& out
 
 bool Gate::needs_outcomes() const {
   const auto has_idle = [&](size_t /*server*/, const trials::Census& census) {
-    return idle_families(today_, census).empty() ? Objection() : "";
+    return leaves_blocks_unread(today_, census) ? "" : Objection();
   };
   return on_any_server(has_idle).has_value();
 }

@@ -68,7 +68,9 @@ bool have_one_set_up(const Member& one, const Member& other) {
 }
 
 TraceSummary sum_of(const std::deque<Member>& members) {
-  TraceSummary sum{.format = members.front().trace().format, .has_time = true};
+  TraceSummary sum{.format = members.front().trace().format,
+                   .has_time = true,
+                   .start = members.front().trace().start};
   std::set<std::string> tenants;
   for (const Member& member : members) {
     const TraceSummary& trace = member.trace();
@@ -79,6 +81,7 @@ TraceSummary sum_of(const std::deque<Member>& members) {
           &TraceSummary::fingerprint, &TraceSummary::skipped_rows, &TraceSummary::dropped_rows})
       sum.*count += trace.*count;
     sum.has_time &= trace.has_time;
+    sum.start = std::min(sum.start, trace.start);
     sum.duration = std::max(sum.duration, trace.duration);
     sum.sample_rate = std::min(sum.sample_rate, trace.sample_rate);
     tenants.insert(trace.tenants.begin(), trace.tenants.end());

@@ -33,7 +33,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Listing, blocks, bytes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ServerSetup, release, heap, xmx, direct_memory, properties,
                                    families, measured)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TraceSummary, paths, format, rows, reads, blocks,
-                                   footprint_bytes, has_time, duration, time_steps_back,
+                                   footprint_bytes, has_time, start, duration, time_steps_back,
                                    fingerprint, sample_rate, skipped_rows, dropped_rows, tenants,
                                    assumptions, warnings, families, known_blocks, known_bytes,
                                    listing, setup, gaps)

@@ -43,21 +43,27 @@ const Member* namesake(const Member& server, const Cluster& own, const Cluster& 
 }
 
 std::deque<Pairing> pairings(Cluster& own, const Cluster& other) {
+  const auto has_twin = [&](const Member& one) { return namesake(one, own, other) != nullptr; };
+  const bool has_twins = std::ranges::any_of(own.members, has_twin);
+  if (!has_twins && other.groups.size() > 1) {
+    fail(
+        "{} has no namesake among the other captures, whose set-ups differ; give each server's two "
+        "captures one name, as in before/rs1 and after/rs1",
+        own.members.front().name());
+  }
   std::deque<Pairing> all;
   for (const trials::Replays& group : own.groups) {
+    const bool stands_for_all =
+        other.groups.size() == 1 &&
+        (!has_twins ||
+         std::ranges::any_of(group.members(), [&](const Member* one) { return has_twin(*one); }));
     std::vector<std::vector<Member*>> by_counterpart(other.groups.size());
     for (Member* member : group.members()) {
       const Member* const twin = namesake(*member, own, other);
-      const auto counterpart = std::ranges::find_if(other.groups, [&](const trials::Replays& one) {
-        return other.groups.size() == 1 || std::ranges::count(one.members(), twin) > 0;
-      });
-      if (counterpart == other.groups.end()) {
-        fail(
-            "{} has no namesake among the other captures, whose set-ups differ; give each server's "
-            "two captures one name, as in before/rs1 and after/rs1",
-            member->name());
+      for (size_t place = 0; place < other.groups.size(); ++place) {
+        if (stands_for_all || std::ranges::count(other.groups[place].members(), twin) > 0)
+          by_counterpart[place].push_back(member);
       }
-      by_counterpart[static_cast<size_t>(counterpart - other.groups.begin())].push_back(member);
     }
     for (size_t place = 0; place < by_counterpart.size(); ++place) {
       if (!by_counterpart[place].empty())

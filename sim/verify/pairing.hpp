@@ -19,8 +19,9 @@ struct Pairing {
   const trials::Replays& other;
 };
 
-// A server without a namesake takes the other cluster's set-up, if that has only one. Throws
-// InputError if it has several.
+// A server without a namesake takes the other cluster's set-up only if that has just one, and if
+// the server is set up like one that has a namesake, or none has. Throws InputError if none is
+// paired.
 std::deque<Pairing> pairings(trials::Cluster& own, const trials::Cluster& other);
 
 }  // namespace bcsim::verify

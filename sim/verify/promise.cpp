@@ -17,6 +17,7 @@ struct StepState {
   std::string text;
   bool was = false;  // in force in the earlier capture
   bool is = false;
+  bool is_of_jvm = false;
   bool is_ignored = false;  // the set-up has it, but the rows show that the server does not heed it
 };
 
@@ -61,7 +62,8 @@ void add_table_steps(std::vector<StepState>& steps, const std::string& key, bool
       steps.push_back(
           {fmt::format("set {} of {} to {}{}", about(which).attribute, family.name.text(), value,
                        is_ignored ? ", which update_config resets until the regions reopen" : ""),
-           was != nullptr && was->rows.has(which) == value, is_stated && !is_ignored, is_ignored});
+           was != nullptr && was->rows.has(which) == value, is_stated && !is_ignored, false,
+           is_ignored});
     }
   }
 }
@@ -77,10 +79,10 @@ std::vector<StepState> steps_on(const trials::Member& server, const Pairing& pai
   for (const auto& key : asked.site) steps.push_back(site_step(key, earlier, later));
   if (const auto& xmx = asked.xmx)
     steps.push_back(
-        {"set -Xmx" + gate::jvm_size(*xmx), earlier.jvm.xmx >= *xmx, later.jvm.xmx >= *xmx});
+        {"set -Xmx" + gate::jvm_size(*xmx), earlier.jvm.xmx >= *xmx, later.jvm.xmx >= *xmx, true});
   if (const auto& limit = asked.direct_memory) {
     steps.push_back({"set -XX:MaxDirectMemorySize=" + gate::jvm_size(*limit),
-                     earlier.jvm.direct_memory >= limit, later.jvm.direct_memory >= limit});
+                     earlier.jvm.direct_memory >= limit, later.jvm.direct_memory >= limit, true});
   }
   for (const auto& [key, value] : asked.what_ifs)
     add_table_steps(steps, key, parse_flag(value), pairing.other.census(), server.census());
@@ -108,9 +110,12 @@ Followed follow(const StoredChange& change, const Verification& found,
       const std::string& name = twin != nullptr ? twin->name() : server->name();
       for (const Asked& asked : change.groups) {
         if (!asked.servers.empty() && std::ranges::count(asked.servers, name) == 0) continue;
-        for (const StepState& step : steps_on(*server, pairing, asked)) {
+        const std::vector<StepState> states = steps_on(*server, pairing, asked);
+        // Several changes may ask for the same memory, so that alone shows none of them begun.
+        const bool is_only_memory = std::ranges::all_of(states, &StepState::is_of_jvm);
+        for (const StepState& step : states) {
           ++steps;
-          taken += step.is && !step.was ? 1 : 0;
+          taken += step.is && !step.was && (is_only_memory || !step.is_of_jvm) ? 1 : 0;
           if (!step.is) add_missing(followed.missing, step, server->name());
         }
       }
@@ -126,12 +131,24 @@ Followed follow(const StoredChange& change, const Verification& found,
   return followed;
 }
 
+bool has_heap(const trials::Cluster& cluster, uint64_t xmx) {
+  return std::ranges::any_of(cluster.groups, [&](const trials::Replays& group) {
+    return group.configs().server().jvm.xmx == xmx;
+  });
+}
+
 }  // namespace
 
-Promise hold_against(const std::vector<StoredChange>& advice, const Verification& found,
+Promise hold_against(const StoredAdvice& advice, const Verification& found,
                      const trials::Cluster& before, const trials::Cluster& after) {
+  if (advice.heap && !has_heap(before, *advice.heap) && !has_heap(after, *advice.heap)) {
+    fail(
+        "--advice: it is for servers with {} of heap, and none of these captures has that; give "
+        "the advice for this cluster",
+        format_bytes(static_cast<double>(*advice.heap)));
+  }
   Promise promise;
-  for (const StoredChange& change : advice)
+  for (const StoredChange& change : advice.changes)
     promise.changes.push_back(follow(change, found, before, after));
   // It is the largest promise of those that were followed best.
   const auto best = std::ranges::min_element(promise.changes, {}, [](const Followed& one) {
@@ -144,7 +161,8 @@ Promise hold_against(const std::vector<StoredChange>& advice, const Verification
   if (!promised || found.compared != Compared::later_load || !found.doubts.empty()) return promise;
   const double bar = promised->low - threshold::tolerated_shortfall * std::abs(promised->low);
   if (found.saving.range.low >= bar) promise.is_kept = true;
-  if (found.saving.range.high < bar) promise.is_kept = false;
+  if (found.saving.range.high < bar && found.blind_spots.still_filling.empty())
+    promise.is_kept = false;
   return promise;
 }
 

@@ -30,7 +30,8 @@ struct Promise {
   std::optional<bool> is_kept;
 };
 
-Promise hold_against(const std::vector<StoredChange>& advice, const Verification& found,
+// Throws InputError if the advice is for other servers.
+Promise hold_against(const StoredAdvice& advice, const Verification& found,
                      const trials::Cluster& before, const trials::Cluster& after);
 
 }  // namespace bcsim::verify

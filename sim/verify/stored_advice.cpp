@@ -107,9 +107,14 @@ std::vector<StoredChange> changes_in(const Json& result) {
 
 }  // namespace
 
-std::vector<StoredChange> read_advice(const std::string& path) {
+StoredAdvice read_advice(const std::string& path) {
   const Json result = read_json_file(path, result_schema);
-  return at_place(path, [&] { return changes_in(result); });
+  return at_place(path, [&] {
+    StoredAdvice advice{changes_in(result)};
+    if (const auto heap = member<uint64_t>(object_in(result, "today"), "heap_bytes"))
+      advice.heap = heap;
+    return advice;
+  });
 }
 
 }  // namespace bcsim::verify

@@ -23,7 +23,12 @@ struct StoredChange {
   bool is_together = false;
 };
 
+struct StoredAdvice {
+  std::vector<StoredChange> changes;
+  std::optional<uint64_t> heap;  // the -Xmx of the servers that it was made for
+};
+
 // Throws InputError.
-std::vector<StoredChange> read_advice(const std::string& path);
+StoredAdvice read_advice(const std::string& path);
 
 }  // namespace bcsim::verify

@@ -4,6 +4,7 @@
 
 #include "common/text.hpp"
 #include "sim/gate/gate.hpp"
+#include "sim/gate/slots.hpp"
 #include "sim/search/advise.hpp"
 #include "sim/thresholds.hpp"
 #include "sim/verify/evidence.hpp"
@@ -50,7 +51,21 @@ Overrides stopped_scans(const trials::Census& earlier, const trials::Census& lat
   return keys;
 }
 
-GroupChange change_of(const Pairing& pairing) {
+// Going back a release may lose data, so an undo keeps the new one if that did no harm.
+ServerConfig way_back(Pairing& pairing, const GroupChange& change) {
+  ServerConfig settings_only = change.old_config;
+  settings_only.release = change.new_config.release;
+  if (settings_only == change.old_config || change.differences.size() == 1)
+    return change.old_config;
+  const std::array configs = {change.old_config, settings_only};
+  const trials::Outcomes outcomes = pairing.own.run(configs, search::final_trial);
+  const bool is_enough = outcomes[0] && outcomes[1] && server_of(settings_only) &&
+                         !search::is_a_loss(outcomes[0]->storage_reads, outcomes[1]->storage_reads,
+                                            outcomes[0]->read_weight);
+  return is_enough ? settings_only : change.old_config;
+}
+
+GroupChange change_of(Pairing& pairing) {
   GroupChange change{&pairing, with_other_set_up(pairing), pairing.own.configs().server()};
   change.new_config.assumed.merge(stopped_scans(pairing.other.census(), pairing.own.census()));
   change.differences = differences(change.old_config, change.new_config);
@@ -65,8 +80,11 @@ GroupChange change_of(const Pairing& pairing) {
         fmt::format("the scans of {} do not cache", parse_table_key(key).first));
 
   const gate::Side now(change.new_config);
-  const gate::Side was(change.old_config);
+  const gate::Side was(way_back(pairing, change));
   const gate::Transition forth{was, now};
+  change.undo_keeps_release = was.config.release != change.old_config.release;
+  if (was.run && now.run)
+    change.risk = gate::leaves_blocks_without_slots(forth, pairing.own.census());
   change.undo =
       gate::undo_of(forth, gate::edits_of(forth, gate::Scope::difference), gate::Scope::difference);
   // The families of the earlier captures have lived with the old set-up, so only new ones are at
@@ -78,7 +96,7 @@ GroupChange change_of(const Pairing& pairing) {
   });
   change.risk_of_undo =
       gate::Gate(change.new_config, newcomers, std::nullopt, gate::Scope::difference)
-          .objection(ConfigChange::between(change.new_config, change.old_config));
+          .objection(ConfigChange::between(change.new_config, was.config));
   return change;
 }
 
@@ -140,9 +158,11 @@ Outcome load_under(std::deque<Pairing>& pairings, ConfigOf&& config_of) {
   return Outcome::sum_of(servers);
 }
 
+ServerConfig with_own_set_up(const Pairing& pairing) { return pairing.own.configs().server(); }
+
 Outcome own_load(Cluster& cluster) {
   std::deque<Pairing> own = pairings(cluster, cluster);
-  return load_under(own, [](const Pairing& pairing) { return pairing.own.configs().server(); });
+  return load_under(own, with_own_set_up);
 }
 
 void compare_earlier_load(Verification& found, Cluster& before, const Cluster& after) {
@@ -152,7 +172,7 @@ void compare_earlier_load(Verification& found, Cluster& before, const Cluster& a
     config.assumed.merge(stopped_scans(pairing.own.census(), pairing.other.census()));
     return config;
   });
-  found.with_old = found.earlier;
+  found.with_old = load_under(earlier, with_own_set_up);
   found.compared = Compared::earlier_load;
 
   // The reads that are still seen must miss no more than that replay foretells.
@@ -176,7 +196,7 @@ void compare(Verification& found, Cluster& before, const Cluster& after) {
       if (const auto why = hidden_reads(change)) throw InputError(*why);
     }
     found.with_old = load_under(found.pairings, with_other_set_up);
-    found.with_new = found.later;
+    found.with_new = load_under(found.pairings, with_own_set_up);
     return;
   } catch (const InputError& error) {
     found.why_not_later_load = error.what();
@@ -188,6 +208,15 @@ void compare(Verification& found, Cluster& before, const Cluster& after) {
     found.doubts.emplace_back(
         fmt::format("neither load can be replayed under the other set-up: {}", error.what()));
   }
+}
+
+void doubt_sameness(Verification& found) {
+  const Outcome& load = found.with_new;
+  const bool is_short = load.reads < threshold::reads_to_find_no_change * load.read_weight;
+  if (is_short) found.doubts.emplace_back("the captures have too few reads to show a difference");
+  const bool is_blind =
+      found.compared == Compared::later_load && found.blind_spots.may_hide_an_effect();
+  if (is_short || is_blind) found.verdict = Verdict::unknown;
 }
 
 }  // namespace
@@ -215,7 +244,8 @@ Verdict trusted(Verdict verdict, const Verification& found) {
 Verification verify(Cluster& before, Cluster& after) {
   Verification found{
       .pairings = pairings(after, before), .earlier = own_load(before), .later = own_load(after)};
-  for (const Pairing& pairing : found.pairings) found.changes.push_back(change_of(pairing));
+  found.blind_spots = blind_spots(before, found.earlier, after, found.later);
+  for (Pairing& pairing : found.pairings) found.changes.push_back(change_of(pairing));
   found.unreplayed = unreplayed_changes(found.pairings, before, after);
   const bool has_changes = std::ranges::any_of(
       found.changes, [](const GroupChange& change) { return !change.differences.empty(); });
@@ -233,6 +263,7 @@ Verification verify(Cluster& before, Cluster& after) {
   if (has_changes && (!found.with_old.sample_flaw.empty() || !found.with_new.sample_flaw.empty()))
     found.doubts.emplace_back("a cache is too small to shrink to the sample; capture all blocks");
   found.verdict = trusted(verdict_on(found.with_old, found.with_new), found);
+  if (has_changes && found.verdict == Verdict::same) doubt_sameness(found);
   return found;
 }
 

@@ -4,7 +4,7 @@
 
 #include "sim/gate/steps.hpp"
 #include "sim/search/saving.hpp"
-#include "sim/verify/pairing.hpp"
+#include "sim/verify/blind_spots.hpp"
 
 namespace bcsim::verify {
 
@@ -25,6 +25,8 @@ struct GroupChange {
   std::vector<std::string> differences;
   gate::Procedure undo;
   gate::Objection risk_of_undo;
+  gate::Objection risk;  // of the change itself, to blocks that the later captures do not read
+  bool undo_keeps_release = false;
 };
 
 struct Verification {
@@ -33,6 +35,8 @@ struct Verification {
   std::string why_not_later_load;
   std::vector<std::string> doubts;      // each makes the verdict unknown
   std::vector<std::string> unreplayed;  // changes that act on the load itself, such as BLOCKSIZE
+
+  BlindSpots blind_spots;
 
   std::deque<Pairing> pairings;
   std::vector<GroupChange> changes;

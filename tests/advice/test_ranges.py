@@ -22,3 +22,11 @@ def test_the_range_of_twice_the_cache_holds_its_true_saving(bcsim, write, reads,
     if listed_in == "unproven":
         assert advice["verdict"] == "capture_longer"
         assert doubling["longer_capture"]["reads"] > 20_000
+
+
+def test_a_quiet_hour_does_not_shrink_a_full_cache(bcsim, write):
+    # All reads are of 20 of the 900 blocks that are cached.
+    quiet = Family("t", 20, reads=3000, listed=900)
+    plan = bcsim.json("plan", write(capture(quiet, site={SHARE: 0.06})), "--target=0.9")
+    assert plan["recommended"]["capacity_bytes"] > 900 * 2**16
+    assert "capture a whole day" in plan["rejected"][0]["reason"]

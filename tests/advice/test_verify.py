@@ -225,3 +225,67 @@ def test_bad_advice_is_refused_with_its_place(bcsim, write, content, cause):
     trace = write(capture(HOT, site=LARGE))
     flags = "--before", trace, "--after", trace, "--advice", write(content, "advice.json")
     assert cause in bcsim.error("verify", *flags)
+
+
+def test_a_new_server_with_a_set_up_of_its_own_gets_no_verdict_and_no_undo(verify):
+    old = {f"rs{n}": capture(USERS, site=LARGE, seed=n) for n in (1, 2)}
+    result = verify(old, old | {"rs3": capture(USERS, site=SMALL, heap=2**29)})
+    assert (result["verdict"], result["undo"]) == ("same", None)
+    assert result["servers"][2]["verdict"] == "unknown"
+    assert "No earlier capture is of after-rs3" in result["text"]
+    assert "this pairs before-rs1 with after-rs1" in result["text"]
+
+
+def test_a_server_without_a_later_capture_is_named(verify):
+    old = {f"rs{n}": capture(USERS, site=SMALL, seed=n) for n in (1, 2, 3)}
+    new = {f"rs{n}": capture(USERS, site=LARGE, seed=n) for n in (1, 2)}
+    assert "No later capture is of before-rs3" in verify(old, new)["text"]
+
+
+def test_a_cache_that_is_still_filling_breaks_no_promise(verify, advice_for):
+    wide = Family("wide", 1500, reads=20_000, listed=900)
+    _, flag = advice_for(capture(wide, site=LARGE))
+    cold = replace(wide, listed=1, reads=1500)
+    result = verify(capture(wide, site=LARGE), capture(cold, site={SHARE: 0.12}), flag)
+    assert (result["verdict"], result["advice"]["kept"]) == ("unknown", None)
+    assert "was still filling" in result["text"]
+
+
+def test_a_later_load_that_cannot_show_a_change_is_not_the_same(verify):
+    small = Family("small", 100, reads=5000, listed=100)
+    night = Family("night", 800, reads=5000, listed=800)
+    before = capture(small, night, site=LARGE)
+    quiet = verify(before, capture(small, replace(night, reads=0, listed=350), site=SMALL))
+    assert quiet["verdict"] == "unknown"
+    assert "hardly a read of night" in quiet["text"]
+    few = capture(replace(small, reads=2), replace(night, reads=2, listed=350), site=SMALL)
+    assert verify(before, few)["verdict"] == "unknown"
+
+
+def test_slots_that_leave_out_an_unread_family_are_a_risk_of_a_better_change(verify):
+    small, night = Family("small", 9000, size=8300, reads=60_000), Family("night", 10, reads=0)
+    before = capture(small, night, site=bucket_cache(64))
+    result = verify(before, capture(small, night, site=bucket_cache(64) | {SLOTS: "8448"}))
+    assert result["verdict"] == "better"
+    assert "The new set-up has a risk" in result["text"]
+
+
+def test_an_undo_keeps_a_release_that_did_no_harm(verify):
+    before = capture(HOT, site=LARGE, release="2.4.17")
+    result = verify(before, capture(replace(HOT, listed=450), site=SMALL), code=1)
+    assert list(result["undo"]["properties"]) == [SHARE]
+    assert "2.4.17" not in " ".join(result["undo"]["steps"])
+
+
+def test_captures_in_the_wrong_order_earn_a_caution(bcsim):
+    before, after = (
+        bcsim.root / f"traces/samples/cluster/{side}/rs2.bcap.zst" for side in ("before", "after")
+    )
+    assert "are older" in bcsim("verify", "--before", after, "--after", before, code=1).stdout
+    assert "are older" not in bcsim("verify", "--before", before, "--after", after).stdout
+
+
+def test_advice_for_other_servers_is_refused(bcsim, write, advice_for):
+    _, flag = advice_for(capture(HOT, COLD, site=LARGE))
+    trace = write(capture(HOT, site=LARGE, heap=2**32))
+    assert "1 GiB of heap" in bcsim.error("verify", "--before", trace, "--after", trace, flag)

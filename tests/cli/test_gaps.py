@@ -44,3 +44,11 @@ def test_within_a_file_only_a_long_pause_is_a_gap(bcsim, write, later, observed)
 def test_the_files_of_one_capture_have_no_gap(bcsim, write):
     files = write(minute(0), "a.csv"), write(minute(60.5), "b.csv")
     assert seconds(bcsim, *files) == 120.5
+
+
+def test_a_later_file_that_begins_with_a_listing_is_another_capture(bcsim, write):
+    listing = [f"resident,{block},{MIB}" for block in range(100)]
+    files = write(minute(0, listing), "a.csv"), write(minute(86_400, listing[:1]), "b.csv")
+    # The second capture starts with one block of the loop.
+    (run,) = bcsim.json("run", *files, "--policy=lru", "--size=100m")["runs"]
+    assert (run["misses"], run["seconds"]) == (99, 120)

@@ -27,7 +27,7 @@ constexpr std::array<std::pair<double, double>, 3> windows = {
 constexpr std::array shares_of_the_footprint = {0.1, 0.3};
 // A sample of half this size still gives each of HBase's 14 sizes of slot a bucket.
 constexpr uint64_t least_bucket_cache = 128 * mib;
-constexpr double sample_rate = 0.5;
+constexpr double sampled_share = 0.5;
 
 enum class Start : uint8_t { listed, unlisted, sampled };
 constexpr std::array<std::string_view, 3> start_names = {"With a listing", "Without a listing",
@@ -83,6 +83,7 @@ std::vector<Outcome> replay(const TraceOptions& trace, const std::vector<Change>
   Evaluator evaluator(
       trace, {.warmup = {.reads = warmup_reads}, .allows_absent_tables = true, .threads = 1}, true);
   std::vector<Run> runs;
+  runs.reserve(changes.size());
   for (const Change& change : changes)
     runs.push_back(*run_of(change.config, change.what_ifs, evaluator.head().sample_rate));
   std::vector<Outcome> outcomes;
@@ -177,7 +178,7 @@ void measure(const TraceOptions& trace, Report& report) {
           const TraceOptions capture = kind == Start::unlisted
                                            ? capture_of(trace, today, window)
                                            : capture_of(trace, today, window, listing,
-                                                        kind == Start::sampled ? sample_rate : 1);
+                                                        kind == Start::sampled ? sampled_share : 1);
           judge(kind, changes, truths, replay(capture, changes, 0), report);
         }
       }

@@ -57,7 +57,9 @@ std::vector<ListedBlock> listing_of(const TraceOptions& trace, const Run& run, u
   std::vector<bool> was_hit;
   cache.listen([&](BlockId block, bool hit) { was_hit[block] = hit; });
   std::vector<Access> buffer(rows_per_step);
-  for (uint64_t now = 0, before = 0; const size_t count = reader.read(buffer);) {
+  uint64_t now = 0;
+  uint64_t before = 0;
+  while (const size_t count = reader.read(buffer)) {
     const std::span<const Access> rows(buffer.data(), count);
     last_rows.resize(reader.blocks());
     last_uses.resize(reader.blocks());

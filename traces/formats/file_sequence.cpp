@@ -26,9 +26,8 @@ class FileSequence final : public RowSource {
 
   size_t read(std::span<Access> rows, std::span<BlockKey> keys) override {
     for (; current_; open_next()) {
-      if (const size_t count = current_->read(rows, keys)) {
-        if (std::exchange(is_at_file_start_, false) && context_.has_rows())
-          context_.notes().file_starts.insert(rows.front().time);
+      if (const size_t count =
+              is_at_file_start_ || waiting_ ? read_start(rows, keys) : current_->read(rows, keys)) {
         context_.begin_rows();
         at_place(files_[opened_ - 1], [&] { order_.add(rows.first(count)); });
         note_times(rows.first(count));
@@ -56,6 +55,24 @@ class FileSequence final : public RowSource {
     Nanos first = no_time;
     Nanos last = no_time;
   };
+
+  // A later file that begins with a listing is another capture, so a restart comes before it.
+  size_t read_start(std::span<Access> rows, std::span<BlockKey> keys) {
+    if (waiting_) {
+      std::tie(rows.front(), keys.front()) = *std::exchange(waiting_, std::nullopt);
+      return 1;
+    }
+    is_at_file_start_ = false;
+    if (!context_.has_rows()) return current_->read(rows, keys);
+    if (current_->read(rows.first(1), keys.first(1)) == 0) return 0;
+    context_.notes().file_starts.insert(rows.front().time);
+    if (rows.front().op == Op::resident && !order_.may_list()) {
+      waiting_.emplace(rows.front(), keys.front());
+      rows.front() = {.op = Op::restart, .time = rows.front().time};
+      keys.front() = {};
+    }
+    return 1;
+  }
 
   // Threads may log a few rows out of order as a file rolls over, which is no overlap.
   void note_times(std::span<const Access> rows) {
@@ -112,6 +129,7 @@ class FileSequence final : public RowSource {
   EarlyFiles early_{files_, std::max(context_.helper_threads(), 1U) - 1};
   size_t opened_ = 0;
   bool is_at_file_start_ = true;
+  std::optional<std::pair<Access, BlockKey>> waiting_;
   ListingOrder order_;
   Stretch earlier_;  // of the last file that had times
   Stretch stretch_;

@@ -29,6 +29,8 @@ class ListingOrder {
     may_list_ = op == Op::resident || op == Op::restart;
   }
 
+  bool may_list() const { return may_list_; }
+
  private:
   bool may_list_ = true;
 };
