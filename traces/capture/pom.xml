@@ -9,6 +9,9 @@
   <properties>
     <hbase.version>2.6.4-hadoop3</hbase.version>
     <maven.compiler.release>8</maven.compiler.release>
+    <skipTests>false</skipTests>
+    <!-- The tests end before the optimising compiler would repay its CPU time. -->
+    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
   </properties>
 
@@ -61,6 +64,50 @@
             <arg>-Xlint:all,-classfile,-path,-options</arg>
           </compilerArgs>
         </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <version>3.8.1</version>
+        <executions>
+          <execution>
+            <!-- ReleasesTest reads these. -->
+            <phase>process-test-resources</phase>
+            <goals><goal>copy</goal></goals>
+            <configuration>
+              <skip>${skipTests}</skip>
+              <outputDirectory>${project.build.directory}/releases</outputDirectory>
+              <artifactItems>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>2.0.6</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>2.0.6</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>2.0.6</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>2.1.10</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>2.1.10</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>2.1.10</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>2.2.7</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>2.2.7</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>2.2.7</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>2.3.6</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>2.3.6</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>2.3.6</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>2.4.4</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>2.4.4</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>2.4.4</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>2.4.18</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>2.4.18</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>2.4.18</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>2.5.11-hadoop3</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>2.5.11-hadoop3</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>2.5.11-hadoop3</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>2.6.4-hadoop3</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>2.6.4-hadoop3</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>2.6.4-hadoop3</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-server</artifactId><version>3.0.0</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-common</artifactId><version>3.0.0-beta-1</version></artifactItem>
+                <artifactItem><groupId>org.apache.hbase</groupId><artifactId>hbase-client</artifactId><version>3.0.0-beta-1</version></artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>

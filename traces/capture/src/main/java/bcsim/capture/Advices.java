@@ -6,6 +6,7 @@ import net.bytebuddy.asm.Advice.FieldValue;
 import net.bytebuddy.asm.Advice.OnMethodEnter;
 import net.bytebuddy.asm.Advice.OnMethodExit;
 import net.bytebuddy.asm.Advice.Return;
+import net.bytebuddy.asm.Advice.This;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hbase.io.hfile.BlockCacheKey;
 import org.apache.hadoop.hbase.io.hfile.BlockType;
@@ -13,6 +14,7 @@ import org.apache.hadoop.hbase.io.hfile.CacheConfig;
 import org.apache.hadoop.hbase.io.hfile.Cacheable;
 import org.apache.hadoop.hbase.io.hfile.HFileBlock;
 import org.apache.hadoop.hbase.io.hfile.HFileContext;
+import org.apache.hadoop.hbase.regionserver.HStoreFile;
 
 /**
  * The code that is copied into HBase's methods. Every piece declares {@code suppress}, which sends
@@ -25,6 +27,7 @@ final class Advices {
     @OnMethodEnter(suppress = Throwable.class)
     static Probe enter(
         @FieldValue("path") Path path,
+        @FieldValue("cacheConf") CacheConfig config,
         @Argument(5) boolean updateCacheMetrics,
         @Argument(6) BlockType expectedType) {
       if (!Agent.isRecording()) {
@@ -32,7 +35,7 @@ final class Advices {
       }
       return updateCacheMetrics
           ? Probe.current().beginRead(expectedType == null)
-          : Probe.current().beginPrefetch(path);
+          : Probe.current().beginPrefetch(config, path);
     }
   }
 
@@ -65,6 +68,13 @@ final class Advices {
       if (probe != null) {
         probe.endRead(block, name, path, config, context);
       }
+    }
+  }
+
+  static final class Opening {
+    @OnMethodEnter(suppress = Throwable.class)
+    static void enter(@This HStoreFile file, @FieldValue("cacheConf") CacheConfig config) {
+      FileProbe.opening(file, config);
     }
   }
 

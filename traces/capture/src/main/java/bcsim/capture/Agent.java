@@ -25,12 +25,18 @@ public final class Agent {
     // An exception that left this method would abort the JVM.
     try {
       Options options = Options.parse(arguments);
+      String release = Release.requireKnown();
       TraceDirectory directory = new TraceDirectory(options.directory);
-      recorder.open(options);
-      recorder.setPaused(directory.isPaused());
       busy = "the server was started with -javaagent, which captures into " + directory.path;
-      Hooks.installForGood(instrumentation);
-      new TraceWriter(recorder, directory, new CsvSink(options)).start();
+      if (options.format == Options.Format.CAPTURE) {
+        new StartupWait(release, directory, server -> begin(options, server, instrumentation))
+            .start();
+      } else {
+        recorder.open(options);
+        recorder.setPaused(directory.isPaused());
+        Hooks.installForGood(instrumentation);
+        new TraceWriter(recorder, directory, new CsvSink(options)).start();
+      }
     } catch (Throwable fault) {
       fail(fault);
     }
@@ -45,20 +51,26 @@ public final class Agent {
       if (busy != null) {
         throw new Refusal(busy);
       }
-      Recorder fresh = newRecorder();
-      fresh.open(request.options);
-      Sink sink = new AttachedCapture(request, RegionServer.find(), fresh, instrumentation);
-      recorder = fresh;
-      busy =
-          String.format(
-              "the server is already being captured into %s; wait, or end that with: %s",
-              directory.path, directory.stopCommand());
-      new TraceWriter(fresh, directory, sink).start();
+      begin(request.options, RegionServer.find(Release.requireKnown()), instrumentation);
     } catch (Throwable fault) {
       Status status = new Status();
       status.fail(fault);
       status.store(directory);
     }
+  }
+
+  private static synchronized void begin(
+      Options options, RegionServer server, Instrumentation instrumentation) throws IOException {
+    TraceDirectory directory = new TraceDirectory(options.directory);
+    Recorder fresh = newRecorder();
+    fresh.open(options);
+    Sink sink = new AttachedCapture(options, server, fresh, instrumentation);
+    recorder = fresh;
+    busy =
+        String.format(
+            "the server is already being captured into %s; wait, or end that with: %s",
+            directory.path, directory.stopCommand());
+    new TraceWriter(fresh, directory, sink).start();
   }
 
   public static boolean isRecording() {

@@ -20,6 +20,12 @@ final class BlockSizes {
   private static final int DEFAULT_CHECKSUMMED_CHUNK = 16384 + CHECKSUM_BYTES;
   private static final HFileContext EMPTY_CONTEXT = new HFileContextBuilder().build();
 
+  /** A release that does not name it adds up a block's four references, four ints and two longs. */
+  private static final long OVERHEAD =
+      Member.BLOCK_OVERHEAD.exists()
+          ? ((Number) Member.BLOCK_OVERHEAD.of(null)).longValue()
+          : ClassSize.OBJECT + 4 * ClassSize.REFERENCE + 4 * Integer.BYTES + 2 * Long.BYTES;
+
   /** Some releases cache a block without its file's name. Every miss shows which this one is. */
   private static volatile boolean releaseKeepsFileName;
 
@@ -46,7 +52,7 @@ final class BlockSizes {
    */
   static int heapAsRead(HFileBlock block, HFileContext file, boolean fromCache) {
     if (!fromCache) {
-      releaseKeepsFileName = block.getHFileContext().getHFileName() != null;
+      releaseKeepsFileName = Internals.context(block).getHFileName() != null;
     }
     // A block that needs no unpacking stays in its read buffer, with checksums and the next header.
     int buffer =
@@ -58,13 +64,13 @@ final class BlockSizes {
 
   /** On the heap, for a block that is cached on write or prefetched. */
   static int heapAsInserted(HFileBlock block) {
-    boolean onHeapAsItIs = !block.isSharedMem() && block.isUnpacked();
-    return onHeapAsItIs ? (int) block.heapSize() : heap(block.getHFileContext(), unpacked(block));
+    boolean onHeapAsItIs = !Internals.isPooled(block) && block.isUnpacked();
+    return onHeapAsItIs ? (int) block.heapSize() : heap(Internals.context(block), unpacked(block));
   }
 
   /** On the heap, for a block that is there already. It too may show what the release keeps. */
   static int heapAsResident(HFileBlock block) {
-    if (block.getHFileContext().getHFileName() != null) {
+    if (Internals.context(block).getHFileName() != null) {
       releaseKeepsFileName = true;
     }
     return heapAsInserted(block);
@@ -77,10 +83,10 @@ final class BlockSizes {
 
   static int heap(HFileContext context, int bufferBytes) {
     int buffer = ClassSize.align(bufferBytes + HFileBlock.MULTI_BYTE_BUFFER_HEAP_SIZE);
-    return (int) ClassSize.align(HFileBlock.FIXED_OVERHEAD + context.heapSize() + buffer);
+    return (int) ClassSize.align(OVERHEAD + context.heapSize() + buffer);
   }
 
-  /** HBase 2.4 has no public getter for this. */
+  /** Older releases have no public getter for this. */
   private static int unpacked(HFileBlock block) {
     return block.headerSize() + block.getBufferReadOnly().getInt(UNCOMPRESSED_SIZE_POSITION);
   }

@@ -2,8 +2,9 @@ package bcsim.capture;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
-import java.lang.reflect.Field;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
@@ -11,11 +12,9 @@ import org.apache.hadoop.hbase.io.hfile.BlockCacheKey;
 import org.apache.hadoop.hbase.io.hfile.BlockPriority;
 import org.apache.hadoop.hbase.io.hfile.BlockType;
 import org.apache.hadoop.hbase.io.hfile.Cacheable;
-import org.apache.hadoop.hbase.io.hfile.FirstLevelBlockCache;
 import org.apache.hadoop.hbase.io.hfile.HFile;
 import org.apache.hadoop.hbase.io.hfile.HFileBlock;
 import org.apache.hadoop.hbase.io.hfile.LruCachedBlock;
-import org.apache.hadoop.hbase.io.hfile.TinyLfuBlockCache;
 import org.apache.hadoop.hbase.io.hfile.bucket.BucketCache;
 import org.apache.hadoop.hbase.regionserver.HStore;
 import org.apache.hadoop.hbase.regionserver.HStoreFile;
@@ -41,7 +40,9 @@ final class CacheListing {
   private final Consumer<String> warnings;
   private final Rows rows;
 
-  // By file name.
+  private final List<Row> openFiles = new ArrayList<>();
+
+  // By file name. A file that a table shares with its clone is listed under one of them.
   private final Map<String, HFile.Reader> readers = new HashMap<>();
   private final Map<String, HStore> stores = new HashMap<>();
 
@@ -52,53 +53,55 @@ final class CacheListing {
     this.rows = rows;
   }
 
-  void run() throws IOException, ReflectiveOperationException {
+  void run() throws IOException {
     findOpenFiles();
     BlockCache[] both = server.cache.getBlockCaches();
     BlockCache[] tiers = both != null ? both : new BlockCache[] {server.cache};
     for (BlockCache tier : tiers) {
       if (tier instanceof BucketCache) {
         listBuckets(tier);
-      } else if (tier instanceof TinyLfuBlockCache) {
+      } else if (Member.LRU_MAP.belongsTo(tier)) {
+        listLru((Map<?, ?>) Member.LRU_MAP.of(tier));
+      } else if (Member.ADAPTIVE_MAP.belongsTo(tier)) {
+        listLru((Map<?, ?>) Member.ADAPTIVE_MAP.of(tier));
+      } else if (Member.TINY_LFU_CACHE.belongsTo(tier)) {
         listTinyLfu(tier);
-      } else if (tier instanceof FirstLevelBlockCache) {
-        listLru(tier);
       } else {
         warnings.accept(tier.getClass().getSimpleName() + " cannot be listed, so it starts empty");
       }
     }
-    for (Map.Entry<String, HFile.Reader> file : readers.entrySet()) {
-      boolean inMemory = isInMemory(file.getKey());
-      rows.add(FileProbe.openEvent(file.getValue(), inMemory, Row.Cause.EXISTING));
+    for (Row open : openFiles) {
+      rows.add(open);
     }
     listPrefetchedFiles(tiers[tiers.length - 1]);
   }
 
   private void findOpenFiles() {
     for (HStore store : server.stores()) {
+      recorder.stores.learn(store.getCacheConfig(), RegionServer.storeOf(store, recorder.stores));
       for (HStoreFile file : store.getStorefiles()) {
         StoreFileReader open = file.getReader();
         if (open != null) {
           readers.put(open.getHFileReader().getName(), open.getHFileReader());
           stores.put(open.getHFileReader().getName(), store);
+          openFiles.add(FileProbe.openEvent(file, open, store.getCacheConfig(), Row.Cause.EXISTING));
         }
       }
     }
   }
 
-  private void listLru(BlockCache cache) throws IOException, ReflectiveOperationException {
-    Field lastUse = field(LruCachedBlock.class, "accessTime");
-    for (Map.Entry<?, ?> entry : mapIn(cache, "map").entrySet()) {
+  private void listLru(Map<?, ?> blocks) throws IOException {
+    for (Map.Entry<?, ?> entry : blocks.entrySet()) {
       LruCachedBlock cached = (LruCachedBlock) entry.getValue();
       BlockCacheKey key = (BlockCacheKey) entry.getKey();
-      addOnHeap(key, cached.getBuffer(), cached.getPriority(), lastUse.getLong(cached));
+      addOnHeap(key, cached.getBuffer(), cached.getPriority(), (Long) Member.LRU_LAST_USE.of(cached));
     }
   }
 
-  private void listTinyLfu(BlockCache cache) throws IOException, ReflectiveOperationException {
+  private void listTinyLfu(BlockCache cache) throws IOException {
     warnings.accept(
         "TinyLFU cannot give its order of use without a lock, so its blocks are listed in no order");
-    Cache<?, ?> caffeine = (Cache<?, ?>) field(cache.getClass(), "cache").get(cache);
+    Cache<?, ?> caffeine = (Cache<?, ?>) Member.TINY_LFU_CACHE.of(cache);
     for (Map.Entry<?, ?> entry : caffeine.asMap().entrySet()) {
       BlockCacheKey key = (BlockCacheKey) entry.getKey();
       boolean inMemory = isInMemory(key.getHfileName());
@@ -120,22 +123,19 @@ final class CacheListing {
   }
 
   /** Leaves out the few blocks that are waiting for a writer. */
-  private void listBuckets(BlockCache cache) throws IOException, ReflectiveOperationException {
-    Class<?> type = Class.forName(BucketCache.class.getPackage().getName() + ".BucketEntry");
-    Field length = field(type, "length");
-    Field priority = field(type, "priority");
-    Field lastUse = field(type, "accessCounter");
-    Field onDisk = fieldOrNull(type, "onDiskSizeWithHeader");
-    int extra = onDisk != null && isPersistentFile() ? PERSISTENCE_BYTES : 0;
-    for (Map.Entry<?, ?> entry : mapIn(cache, "backingMap").entrySet()) {
+  private void listBuckets(BlockCache cache) throws IOException {
+    boolean knowsDiskSize = Member.ENTRY_ON_DISK.exists();
+    int extra = knowsDiskSize && isPersistentFile() ? PERSISTENCE_BYTES : 0;
+    for (Map.Entry<?, ?> entry : ((Map<?, ?>) Member.BUCKET_MAP.of(cache)).entrySet()) {
       BlockCacheKey key = (BlockCacheKey) entry.getKey();
       Object cached = entry.getValue();
       if (isSampled(key)) {
         BlockType blockType = key.getBlockType() != null ? key.getBlockType() : BlockType.DATA;
-        Row.Resident row =
-            resident(key, blockType, (BlockPriority) priority.get(cached), lastUse.getLong(cached));
+        BlockPriority priority = (BlockPriority) Member.ENTRY_PRIORITY.of(cached);
+        Row.Resident row = resident(key, blockType, priority, (Long) Member.ENTRY_LAST_USE.of(cached));
         row.tier = 1;
-        setSizes(row, length.getInt(cached) - extra, onDisk != null ? onDisk.getInt(cached) : 0);
+        int stored = (Integer) Member.ENTRY_LENGTH.of(cached) - extra;
+        setSizes(row, stored, knowsDiskSize ? (Integer) Member.ENTRY_ON_DISK.of(cached) : 0);
         rows.add(row);
       }
     }
@@ -153,12 +153,11 @@ final class CacheListing {
     row.heapSize = BlockSizes.heapOfSerialized(row.size);
   }
 
-  private void listPrefetchedFiles(BlockCache cache)
-      throws IOException, ReflectiveOperationException {
-    if (fieldOrNull(cache.getClass(), "fullyCachedFiles") == null) {
+  private void listPrefetchedFiles(BlockCache cache) throws IOException {
+    if (!Member.BUCKET_WHOLE_FILES.belongsTo(cache)) {
       return;
     }
-    for (Object name : mapIn(cache, "fullyCachedFiles").keySet()) {
+    for (Object name : ((Map<?, ?>) Member.BUCKET_WHOLE_FILES.of(cache)).keySet()) {
       rows.add(new Row.FileEvent(Row.Op.PREFETCHED, (String) name, null, Row.Cause.EXISTING));
     }
   }
@@ -166,8 +165,10 @@ final class CacheListing {
   private Row.Resident resident(
       BlockCacheKey key, BlockType type, BlockPriority priority, long lastUse) {
     Row.Resident row = new Row.Resident(key.getHfileName(), key.getOffset());
-    HFile.Reader reader = readers.get(row.file);
-    row.owner = reader != null ? reader.getPath() : null;
+    HStore store = stores.get(row.file);
+    if (store != null) {
+      row.store = recorder.stores.of(store.getCacheConfig(), readers.get(row.file).getPath());
+    }
     row.type = type.name();
     row.priority = priority.ordinal();
     row.lastUse = lastUse;
@@ -185,30 +186,5 @@ final class CacheListing {
   private boolean isPersistentFile() {
     return server.conf.get("hbase.bucketcache.persistent.path") != null
         && server.conf.get("hbase.bucketcache.ioengine", "").startsWith("file");
-  }
-
-  private static Map<?, ?> mapIn(BlockCache cache, String name)
-      throws ReflectiveOperationException {
-    return (Map<?, ?>) field(cache.getClass(), name).get(cache);
-  }
-
-  private static Field field(Class<?> type, String name) throws NoSuchFieldException {
-    Field field = fieldOrNull(type, name);
-    if (field == null) {
-      throw new NoSuchFieldException(type.getName() + "." + name);
-    }
-    return field;
-  }
-
-  private static Field fieldOrNull(Class<?> type, String name) {
-    for (; type != null; type = type.getSuperclass()) {
-      for (Field field : type.getDeclaredFields()) {
-        if (field.getName().equals(name)) {
-          field.setAccessible(true);
-          return field;
-        }
-      }
-    }
-    return null;
   }
 }

@@ -18,7 +18,7 @@ import java.util.Map;
  */
 final class CaptureFile implements Closeable {
   private static final byte[] SIGNATURE_AND_VERSION = {
-    (byte) 0x89, 'b', 'c', 'a', 'p', '\r', '\n', 0, 1, 0, 0, 0
+    (byte) 0x89, 'b', 'c', 'a', 'p', '\r', '\n', 0, 2, 0, 0, 0
   };
 
   /** With what precedes it, one disk sector, which is written whole or not at all. */
@@ -27,9 +27,9 @@ final class CaptureFile implements Closeable {
   private final FileChannel file;
   private long length;
 
-  CaptureFile(Path path, Frame setup) throws IOException {
+  CaptureFile(Path path, double rate, Frame setup) throws IOException {
     ByteBuffer[] parts = {
-      ByteBuffer.wrap(SIGNATURE_AND_VERSION), state(0, Collections.emptyMap()), setup.take()
+      ByteBuffer.wrap(SIGNATURE_AND_VERSION), state(0, rate, Collections.emptyMap()), setup.take()
     };
     file = FileChannel.open(path, CREATE_NEW, WRITE);
     try {
@@ -50,12 +50,12 @@ final class CaptureFile implements Closeable {
     length = write(frame.take(), length);
   }
 
-  void update(Map<String, String> measured) throws IOException {
-    write(state(0, measured), SIGNATURE_AND_VERSION.length);
+  void update(double rate, Map<String, String> measured) throws IOException {
+    write(state(0, rate, measured), SIGNATURE_AND_VERSION.length);
   }
 
-  void finish(Map<String, String> measured) throws IOException {
-    write(state(length, measured), SIGNATURE_AND_VERSION.length);
+  void finish(double rate, Map<String, String> measured) throws IOException {
+    write(state(length, rate, measured), SIGNATURE_AND_VERSION.length);
   }
 
   @Override
@@ -63,9 +63,10 @@ final class CaptureFile implements Closeable {
     file.close();
   }
 
-  private static ByteBuffer state(long finalLength, Map<String, String> measured) {
+  private static ByteBuffer state(long finalLength, double rate, Map<String, String> measured) {
     Frame state = new Frame();
     state.putNumber(finalLength);
+    state.putRate(rate);
     state.putProperties(measured);
     if (state.size() > STATE_BYTES) {
       throw new IllegalStateException("the measured settings do not fit in their frame");

@@ -6,20 +6,112 @@ import net.bytebuddy.asm.Advice.Enter;
 import net.bytebuddy.asm.Advice.FieldValue;
 import net.bytebuddy.asm.Advice.OnMethodEnter;
 import net.bytebuddy.asm.Advice.OnMethodExit;
+import net.bytebuddy.asm.Advice.Return;
 import net.bytebuddy.asm.Advice.This;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hbase.io.ByteArrayOutputStream;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
 import org.apache.hadoop.hbase.io.hfile.BlockType;
 import org.apache.hadoop.hbase.io.hfile.CacheConfig;
+import org.apache.hadoop.hbase.io.hfile.HFile;
+import org.apache.hadoop.hbase.io.hfile.HFileBlock;
 import org.apache.hadoop.hbase.io.hfile.HFileContext;
+import org.apache.hadoop.hbase.regionserver.HStore;
 import org.apache.hadoop.hbase.regionserver.HStoreFile;
-import org.apache.hadoop.hbase.regionserver.StoreFileReader;
+import org.apache.hadoop.hbase.regionserver.MemStoreSnapshot;
 import org.apache.hadoop.hbase.regionserver.compactions.CompactionContext;
 
-/** Like {@link Advices}, for what only the command records: store files and timings. */
+/** Like {@link Advices}, for what only the binary form has: ranges, files, flushes and timings. */
 final class CommandAdvices {
   private CommandAdvices() {}
+
+  static final class Leave {
+    @OnMethodEnter(suppress = Throwable.class)
+    static void enter(
+        @This Object scanner,
+        @FieldValue("isCompaction") boolean compacting,
+        @FieldValue("reader") HFile.Reader reader,
+        @FieldValue("curBlock") HFileBlock block) {
+      if (!compacting && Agent.isRecording()) {
+        ScannerProbe.leaving(scanner, reader, block);
+      }
+    }
+  }
+
+  static final class Sought {
+    @OnMethodExit(suppress = Throwable.class)
+    static void exit(
+        @This Object scanner,
+        @FieldValue("isCompaction") boolean compacting,
+        @FieldValue("reader") HFile.Reader reader,
+        @FieldValue("curBlock") HFileBlock block,
+        @Argument(4) boolean backwards,
+        @Return int result) {
+      if (!compacting && Agent.isRecording()) {
+        ScannerProbe.sought(scanner, reader, block, result, backwards);
+      }
+    }
+  }
+
+  static final class SoughtStart {
+    @OnMethodExit(suppress = Throwable.class)
+    static void exit(
+        @This Object scanner,
+        @FieldValue("isCompaction") boolean compacting,
+        @FieldValue("reader") HFile.Reader reader,
+        @FieldValue("curBlock") HFileBlock block) {
+      if (!compacting && Agent.isRecording()) {
+        ScannerProbe.entered(scanner, reader, block, false);
+      }
+    }
+  }
+
+  static final class Stepped {
+    @OnMethodExit(suppress = Throwable.class)
+    static void exit(
+        @This Object scanner,
+        @FieldValue("isCompaction") boolean compacting,
+        @FieldValue("reader") HFile.Reader reader,
+        @Return HFileBlock next) {
+      if (!compacting && Agent.isRecording()) {
+        ScannerProbe.entered(scanner, reader, next, true);
+      }
+    }
+  }
+
+  static final class QueueFlush {
+    @OnMethodExit(suppress = Throwable.class)
+    static void exit(@This Object request) {
+      if (Agent.isRecording()) {
+        FlushProbe.queued(request);
+      }
+    }
+  }
+
+  static final class RunQueuedFlush {
+    @OnMethodEnter(suppress = Throwable.class)
+    static FlushProbe enter(@Argument(0) Object request) {
+      return Agent.isRecording() ? Probe.current().flushes.beginQueued(request) : null;
+    }
+
+    @OnMethodExit(suppress = Throwable.class, onThrowable = Throwable.class)
+    static void exit(@Enter FlushProbe probe) {
+      if (probe != null) {
+        probe.endQueued();
+      }
+    }
+  }
+
+  /** The region takes writes again by now, so this holds none up. */
+  static final class FlushStore {
+    @OnMethodEnter(suppress = Throwable.class)
+    static void enter(
+        @FieldValue("this$0") HStore store, @FieldValue("snapshot") MemStoreSnapshot snapshot) {
+      if (Agent.isRecording()) {
+        Probe.current().flushes.flushing(store, snapshot.getMemStoreSize());
+      }
+    }
+  }
 
   static final class Compact {
     @OnMethodEnter(suppress = Throwable.class)
@@ -68,12 +160,9 @@ final class CommandAdvices {
 
   static final class Open {
     @OnMethodExit(suppress = Throwable.class)
-    static void exit(
-        @This HStoreFile file,
-        @FieldValue("initialReader") StoreFileReader reader,
-        @FieldValue("cacheConf") CacheConfig config) {
+    static void exit(@This HStoreFile file, @FieldValue("cacheConf") CacheConfig config) {
       if (Agent.isRecording()) {
-        FileProbe.opened(file, reader, config);
+        FileProbe.opened(file, config);
       }
     }
   }
@@ -82,11 +171,10 @@ final class CommandAdvices {
     @OnMethodEnter(suppress = Throwable.class)
     static void enter(
         @This HStoreFile file,
-        @FieldValue("initialReader") StoreFileReader reader,
         @FieldValue("cacheConf") CacheConfig config,
         @Argument(0) boolean evicting) {
       if (Agent.isRecording()) {
-        FileProbe.closing(file, reader, config, evicting);
+        FileProbe.closing(file, config, evicting);
       }
     }
   }
@@ -113,9 +201,24 @@ final class CommandAdvices {
     }
 
     @OnMethodExit(suppress = Throwable.class)
-    static void exit(@Enter Probe probe) {
+    static void exit(@Enter Probe probe, @Return HFileBlock block) {
       if (probe != null) {
-        probe.endFetch();
+        probe.endFetch(block);
+      }
+    }
+  }
+
+  static final class Unpack {
+    /** Returns 0 if there is nothing to time. */
+    @OnMethodEnter(suppress = Throwable.class)
+    static long enter(@Argument(0) HFileContext file) {
+      return file.isCompressedOrEncrypted() && Agent.isRecording() ? System.nanoTime() : 0;
+    }
+
+    @OnMethodExit(suppress = Throwable.class)
+    static void exit(@Enter long start) {
+      if (start != 0) {
+        TimeProbe.unpacked(System.nanoTime() - start);
       }
     }
   }

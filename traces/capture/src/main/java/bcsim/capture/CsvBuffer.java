@@ -98,12 +98,12 @@ final class CsvBuffer {
   }
 
   private byte[] tenantCell(Row row) {
-    byte[] cell = tenantsByFile.get(row.file);
-    if (cell != null) {
-      return cell;
+    if (row.store == null || row.store.table.isEmpty()) {
+      return tenantsByFile.getOrDefault(row.file, EMPTY);
     }
-    String tenant = Store.of(row.owner).table;
-    return tenant.isEmpty() ? EMPTY : remember(tenantsByFile, row.file, cell(tenant));
+    // A clone shares files with its source, so the row's own table comes first.
+    byte[] cell = rememberedCell(row.store.table);
+    return tenantsByFile.containsKey(row.file) ? cell : remember(tenantsByFile, row.file, cell);
   }
 
   private static byte[] remember(Map<String, byte[]> memory, String key, byte[] cell) {

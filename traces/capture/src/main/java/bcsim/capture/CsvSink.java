@@ -2,7 +2,7 @@ package bcsim.capture;
 
 import java.io.IOException;
 
-/** What {@code -javaagent} writes: version 1 of the native CSV, for as long as the JVM runs. */
+/** What {@code -javaagent} writes by default: version 1 of the native CSV, for as long as the JVM runs. */
 final class CsvSink implements Sink {
   private final Options options;
   private final CsvBuffer csv =
@@ -41,6 +41,9 @@ final class CsvSink implements Sink {
   public void addDropped(long rows) {
     csv.addDropped(rows);
   }
+
+  @Override
+  public void tick() {}
 
   @Override
   public void flush() throws IOException {

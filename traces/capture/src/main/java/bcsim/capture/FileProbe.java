@@ -11,18 +11,21 @@ import org.apache.hadoop.hbase.io.hfile.HFile;
 import org.apache.hadoop.hbase.io.hfile.HFileContext;
 import org.apache.hadoop.hbase.regionserver.HStoreFile;
 import org.apache.hadoop.hbase.regionserver.StoreFileReader;
+import org.apache.hadoop.hbase.util.Bytes;
 
 /** Turns one thread's work on store files into rows. Files without a block cache have none. */
 public final class FileProbe {
+  private static final byte[] CUSTOM_TIME_RANGE = Bytes.toBytes("CUSTOM_TIERING_TIME_RANGE");
+
   /** The file being written; null outside the writer's methods. */
   private String name;
 
-  private Path path;
   private boolean inMemory;
 
-  /** The last file that this thread wrote to, and why. */
+  /** The last file that this thread wrote to, its store if it has a path, and why. */
   private String lastName;
 
+  private Store store;
   private Cause cause;
 
   /** The input of the compaction that this thread runs; 0 if there is none or it began unseen. */
@@ -41,15 +44,15 @@ public final class FileProbe {
 
   /** Returns null if the call needs no end. */
   public FileProbe beginWrite(String name, Path path, CacheConfig config) {
-    if (this.name != null || !config.getBlockCache().isPresent()) {
+    if (this.name != null || Internals.cache(config) == null) {
       return null;
     }
     if (!name.equals(lastName)) {
       lastName = name;
+      store = path == null ? null : Agent.recorder().stores.at(path);
       cause = Causes.ofWrite();
     }
     this.name = name;
-    this.path = path;
     inMemory = config.isInMemory();
     return this;
   }
@@ -65,7 +68,7 @@ public final class FileProbe {
     }
     Recorder recorder = Agent.recorder();
     if (offset == 0) {
-      FileEvent create = new FileEvent(Op.CREATE, name, path, cause);
+      FileEvent create = new FileEvent(Op.CREATE, name, store, cause);
       create.inMemory = inMemory;
       create.totalBytes = compactionBytes;
       recorder.offer(create);
@@ -82,47 +85,64 @@ public final class FileProbe {
     }
   }
 
-  /** Gives a row the path and cause of the file being written, if there is one. */
+  /** Gives a row the store and cause of the file being written, if there is one. */
   void attribute(Row row) {
     if (name != null) {
       row.cause = cause;
-      row.owner = path != null ? path : row.owner;
+      row.store = store;
     }
   }
 
-  public static void opened(HStoreFile file, StoreFileReader reader, CacheConfig config) {
+  /** Only the store's own path for a file names a clone, so this must precede the file's reads. */
+  public static void opening(HStoreFile file, CacheConfig config) {
+    if (config != null && !Agent.recorder().isOff()) {
+      storeOf(file, config);
+    }
+  }
+
+  public static void opened(HStoreFile file, CacheConfig config) {
+    StoreFileReader reader = file.getReader();
     if (isServed(reader, config)) {
       Cause cause = Causes.ofOpen(file.isReference());
-      Agent.recorder().offer(openEvent(reader.getHFileReader(), config.isInMemory(), cause));
+      Agent.recorder().offer(openEvent(file, reader, config, cause));
     }
   }
 
-  public static void closing(
-      HStoreFile file, StoreFileReader reader, CacheConfig config, boolean evicting) {
+  public static void closing(HStoreFile file, CacheConfig config, boolean evicting) {
+    StoreFileReader reader = file.getReader();
     if (isServed(reader, config)) {
-      HFile.Reader hfile = reader.getHFileReader();
+      String name = reader.getHFileReader().getName();
       Cause cause = Causes.ofClose(file.isCompactedAway(), evicting);
-      FileEvent close = new FileEvent(Op.CLOSE, hfile.getName(), hfile.getPath(), cause);
+      FileEvent close = new FileEvent(Op.CLOSE, name, storeOf(file, config), cause);
       close.inMemory = config.isInMemory();
       Agent.recorder().offer(close);
     }
   }
 
-  static FileEvent openEvent(HFile.Reader reader, boolean inMemory, Cause cause) {
-    FileEvent open = new FileEvent(Op.OPEN, reader.getName(), reader.getPath(), cause);
-    FixedFileTrailer trailer = reader.getTrailer();
-    open.inMemory = inMemory;
+  static Row.Open openEvent(
+      HStoreFile file, StoreFileReader reader, CacheConfig config, Cause cause) {
+    HFile.Reader hfile = reader.getHFileReader();
+    Row.Open open = new Row.Open(hfile.getName(), storeOf(file, config), cause);
+    FixedFileTrailer trailer = hfile.getTrailer();
+    open.inMemory = config.isInMemory();
     open.totalBytes = trailer.getLoadOnOpenDataOffset();
     // Only an index of one level has an entry for each data block.
     open.dataBlocks = trailer.getNumDataIndexLevels() == 1 ? trailer.getDataIndexCount() : 0;
+    open.newestTimestamp = reader.getMaxTimestamp();
+    open.customTimeRange = file.getMetadataValue(CUSTOM_TIME_RANGE);
     return open;
   }
 
-  /** A new file is first opened in a temporary directory, only to be checked. */
+  private static Store storeOf(HStoreFile file, CacheConfig config) {
+    return Agent.recorder().stores.of(config, file.getPath());
+  }
+
+  /** A file in a temporary directory serves no reads, whoever opens it. */
   private static boolean isServed(StoreFileReader reader, CacheConfig config) {
     return reader != null
         && config != null
-        && config.getBlockCache().isPresent()
-        && !reader.getHFileReader().getPath().toString().contains("/.tmp/");
+        && Internals.cache(config) != null
+        && !reader.getHFileReader().getPath().toString().contains("/.tmp/")
+        && !Causes.isValidating();
   }
 }

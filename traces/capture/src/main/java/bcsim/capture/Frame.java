@@ -2,6 +2,7 @@ package bcsim.capture;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
@@ -49,6 +50,10 @@ final class Frame {
     for (byte value : utf8) {
       putByte(value);
     }
+  }
+
+  void putRate(double rate) {
+    putText(BigDecimal.valueOf(rate).toPlainString());
   }
 
   void putProperties(Map<String, String> properties) {

@@ -1,8 +1,7 @@
 package bcsim.capture;
 
-import static net.bytebuddy.matcher.ElementMatchers.named;
-import static net.bytebuddy.matcher.ElementMatchers.namedOneOf;
-import static net.bytebuddy.matcher.ElementMatchers.takesArgument;
+import static net.bytebuddy.matcher.ElementMatchers.any;
+import static net.bytebuddy.matcher.ElementMatchers.hasMethodName;
 import static net.bytebuddy.matcher.ElementMatchers.takesArguments;
 
 import java.io.Closeable;
@@ -23,59 +22,48 @@ import net.bytebuddy.implementation.bytecode.member.MethodInvocation;
 import net.bytebuddy.matcher.ElementMatcher;
 import net.bytebuddy.utility.JavaModule;
 
-/** Where in HBase each advice goes. It names classes by text, so that none loads early. */
+/** Says which advice goes on which {@link Member}, and puts it there. */
 final class Hooks {
-  private static final String HFILE = "org.apache.hadoop.hbase.io.hfile.";
-  private static final String SERVER = "org.apache.hadoop.hbase.regionserver.";
   private static final String ADVICES = "bcsim.capture.Advices$";
   private static final String COMMAND_ADVICES = "bcsim.capture.CommandAdvices$";
 
-  /** What can be a server's outermost cache. BucketCache is always behind a combined one. */
-  private static final String[] CACHES = {
-    "LruBlockCache",
-    "IndexOnlyLruBlockCache",
-    "LruAdaptiveBlockCache",
-    "TinyLfuBlockCache",
-    "CombinedBlockCache",
-    "InclusiveCombinedBlockCache",
-  };
-
-  private static final class Hook {
+  static final class Hook {
+    final Place place;
     final ElementMatcher<MethodDescription> method;
-    final String enter;
-    final String exit;
+    private final String enter;
+    private final String exit;
 
-    /** Whether a class without the method means that this is not a release that the agent knows. */
-    boolean required = true;
-
-    Hook(ElementMatcher<MethodDescription> method, String enter, String exit) {
-      this.method = method;
+    Hook(Place place, ElementMatcher<? super MethodDescription> overload, String enter, String exit) {
+      this.place = place;
+      this.method = hasMethodName(place.name).and(overload);
       this.enter = enter;
       this.exit = exit;
     }
-
-    void optional() {
-      required = false;
-    }
   }
 
-  private final Map<String, List<Hook>> byClass = new HashMap<>();
+  final Map<String, List<Hook>> byClass = new HashMap<>();
 
   private Hooks() {}
 
-  /** For {@code -javaagent}: hooks the classes as they load. */
+  static Hooks ofBinaryForm() {
+    Hooks hooks = new Hooks();
+    hooks.addCacheHooks();
+    hooks.addScannerHooks();
+    hooks.addFileHooks();
+    hooks.addTimingHooks();
+    return hooks;
+  }
+
+  /** For the CSV form: hooks the classes as they load. */
   static void installForGood(Instrumentation instrumentation) throws NoSuchMethodException {
     Hooks hooks = new Hooks();
     hooks.addCacheHooks();
     hooks.install(new AgentBuilder.Default(), instrumentation);
   }
 
-  /** For the command: also hooks loaded classes. Closing the result gives them their own code. */
+  /** For the binary form: also hooks loaded classes. Closing the result gives them their own code. */
   static Closeable attach(Instrumentation instrumentation) throws NoSuchMethodException {
-    Hooks hooks = new Hooks();
-    hooks.addCacheHooks();
-    hooks.addFileHooks();
-    hooks.addTimingHooks();
+    Hooks hooks = ofBinaryForm();
     RedefinitionStrategy strategy = RedefinitionStrategy.RETRANSFORMATION;
     RedefinitionStrategy.DiscoveryStrategy loaded = hooks::loadedClasses;
     RedefinitionStrategy.Listener listener = new FailOnRefusedClass();
@@ -91,52 +79,62 @@ final class Hooks {
   }
 
   private void addCacheHooks() {
-    String reader = HFILE + "HFileReaderImpl";
-    ElementMatcher<MethodDescription> readBlock =
-        named("readBlock").and(takesArgument(5, boolean.class));
-    add(reader, readBlock, "BeginReadBlock", "EndRead");
-    add(reader, named("getMetaBlock"), "BeginReadMetaBlock", "EndRead").optional();
-    add(reader, named("getCachedBlock"), "Lookup", "Lookup");
-    ElementMatcher<MethodDescription> evict = named("evictBlock").and(takesArguments(1));
-    for (String cache : CACHES) {
-      add(HFILE + cache, named("cacheBlock"), "BeginInsert", "EndChange");
-      add(HFILE + cache, evict, "BeginEvict", "EndChange").optional();
-      add(HFILE + cache, named("evictBlocksByHfileName"), "BeginEvictFile", "EndChange").optional();
-    }
+    add(Member.READ_BLOCK, Hooks::isWidest, ADVICES + "BeginReadBlock", ADVICES + "EndRead");
+    add(Member.READ_META_BLOCK, any(), ADVICES + "BeginReadMetaBlock", ADVICES + "EndRead");
+    add(Member.GET_CACHED_BLOCK, ADVICES + "Lookup");
+    add(Member.CACHE_BLOCK, any(), ADVICES + "BeginInsert", ADVICES + "EndChange");
+    add(Member.EVICT_BLOCK, takesArguments(1), ADVICES + "BeginEvict", ADVICES + "EndChange");
+    add(Member.EVICT_FILE, any(), ADVICES + "BeginEvictFile", ADVICES + "EndChange");
+    add(Member.OPEN_FILE, ADVICES + "Opening");
+  }
+
+  private void addScannerHooks() {
+    String leave = COMMAND_ADVICES + "Leave";
+    add(Member.SEEK, any(), leave, COMMAND_ADVICES + "Sought");
+    add(Member.SEEK_TO_START, takesArguments(0), leave, COMMAND_ADVICES + "SoughtStart");
+    add(Member.STEP, any(), leave, COMMAND_ADVICES + "Stepped");
+    add(Member.STOP_SCANNING, leave);
   }
 
   private void addFileHooks() {
-    add(SERVER + "HStore", named("compact"), "Compact");
-    add(HFILE + "HFileWriterImpl", namedOneOf("finishBlock", "writeInlineBlocks", "close"), "Write");
-    add(HFILE + "HFileBlock$Writer", named("writeHeaderAndData"), "WriteBlock");
-    add(SERVER + "HStoreFile", named("open"), "Open");
-    add(SERVER + "HStoreFile", named("closeStoreFile"), "Close");
-    // From 2.6. The caches on the heap inherit the interface's empty method.
-    add(HFILE + "BlockCache", named("notifyFileCachingCompleted"), "Prefetched").optional();
-    add(HFILE + "CombinedBlockCache", named("notifyFileCachingCompleted"), "Prefetched").optional();
+    String runQueued = COMMAND_ADVICES + "RunQueuedFlush";
+    add(Member.QUEUE_FLUSH, COMMAND_ADVICES + "QueueFlush");
+    add(Member.RUN_QUEUED_FLUSH, takesArguments(1), runQueued, runQueued);
+    add(Member.FLUSH_STORE, COMMAND_ADVICES + "FlushStore");
+    add(Member.COMPACT, COMMAND_ADVICES + "Compact");
+    add(Member.WRITE, COMMAND_ADVICES + "Write");
+    add(Member.WRITE_BLOCK, COMMAND_ADVICES + "WriteBlock");
+    add(Member.OPEN_FILE, COMMAND_ADVICES + "Open");
+    add(Member.CLOSE_FILE, COMMAND_ADVICES + "Close");
+    add(Member.PREFETCHED, COMMAND_ADVICES + "Prefetched");
   }
 
   private void addTimingHooks() {
-    add(HFILE + "HFileBlock$FSReaderImpl", named("readBlockData"), "Fetch");
-    add(HFILE + "bucket.BucketCache", named("doDrain"), "Batch");
-    add(HFILE + "bucket.FileIOEngine", named("sync"), "Sync").optional();
-    add(HFILE + "bucket.FileMmapIOEngine", named("sync"), "Sync").optional();
-    add(HFILE + "bucket.BucketCache", named("freeSpace"), "Eviction");
-    add(HFILE + "LruBlockCache", named("evict"), "Eviction");
-    add(HFILE + "LruAdaptiveBlockCache", named("evict"), "Eviction");
+    add(Member.FETCH, COMMAND_ADVICES + "Fetch");
+    add(Member.UNPACK, COMMAND_ADVICES + "Unpack");
+    add(Member.DRAIN, COMMAND_ADVICES + "Batch");
+    add(Member.SYNC, COMMAND_ADVICES + "Sync");
+    add(Member.FREE_SPACE, COMMAND_ADVICES + "Eviction");
   }
 
-  private Hook add(String type, ElementMatcher<MethodDescription> method, String enter, String exit) {
-    return add(type, new Hook(method, ADVICES + enter, ADVICES + exit));
+  private void add(Member member, String advice) {
+    add(member, any(), advice, advice);
   }
 
-  private Hook add(String type, ElementMatcher<MethodDescription> method, String advice) {
-    return add(type, new Hook(method, COMMAND_ADVICES + advice, COMMAND_ADVICES + advice));
+  private void add(
+      Member member, ElementMatcher<? super MethodDescription> overload, String enter, String exit) {
+    for (Place place : member.places) {
+      byClass
+          .computeIfAbsent(place.type, name -> new ArrayList<>())
+          .add(new Hook(place, overload, enter, exit));
+    }
   }
 
-  private Hook add(String type, Hook hook) {
-    byClass.computeIfAbsent(type, name -> new ArrayList<>()).add(hook);
-    return hook;
+  /** The other overloads only call this one, so hooking them would double the cost. */
+  private static boolean isWidest(MethodDescription method) {
+    return method.getDeclaringType().getDeclaredMethods().stream()
+        .filter(other -> other.getName().equals(method.getName()))
+        .allMatch(other -> other.getParameters().size() <= method.getParameters().size());
   }
 
   private Iterable<Iterable<Class<?>>> loadedClasses(Instrumentation instrumentation) {
@@ -151,13 +149,7 @@ final class Hooks {
 
   private ResettableClassFileTransformer install(
       AgentBuilder builder, Instrumentation instrumentation) throws NoSuchMethodException {
-    MethodDescription fail =
-        new MethodDescription.ForLoadedMethod(Agent.class.getMethod("fail", Throwable.class));
-    Transformer.ForAdvice guarded =
-        new Transformer.ForAdvice()
-            .include(Agent.class.getClassLoader())
-            .withExceptionHandler(
-                new Advice.ExceptionHandler.Simple(MethodInvocation.invoke(fail)));
+    Transformer.ForAdvice guarded = guarded();
     return builder
         .disableClassFormatChanges()
         .with(AgentBuilder.DescriptionStrategy.Default.POOL_ONLY)
@@ -165,24 +157,27 @@ final class Hooks {
         .ignore((type, loader, module, redefined, domain) -> !byClass.containsKey(type.getName()))
         .type((type, loader, module, redefined, domain) -> true)
         .transform(
-            (code, type, loader, module, domain) ->
-                advicesFor(type, loader, guarded).transform(code, type, loader, module, domain))
+            (code, type, loader, module, domain) -> {
+              // Throwing leaves the class untouched, and turns the agent off.
+              if (loader != Agent.class.getClassLoader()) {
+                throw new Refusal(type.getName() + " is not on the JVM's class path");
+              }
+              return advicesFor(type, guarded).transform(code, type, loader, module, domain);
+            })
         .installOn(instrumentation);
   }
 
-  /** Throws, which leaves the class untouched and the agent off, unless the hooks can work. */
-  private Transformer advicesFor(
-      TypeDescription type, ClassLoader loader, Transformer.ForAdvice advices) {
-    if (loader != Agent.class.getClassLoader()) {
-      throw new Refusal(type.getName() + " is not on the JVM's class path");
-    }
+  /** It has no advice yet, and sends what any advice throws to {@link Agent#fail}. */
+  static Transformer.ForAdvice guarded() throws NoSuchMethodException {
+    MethodDescription fail =
+        new MethodDescription.ForLoadedMethod(Agent.class.getMethod("fail", Throwable.class));
+    return new Transformer.ForAdvice()
+        .include(Agent.class.getClassLoader())
+        .withExceptionHandler(new Advice.ExceptionHandler.Simple(MethodInvocation.invoke(fail)));
+  }
+
+  Transformer advicesFor(TypeDescription type, Transformer.ForAdvice advices) {
     for (Hook hook : byClass.get(type.getName())) {
-      if (hook.required && type.getDeclaredMethods().filter(hook.method).isEmpty()) {
-        throw new Refusal(
-            String.format(
-                "this is not HBase 2.4 to 2.6 or 3.0: %s has no method %s",
-                type.getName(), hook.method));
-      }
       // Given two names, Byte Buddy insists on both an enter and an exit.
       advices =
           hook.enter.equals(hook.exit)

@@ -2,6 +2,7 @@ package bcsim.capture;
 
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hbase.io.hfile.BlockCacheKey;
+import org.apache.hadoop.hbase.io.hfile.BlockType.BlockCategory;
 import org.apache.hadoop.hbase.io.hfile.CacheConfig;
 import org.apache.hadoop.hbase.io.hfile.Cacheable;
 import org.apache.hadoop.hbase.io.hfile.HFileBlock;
@@ -20,10 +21,11 @@ public final class Probe {
   private static final long NOT_ASKED = -1;
 
   public final FileProbe files = new FileProbe();
+  public final FlushProbe flushes = new FlushProbe();
   public final TimeProbe times = new TimeProbe();
 
-  /** The file of a read that HBase does not count, which is a prefetch and thus an insert. */
-  private Path prefetching;
+  /** The store of a read that HBase does not count, which is a prefetch and thus an insert. */
+  private Store prefetching;
 
   // Of a read that HBase counts. None is a reference: storing one would cost the collector's barrier.
   private boolean counted;
@@ -47,8 +49,8 @@ public final class Probe {
     return this;
   }
 
-  public Probe beginPrefetch(Path file) {
-    prefetching = file;
+  public Probe beginPrefetch(CacheConfig config, Path file) {
+    prefetching = Agent.recorder().stores.of(config, file);
     return this;
   }
 
@@ -69,8 +71,9 @@ public final class Probe {
     return this;
   }
 
-  public void endFetch() {
-    Agent.recorder().timings.storage.add(System.nanoTime() - fetchStart, 1);
+  public void endFetch(HFileBlock block) {
+    long nanos = System.nanoTime() - fetchStart;
+    Agent.recorder().timings.storage.add(block.getOnDiskSizeWithHeader(), nanos);
   }
 
   /**
@@ -84,16 +87,22 @@ public final class Probe {
     counted = false;
     prefetching = null;
     // Some readers, such as those of the master's own region, have no cache to miss.
-    if (asked != NOT_ASKED && block != null && (hit || config.getBlockCache().isPresent())) {
-      Row row = sampledRow(Row.Op.READ, file, asked);
-      if (row != null) {
-        describe(row, block, config.isInMemory(), path);
-        row.heapSize = BlockSizes.heapAsRead(block, context, hit);
-        row.caching = caching && config.shouldCacheBlockOnRead(block.getBlockType().getCategory());
-        row.hit = hit;
-        row.untyped = untyped;
-        Agent.recorder().offer(row);
-      }
+    if (asked == NOT_ASKED || block == null || !hit && Internals.cache(config) == null) {
+      return;
+    }
+    Recorder recorder = Agent.recorder();
+    Store store = recorder.stores.of(config, path);
+    BlockCategory category = block.getBlockType().getCategory();
+    int size = BlockSizes.serialized(block);
+    store.counts.add(ReadCounts.Category.of(category), hit, size);
+    if (recorder.isSampled(file, asked)) {
+      Row row = new Row(System.nanoTime(), Row.Op.READ, file, asked);
+      describe(row, block, size, config.isInMemory(), store);
+      row.heapSize = BlockSizes.heapAsRead(block, context, hit);
+      row.caching = caching && config.shouldCacheBlockOnRead(category);
+      row.hit = hit;
+      row.untyped = untyped;
+      recorder.offer(row);
     }
   }
 
@@ -105,11 +114,14 @@ public final class Probe {
     Row row = sampledRow(Row.Op.INSERT, key.getHfileName(), key.getOffset());
     if (row != null) {
       HFileBlock block = (HFileBlock) cacheable;
-      byte[] table = block.getHFileContext().getTableName();
-      describe(row, block, inMemory, prefetching != null ? prefetching : Bytes.toString(table));
+      describe(row, block, BlockSizes.serialized(block), inMemory, prefetching);
       row.heapSize = BlockSizes.heapAsInserted(block);
       row.cause = prefetching != null ? Row.Cause.PREFETCH : Row.Cause.UNKNOWN;
       files.attribute(row);
+      byte[] table = row.store == null ? Internals.table(block) : null;
+      if (table != null) {
+        row.store = Agent.recorder().stores.named(Bytes.toString(table), "");
+      }
     }
     return beginChange(row);
   }
@@ -132,7 +144,7 @@ public final class Probe {
   public void endPrefetched(Path file, int dataBlocks) {
     endChange();
     Row.FileEvent row =
-        new Row.FileEvent(Row.Op.PREFETCHED, file.getName(), file, Row.Cause.UNKNOWN);
+        new Row.FileEvent(Row.Op.PREFETCHED, file.getName(), null, Row.Cause.UNKNOWN);
     row.dataBlocks = dataBlocks;
     Agent.recorder().offer(row);
   }
@@ -155,11 +167,11 @@ public final class Probe {
         : null;
   }
 
-  private static void describe(Row row, HFileBlock block, boolean inMemory, Object owner) {
-    row.size = BlockSizes.serialized(block);
+  private static void describe(Row row, HFileBlock block, int size, boolean inMemory, Store store) {
+    row.size = size;
     row.diskSize = BlockSizes.compressed(block);
     row.type = block.getBlockType().name();
     row.inMemory = inMemory;
-    row.owner = owner;
+    row.store = store;
   }
 }

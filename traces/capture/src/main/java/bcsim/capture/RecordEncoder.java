@@ -1,6 +1,7 @@
 package bcsim.capture;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -15,11 +16,18 @@ final class RecordEncoder {
   private static final int SLOT_BITS = 16;
   private static final int LONGS_PER_SLOT = 3;
 
-  // A row's tag is its Op's ordinal, except for a read. These tags are not rows.
+  // A row's tag is its Op's ordinal, except for a read and a range. These tags are not rows.
   private static final int FILE = 32;
   private static final int LISTING = 33;
   private static final int DROPPED = 34;
   private static final int WARNING = 35;
+  private static final int RATE = 36;
+  private static final int STORE = 37;
+
+  // The bits of a range's tag.
+  private static final int USED = 64;
+  private static final int NAMED = 2;
+  private static final int STEPPED = 1;
 
   // The bits of a read's tag.
   private static final int READ = 128;
@@ -32,18 +40,22 @@ final class RecordEncoder {
   final Frame frame = new Frame();
 
   private final Map<String, KnownFile> files = new HashMap<>();
+  private final Map<Store, Integer> stores = new HashMap<>();
   private final long[] slots = new long[LONGS_PER_SLOT << SLOT_BITS];
   private final long microsAtNanoTimeZero;
   private int lastFileNumber;
   private long lastMicros;
 
+  /** A table and its clones share files, so a name has a number for each store. */
   private static final class KnownFile {
     final int number;
-    final boolean hasOwner;
+    final Store store;
+    final KnownFile earlier;
 
-    KnownFile(int number, boolean hasOwner) {
+    KnownFile(int number, Store store, KnownFile earlier) {
       this.number = number;
-      this.hasOwner = hasOwner;
+      this.store = store;
+      this.earlier = earlier;
     }
   }
 
@@ -75,12 +87,55 @@ final class RecordEncoder {
     frame.putText(text);
   }
 
-  void add(Row row) {
-    int file = fileNumber(row);
-    if (row.op == Row.Op.READ) {
-      addRead(row, file);
-      return;
+  void addRate(double rate) {
+    frame.putByte(RATE);
+    frame.putRate(rate);
+  }
+
+  /** Returns the record's size. */
+  int addTotals(long nanoTime, List<ReadCounts.Gain> gains) {
+    // A store's record must come before the one that uses its number.
+    gains.forEach(gain -> storeNumber(gain.store));
+    int start = frame.size();
+    frame.putByte(Row.Op.TOTALS.ordinal());
+    putTime(nanoTime);
+    frame.putNumber(gains.size());
+    for (ReadCounts.Gain gain : gains) {
+      frame.putNumber(storeNumber(gain.store));
+      frame.putByte(gain.category.ordinal());
+      frame.putNumber(gain.hits + gain.misses);
+      frame.putNumber(gain.misses);
+      frame.putNumber(gain.bytes);
     }
+    return frame.size() - start;
+  }
+
+  void addMemStore(long nanoTime, MemStoreUse use) {
+    frame.putByte(Row.Op.MEMSTORE.ordinal());
+    putTime(nanoTime);
+    putUse(use);
+  }
+
+  void addAge(Row.Open row, long seconds) {
+    int file = fileNumber(row);
+    frame.putByte(Row.Op.AGE.ordinal());
+    frame.putNumber(file);
+    frame.putNumber(seconds);
+  }
+
+  void add(Row row) {
+    if (row.op == Row.Op.READ) {
+      addRead(row, fileNumber(row));
+    } else if (row.op == Row.Op.USED) {
+      addUsed((Row.Used) row, fileNumber(row));
+    } else if (row.op == Row.Op.FLUSH) {
+      addFlush((Row.Flush) row, storeNumber(row.store));
+    } else {
+      addOther(row, fileNumber(row));
+    }
+  }
+
+  private void addOther(Row row, int file) {
     frame.putByte(row.op.ordinal());
     if (row instanceof Row.Resident) {
       Row.Resident resident = (Row.Resident) row;
@@ -107,7 +162,7 @@ final class RecordEncoder {
   }
 
   private void addRead(Row row, int file) {
-    int slot = (int) ((row.offset + ((long) file << 40)) * 0x9E3779B97F4A7C15L >>> -SLOT_BITS);
+    int slot = slotOf(row, file);
     boolean described = !remember(slot, row, file);
     frame.putByte(
         READ
@@ -117,11 +172,49 @@ final class RecordEncoder {
             | (row.caching ? 0 : NOT_CACHING)
             | (row.inMemory ? IN_MEMORY : 0));
     putTime(row.nanoTime);
-    frame.putByte(slot);
-    frame.putByte(slot >> 8);
+    putSlot(slot);
     if (described) {
       putBlock(row, file);
     }
+  }
+
+  private void addUsed(Row.Used row, int file) {
+    int slot = slotOf(row, file);
+    int at = LONGS_PER_SLOT * slot;
+    boolean inSlot = slots[at] == row.offset && slots[at + 1] >>> 32 == file;
+    frame.putByte(USED | (inSlot ? 0 : NAMED) | (row.stepped ? STEPPED : 0));
+    if (inSlot) {
+      putSlot(slot);
+    } else {
+      frame.putNumber(file);
+      frame.putNumber(row.offset);
+    }
+    frame.putNumber(row.scanner);
+    frame.putNumber(row.from);
+    frame.putNumber(row.size);
+  }
+
+  private void addFlush(Row.Flush row, int store) {
+    frame.putByte(row.op.ordinal());
+    putTime(row.nanoTime);
+    frame.putByte(row.cause.ordinal());
+    frame.putNumber(store);
+    putUse(row.use);
+  }
+
+  private void putUse(MemStoreUse use) {
+    frame.putNumber(use.data);
+    frame.putNumber(use.heap);
+    frame.putNumber(use.offHeap);
+  }
+
+  private static int slotOf(Row row, int file) {
+    return (int) ((row.offset + ((long) file << 40)) * 0x9E3779B97F4A7C15L >>> -SLOT_BITS);
+  }
+
+  private void putSlot(int slot) {
+    frame.putByte(slot);
+    frame.putByte(slot >> 8);
   }
 
   /** Returns whether the slot held this block already. A block's type never changes. */
@@ -154,22 +247,34 @@ final class RecordEncoder {
     frame.putNumber(step);
   }
 
-  /** Numbers start at 1. A file gets a new one if it was forgotten, or once its store is known. */
+  /** Numbers start at 1. A file gets a new one if it was forgotten, and for each of its stores. */
   private int fileNumber(Row row) {
-    KnownFile known = files.get(row.file);
-    if (known != null && (known.hasOwner || row.owner == null)) {
-      return known.number;
+    for (KnownFile known = files.get(row.file); known != null; known = known.earlier) {
+      if (row.store == null || row.store.equals(known.store)) {
+        return known.number;
+      }
     }
-    if (files.size() >= MAX_REMEMBERED_FILES) {
+    if (++lastFileNumber % MAX_REMEMBERED_FILES == 0) {
       files.clear();
     }
-    files.put(row.file, new KnownFile(++lastFileNumber, row.owner != null));
-    Store store = Store.of(row.owner);
+    files.put(row.file, new KnownFile(lastFileNumber, row.store, files.get(row.file)));
     frame.putByte(FILE);
     frame.putText(row.file);
-    frame.putText(store.table);
-    frame.putText(store.family);
+    frame.putText(row.store == null ? "" : row.store.table);
+    frame.putText(row.store == null ? "" : row.store.family);
     return lastFileNumber;
+  }
+
+  private int storeNumber(Store store) {
+    if (store.table.isEmpty()) {
+      return 0;
+    }
+    if (stores.putIfAbsent(store, stores.size() + 1) == null) {
+      frame.putByte(STORE);
+      frame.putText(store.table);
+      frame.putText(store.family);
+    }
+    return stores.get(store);
   }
 
   /** The values of BlockType in traces/access.hpp. */

@@ -14,7 +14,13 @@ final class Recorder {
     OFF
   }
 
+  /** A region has one request in the queue at most, and few regions have any. */
+  private static final int FLUSH_REQUEST_BITS = 12;
+
   final Timings timings = new Timings();
+  final Stores stores = new Stores();
+  final OpenRanges ranges = new OpenRanges();
+  final IdentityTable<Row.Cause> flushRequests = new IdentityTable<>(FLUSH_REQUEST_BITS);
 
   private final AtomicReference<State> state = new AtomicReference<>(State.PAUSED);
   private final AtomicReference<Throwable> fault = new AtomicReference<>();
@@ -22,10 +28,11 @@ final class Recorder {
   private final TakenRows taken = new TakenRows();
   private final Consumer<String> log;
 
-  // Set before the first change of state, which publishes them. A call that was hooked during a
+  // Set before the first change of state, which publishes it. A call that was hooked during a
   // capture may end after it, and offer its row to a recorder that was never opened.
   private Queue<Row> buffer = new MpscAtomicArrayQueue<>(2);
-  private double sampleRate;
+
+  private volatile double sampleRate;
 
   private long droppedAndTaken;
 
@@ -72,9 +79,19 @@ final class Recorder {
     log.accept("bcsim-agent: " + message);
   }
 
+  double sampleRate() {
+    return sampleRate;
+  }
+
+  /** The new sample is part of the old one. */
+  void lowerSampleRate(double rate) {
+    sampleRate = rate;
+  }
+
   /** Depends on the block alone, so a block is in the sample with all its accesses or with none. */
   boolean isSampled(String file, long offset) {
-    return sampleRate == 1 || (Row.hash(file, offset) >>> 11) * 0x1p-53 < sampleRate;
+    double rate = sampleRate;
+    return rate == 1 || (Row.hash(file, offset) >>> 11) * 0x1p-53 < rate;
   }
 
   void offer(Row row) {

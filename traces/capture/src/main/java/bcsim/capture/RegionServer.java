@@ -1,21 +1,28 @@
 package bcsim.capture;
 
+import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
+import org.apache.hadoop.hbase.io.hfile.CacheConfig;
 import org.apache.hadoop.hbase.regionserver.HRegion;
 import org.apache.hadoop.hbase.regionserver.HRegionServer;
 import org.apache.hadoop.hbase.regionserver.HStore;
+import org.apache.hadoop.hbase.regionserver.RegionServerAccounting;
 import org.apache.hadoop.hbase.util.JVMClusterUtil.RegionServerThread;
-import org.apache.hadoop.hbase.util.VersionInfo;
 
 /** The RegionServer that runs in this JVM. */
 final class RegionServer {
   final String release;
+
+  /** It has no start code, so it is the same after a restart. */
+  final String name;
+
   final BlockCache cache;
   final Configuration conf;
   private final HRegionServer server;
@@ -23,28 +30,25 @@ final class RegionServer {
   private RegionServer(String release, HRegionServer server) {
     this.release = release;
     this.server = server;
+    name = server.getServerName().getHostname() + ":" + server.getServerName().getPort();
     conf = server.getConfiguration();
-    cache = server.getBlockCache().orElseThrow(() -> new Refusal("the server has no block cache"));
+    Object holder = Member.SERVER_CACHE.of(server);
+    cache =
+        holder instanceof CacheConfig
+            ? Internals.cache((CacheConfig) holder)
+            : (BlockCache) ((Optional<?>) holder).orElse(null);
+    if (cache == null) {
+      throw new Refusal("the server has no block cache");
+    }
   }
 
-  /** Throws a {@link Refusal} unless there is exactly one, of a release that the hooks fit. */
-  static RegionServer find() {
-    String release = VersionInfo.getVersion();
-    if (!isKnown(release)) {
-      throw new Refusal(
-          "the server runs HBase " + release + ", and this agent knows only 2.4 to 2.6 and 3.0");
-    }
-    Set<HRegionServer> servers = Collections.newSetFromMap(new IdentityHashMap<>());
-    for (Thread thread : liveThreads()) {
-      // A standalone HBase runs its RegionServer in a wrapper.
-      Object runs =
-          thread instanceof RegionServerThread
-              ? ((RegionServerThread) thread).getRegionServer()
-              : thread;
-      if (runs instanceof HRegionServer && !isMaster(runs)) {
-        servers.add((HRegionServer) runs);
-      }
-    }
+  static boolean isRunning() throws ReflectiveOperationException {
+    return !running().isEmpty();
+  }
+
+  /** Throws a {@link Refusal} unless there is exactly one. */
+  static RegionServer find(String release) throws ReflectiveOperationException {
+    Set<HRegionServer> servers = running();
     if (servers.size() != 1) {
       throw new Refusal(
           servers.isEmpty()
@@ -54,9 +58,16 @@ final class RegionServer {
     return new RegionServer(release, servers.iterator().next());
   }
 
-  /** Vendors append their own numbers, as in 2.4.17.7.1.9.0-387. */
-  static boolean isKnown(String release) {
-    return release.matches("(2\\.[456]|3\\.0)\\..*");
+  static Store storeOf(HStore store, Stores stores) {
+    return stores.named(store.getTableName().getNameAsString(), store.getColumnFamilyName());
+  }
+
+  MemStoreUse memStoreUse() {
+    RegionServerAccounting sums = server.getRegionServerAccounting();
+    return new MemStoreUse(
+        sums.getGlobalMemStoreDataSize(),
+        sums.getGlobalMemStoreHeapSize(),
+        sums.getGlobalMemStoreOffHeapSize());
   }
 
   /** Of the regions that are online now. */
@@ -66,6 +77,31 @@ final class RegionServer {
       stores.addAll(region.getStores());
     }
     return stores;
+  }
+
+  private static Set<HRegionServer> running() throws ReflectiveOperationException {
+    Set<HRegionServer> servers = Collections.newSetFromMap(new IdentityHashMap<>());
+    for (Thread thread : liveThreads()) {
+      Object runs = thread == null ? null : runBy(thread);
+      if (runs instanceof HRegionServer && !isMaster(runs)) {
+        servers.add((HRegionServer) runs);
+      }
+    }
+    return servers;
+  }
+
+  private static Object runBy(Thread thread) throws ReflectiveOperationException {
+    // A standalone HBase runs its RegionServer in a wrapper.
+    if (thread instanceof RegionServerThread) {
+      return ((RegionServerThread) thread).getRegionServer();
+    }
+    if (Thread.class.isAssignableFrom(HRegionServer.class)) {
+      return thread;
+    }
+    // Before 2.3 a server is only its thread's target. The Javas of that time let anyone read it.
+    Field target = Thread.class.getDeclaredField("target");
+    target.setAccessible(true);
+    return target.get(thread);
   }
 
   /** Before 3.0 a master is a kind of RegionServer. Asking by name avoids loading its class. */

@@ -8,33 +8,31 @@ import java.nio.file.Paths;
 import java.util.HashMap;
 import java.util.Map;
 
-/** What the command asks of the agent, as the text {@code PROTOCOL DIRECTORY MILLIS OPTION...}. */
+/** What the command asks of the agent, as the text {@code PROTOCOL DIRECTORY OPTION...}. */
 public final class Request {
   /**
    * A JVM keeps the classes of the first jar that was attached to it, so a later command may be
    * talking to an earlier agent. Raise this when they would misunderstand each other. The first two
    * words of a request, and the error in a status, must never change.
    */
-  private static final String PROTOCOL = "1";
+  private static final String PROTOCOL = "2";
 
   public final Options options;
-  public final long millis;
   private final Map<String, String> values;
 
   /** {@code values} are as for {@link Options}, with an absolute directory. */
-  public Request(Map<String, String> values, long millis) {
+  public Request(Map<String, String> values) {
     this.options = Options.of(values);
-    this.millis = millis;
     this.values = values;
   }
 
   public String encode() throws UnsupportedEncodingException {
     StringBuilder text = new StringBuilder(PROTOCOL);
     text.append(' ').append(URLEncoder.encode(options.directory.toString(), "UTF-8"));
-    text.append(' ').append(millis);
     for (Map.Entry<String, String> option : values.entrySet()) {
       if (!option.getKey().equals("dir")) {
-        text.append(' ').append(option.getKey()).append('=').append(option.getValue());
+        text.append(' ').append(option.getKey());
+        text.append('=').append(URLEncoder.encode(option.getValue(), "UTF-8"));
       }
     }
     return text.toString();
@@ -53,10 +51,10 @@ public final class Request {
     }
     Map<String, String> values = new HashMap<>();
     values.put("dir", directoryOf(text).toString());
-    for (int i = 3; i < words.length; i++) {
+    for (int i = 2; i < words.length; i++) {
       String[] pair = words[i].split("=", 2);
-      values.put(pair[0], pair[1]);
+      values.put(pair[0], URLDecoder.decode(pair[1], "UTF-8"));
     }
-    return new Request(values, Long.parseLong(words[2]));
+    return new Request(values);
   }
 }

@@ -14,7 +14,22 @@ class Row {
     CREATE,
     OPEN,
     PREFETCHED,
-    CLOSE
+    CLOSE,
+    TOTALS,
+    USED,
+    MEMSTORE,
+    FLUSH,
+    AGE;
+
+    /** Whether the row is about one block, and so is in a sample or not. */
+    boolean isSampled() {
+      return this == READ
+          || this == USED
+          || this == INSERT
+          || this == EVICT
+          || this == RESIDENT
+          || this == WRITTEN;
+    }
   }
 
   enum Cause {
@@ -24,20 +39,60 @@ class Row {
     PREFETCH,
     MOVE,
     SPLIT,
-    EXISTING
+    EXISTING,
+    FLUSH_SIZE,
+    PRESSURE,
+    WAL_FILES,
+    TIMER
   }
 
   /** A file was created, opened, prefetched or closed. A total that is not known is 0. */
-  static final class FileEvent extends Row {
+  static class FileEvent extends Row {
     int dataBlocks;
 
     /** Of a compaction's input for CREATE, and of what a prefetch reads for OPEN. */
     long totalBytes;
 
-    FileEvent(Op op, String file, Object owner, Cause cause) {
+    FileEvent(Op op, String file, Store store, Cause cause) {
       super(System.nanoTime(), op, file, 0);
-      this.owner = owner;
+      this.store = store;
       this.cause = cause;
+    }
+  }
+
+  /** A file was opened. Its timestamps are not written; {@link FileAges} makes an age of them. */
+  static final class Open extends FileEvent {
+    /** HBase gives this for a file that has none. */
+    static final long NO_TIMESTAMP = Long.MAX_VALUE;
+
+    long newestTimestamp;
+
+    /** What a compaction for custom tiering wrote into the file, or null. */
+    byte[] customTimeRange;
+
+    Open(String file, Store store, Cause cause) {
+      super(Op.OPEN, file, store, cause);
+    }
+  }
+
+  /** A scanner used {@code size} bytes of a data block. */
+  static final class Used extends Row {
+    int scanner;
+    int from;
+    boolean stepped;
+
+    Used(String file, long offset) {
+      super(0, Op.USED, file, offset);
+    }
+  }
+
+  /** A store's MemStore is being written to a file. */
+  static final class Flush extends Row {
+    final MemStoreUse use;
+
+    Flush(MemStoreUse use) {
+      super(System.nanoTime(), Op.FLUSH, "", 0);
+      this.use = use;
     }
   }
 
@@ -69,8 +124,8 @@ class Row {
   String type;
   boolean inMemory;
 
-  /** The HFile's path or the table's name, as its {@code toString()}; null if neither is known. */
-  Object owner;
+  /** Null if the event does not tell. */
+  Store store;
 
   Cause cause = Cause.UNKNOWN;
 

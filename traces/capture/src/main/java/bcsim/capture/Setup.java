@@ -2,13 +2,11 @@ package bcsim.capture;
 
 import com.sun.management.HotSpotDiagnosticMXBean;
 import java.lang.management.ManagementFactory;
-import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.hbase.client.ColumnFamilyDescriptor;
 import org.apache.hadoop.hbase.regionserver.HStore;
 
 /** Describes how the server is set up, so that bcsim can replay its own cache. */
@@ -16,8 +14,10 @@ final class Setup {
   /** The only keys that are recorded. Any other, however alike, may hold a secret. */
   static final List<String> KEYS =
       Arrays.asList(
+          "hbase.block.compressed.size.predicator",
           "hbase.block.data.cachecompressed",
           "hbase.block.data.cacheonread",
+          "hbase.block.max.size.uncompressed",
           "hbase.blockcache.minblocksize",
           "hbase.blockcache.use.external",
           "hbase.bucketcache.acceptfactor",
@@ -39,6 +39,10 @@ final class Setup {
           "hbase.hfile.prefetch.delay",
           "hbase.hfile.prefetch.delay.variation",
           "hbase.hfile.thread.prefetch",
+          "hbase.hregion.memstore.flush.size",
+          "hbase.hstore.datatiering.grace.period.millis",
+          "hbase.hstore.datatiering.hot.age.millis",
+          "hbase.hstore.datatiering.type",
           "hbase.lru.blockcache.acceptable.factor",
           "hbase.lru.blockcache.hard.capacity.limit.factor",
           "hbase.lru.blockcache.memory.percentage",
@@ -54,10 +58,18 @@ final class Setup {
           "hbase.offheapcache.percentage",
           "hbase.offheapcache.slab.proportions",
           "hbase.offheapcache.slab.sizes",
+          "hbase.regionserver.datatiering.enable",
           "hbase.regionserver.free.heap.min.memory.size",
           "hbase.regionserver.global.memstore.memory.size",
           "hbase.regionserver.global.memstore.size",
+          "hbase.regionserver.global.memstore.size.lower.limit",
+          "hbase.regionserver.global.memstore.size.max.range",
+          "hbase.regionserver.global.memstore.size.min.range",
           "hbase.regionserver.global.memstore.upperLimit",
+          "hbase.regionserver.handler.count",
+          "hbase.regionserver.hlog.blocksize",
+          "hbase.regionserver.logroll.multiplier",
+          "hbase.regionserver.maxlogs",
           "hbase.regionserver.offheap.global.memstore.size",
           "hbase.rs.cacheblocksonwrite",
           "hbase.rs.cachecompactedblocksonwrite",
@@ -66,20 +78,28 @@ final class Setup {
           "hbase.rs.evictblocksonsplit",
           "hbase.rs.prefetchblocksonopen",
           "hbase.rs.prefetchheapusage",
+          "hbase.server.allocator.buffer.size",
+          "hbase.server.allocator.max.buffer.count",
           "hbase.tinylfu.max.block.size",
+          "hbase.writer.unified.encoded.blocksize.ratio",
           "hfile.block.bloom.cacheonwrite",
           "hfile.block.cache.memory.size",
           "hfile.block.cache.policy",
           "hfile.block.cache.size",
+          "hfile.block.cache.size.max.range",
+          "hfile.block.cache.size.min.range",
           "hfile.block.index.cacheonwrite",
-          "hfile.onheap.block.cache.fixed.size");
+          "hfile.index.block.max.size",
+          "hfile.index.block.min.entries",
+          "hfile.onheap.block.cache.fixed.size",
+          "io.storefile.bloom.block.size");
 
   private Setup() {}
 
   /** The second frame of a capture. */
   static Frame describe(RegionServer server, double sampleRate) {
     Frame frame = new Frame();
-    frame.putText(BigDecimal.valueOf(sampleRate).toPlainString());
+    frame.putRate(sampleRate);
     frame.putText(server.release);
     frame.putNumber(Math.max(0, ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getMax()));
     frame.putNumber(jvmOption("MaxHeapSize"));
@@ -96,8 +116,9 @@ final class Setup {
     for (HStore store : families.values()) {
       frame.putText(store.getTableName().getNameAsString());
       frame.putText(store.getColumnFamilyName());
-      frame.putProperties(attributes(store.getColumnFamilyDescriptor()));
+      frame.putProperties(StoreSettings.of(store, server.conf));
     }
+    frame.putText(server.name);
     return frame;
   }
 
@@ -110,19 +131,6 @@ final class Setup {
       }
     }
     return properties;
-  }
-
-  private static Map<String, String> attributes(ColumnFamilyDescriptor family) {
-    Map<String, String> attributes = new TreeMap<>();
-    attributes.put("BLOCKCACHE", "" + family.isBlockCacheEnabled());
-    attributes.put("BLOCKSIZE", "" + family.getBlocksize());
-    attributes.put("CACHE_BLOOMS_ON_WRITE", "" + family.isCacheBloomsOnWrite());
-    attributes.put("CACHE_DATA_ON_WRITE", "" + family.isCacheDataOnWrite());
-    attributes.put("CACHE_INDEX_ON_WRITE", "" + family.isCacheIndexesOnWrite());
-    attributes.put("EVICT_BLOCKS_ON_CLOSE", "" + family.isEvictBlocksOnClose());
-    attributes.put("IN_MEMORY", "" + family.isInMemory());
-    attributes.put("PREFETCH_BLOCKS_ON_OPEN", "" + family.isPrefetchBlocksOnOpen());
-    return attributes;
   }
 
   /** 0 if this JVM does not say. */

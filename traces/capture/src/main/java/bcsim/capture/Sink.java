@@ -15,6 +15,9 @@ interface Sink extends Closeable {
 
   void addDropped(long rows);
 
+  /** The rows so far have been added. This is called several times a second while recording. */
+  void tick() throws IOException;
+
   void flush() throws IOException;
 
   /** Recording has stopped, for now or for good, and all its rows are flushed. */

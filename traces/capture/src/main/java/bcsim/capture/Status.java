@@ -21,16 +21,13 @@ public final class Status {
     FINISHED
   }
 
-  /** Counts and bytes are of the whole server, so those of a sample are scaled up. */
+  /** Counts are of the whole server, at any sample rate. */
   public enum Figure {
     MILLIS,
     CACHE_BYTES,
     RESIDENTS,
-    RESIDENT_BYTES,
     READS,
     HITS,
-    /** Of the distinct blocks that were listed, read or inserted. An estimate. */
-    FOOTPRINT_BYTES,
     DROPPED_ROWS,
     FILE_BYTES
   }
@@ -38,6 +35,7 @@ public final class Status {
   public enum Text {
     RELEASE,
     FILE,
+    SAMPLE_RATE,
     /** Why the capture ended before its time, if that was no fault. */
     ENDED_EARLY,
     ERROR

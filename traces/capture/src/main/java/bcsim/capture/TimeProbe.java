@@ -12,6 +12,10 @@ public final class TimeProbe {
 
   TimeProbe() {}
 
+  public static void unpacked(long nanos) {
+    Agent.recorder().timings.unpack.add(nanos, 1);
+  }
+
   public TimeProbe beginBatch() {
     batchStart = System.nanoTime();
     return this;

@@ -7,7 +7,7 @@ import java.util.concurrent.atomic.LongAdder;
 /** How long the server's slow steps take, as the settings that {@code bcsim --timed} reads. */
 final class Timings {
   /** With fewer, one slow step would decide the mean, and bcsim's assumption is the better guess. */
-  private static final int MIN_BLOCKS = 20;
+  static final int MIN_BLOCKS = 20;
 
   /** The mean time that a step takes for each block. */
   static final class Mean {
@@ -29,7 +29,10 @@ final class Timings {
   }
 
   /** Reads of one block after a miss. */
-  final Mean storage = new Mean();
+  final StorageTimes storage = new StorageTimes();
+
+  /** Decompressing or decrypting one block. */
+  final Mean unpack = new Mean();
 
   /** Batches of BucketCache's writers, without the time in which they sync or free space. */
   final Mean engine = new Mean();
@@ -42,11 +45,11 @@ final class Timings {
 
   Map<String, String> settings() {
     Map<String, String> settings = new TreeMap<>();
-    // A measured time includes the transfer, so no bandwidth may be added to it.
-    if (storage.isKnown()) {
-      settings.put("bcsim.storage.latency", storage.duration());
-      settings.put("bcsim.storage.bandwidth", "0");
+    storage.addTo(settings);
+    if (unpack.isKnown()) {
+      settings.put("bcsim.unpack.time", unpack.duration());
     }
+    // A measured time includes the transfer, so no bandwidth may be added to it.
     if (engine.isKnown()) {
       settings.put("bcsim.engine.latency", engine.duration());
       settings.put("bcsim.engine.bandwidth", "0");

@@ -1,82 +1,69 @@
 package bcsim.capture;
 
+import bcsim.capture.ReadCounts.Category;
+import bcsim.capture.ReadCounts.Gain;
 import bcsim.capture.Status.Figure;
-import java.util.HashMap;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
 
-/** What the command says about a capture, counted from its rows. */
+/** Writes what is true of the whole server at any sample rate: its reads, and its MemStore. */
 final class Totals {
-  /** Enough to estimate the footprint within a few percent. */
-  private static final int MAX_KEPT_BLOCKS = 1 << 14;
+  /** This follows the load closely, and takes under a megabyte a day for each busy family. */
+  private static final long MIN_PERIOD_MILLIS = TimeUnit.SECONDS.toMillis(5);
 
-  private final double sampleRate;
+  /** Any longer would blur the busiest minutes. */
+  private static final long MAX_PERIOD_MILLIS = TimeUnit.MINUTES.toMillis(1);
 
-  /** Sizes by hash, of the distinct blocks whose hash has no bit of {@link #skipMask}. */
-  private final Map<Long, Integer> kept = new HashMap<>();
+  /** The rest is for the sample. */
+  private static final double MAX_SHARE_OF_DISK = 0.1;
 
-  private long keptBytes;
-  private long skipMask;
-  private long residents;
-  private long residentBytes;
-  private long reads;
+  private final Options options;
+  private final Stores stores;
+  private final RecordEncoder records;
+
+  private long dueMillis = MIN_PERIOD_MILLIS;
+  private MemStoreUse peak = MemStoreUse.NONE;
   private long hits;
-  private long dropped;
+  private long misses;
 
-  Totals(double sampleRate) {
-    this.sampleRate = sampleRate;
+  Totals(Options options, Stores stores, RecordEncoder records) {
+    this.options = options;
+    this.stores = stores;
+    this.records = records;
   }
 
-  void beginListing() {
-    residents = 0;
-    residentBytes = 0;
+  void see(MemStoreUse use) {
+    peak = use.heap >= peak.heap ? use : peak;
   }
 
-  void add(Row row) {
-    if (row.op == Row.Op.READ) {
-      reads++;
-      if (row.hit) {
-        // A block that hits has been listed, missed or inserted before.
-        hits++;
-      } else {
-        see(row);
+  /** {@code millis} is the time since the capture began. */
+  boolean isDue(long millis) {
+    return millis >= dueMillis;
+  }
+
+  void write(long millis) {
+    List<Gain> gains = new ArrayList<>();
+    for (Store store : stores.counted()) {
+      for (Category category : Category.values()) {
+        Gain gain = store.counts.take(store, category);
+        if (gain != null) {
+          gains.add(gain);
+          hits += gain.hits;
+          misses += gain.misses;
+        }
       }
-    } else if (row.op == Row.Op.INSERT) {
-      see(row);
-    } else if (row.op == Row.Op.RESIDENT) {
-      residents++;
-      residentBytes += row.size;
-      see(row);
     }
-  }
-
-  void addDropped(long rows) {
-    dropped += rows;
+    long now = System.nanoTime();
+    int bytes = records.addTotals(now, gains);
+    records.addMemStore(now, peak);
+    peak = MemStoreUse.NONE;
+    long fitting = (long) (options.millis * (bytes / (MAX_SHARE_OF_DISK * options.maxDiskBytes)));
+    dueMillis = millis + Math.max(MIN_PERIOD_MILLIS, Math.min(MAX_PERIOD_MILLIS, fitting));
   }
 
   void copyTo(Status status) {
-    status.set(Figure.FOOTPRINT_BYTES, scaled(keptBytes * (skipMask + 1)));
-    status.set(Figure.RESIDENTS, scaled(residents));
-    status.set(Figure.RESIDENT_BYTES, scaled(residentBytes));
-    status.set(Figure.READS, scaled(reads));
-    status.set(Figure.HITS, scaled(hits));
-    status.set(Figure.DROPPED_ROWS, dropped);
-  }
-
-  private long scaled(long value) {
-    return Math.round(value / sampleRate);
-  }
-
-  /** Adaptive sampling: whenever too many blocks are kept, half of them are let go. */
-  private void see(Row row) {
-    // The recorder samples by the high bits, and the lowest bits are poorly mixed.
-    long hash = Long.rotateRight(Row.hash(row.file, row.offset), 16);
-    if ((hash & skipMask) == 0 && kept.putIfAbsent(hash, row.size) == null) {
-      keptBytes += row.size;
-      while (kept.size() > MAX_KEPT_BLOCKS) {
-        skipMask = 2 * skipMask + 1;
-        kept.keySet().removeIf(other -> (other & skipMask) != 0);
-        keptBytes = kept.values().stream().mapToLong(Integer::longValue).sum();
-      }
-    }
+    status.set(Figure.READS, hits + misses);
+    status.set(Figure.HITS, hits);
   }
 }

@@ -7,6 +7,10 @@ import java.util.concurrent.locks.LockSupport;
 /** The agent's one thread, which moves rows to a sink. It polls, so no server thread wakes it. */
 final class TraceWriter extends Thread {
   private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+
+  /** A sample fills the buffer more slowly, so the thread wakes less often. It still obeys soon. */
+  private static final long MAX_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+
   private static final long FLUSH_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long FINISH_MILLIS = 5000;
 
@@ -64,7 +68,7 @@ final class TraceWriter extends Thread {
     recorder.log("capturing into " + directory.path);
     while (!recorder.isOff() && !sink.isDone()) {
       if (!step()) {
-        LockSupport.parkNanos(POLL_NANOS);
+        LockSupport.parkNanos((long) Math.min(MAX_POLL_NANOS, POLL_NANOS / recorder.sampleRate()));
       }
     }
     recorder.turnOff();
@@ -83,6 +87,7 @@ final class TraceWriter extends Thread {
       recorder.setPaused(false);
     }
     boolean full = fill();
+    sink.tick();
     if (full || System.nanoTime() - lastFlush >= FLUSH_NANOS) {
       flush();
     }

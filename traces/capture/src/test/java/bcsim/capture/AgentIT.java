@@ -7,11 +7,13 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
+import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import net.bytebuddy.ByteBuddy;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -133,6 +135,23 @@ class AgentIT {
     assertTurnedOffOnce(hbase, "as in some other release");
     assertEquals("true", hbase.said("cached"));
     assertEquals(STEPS, steps(traces));
+  }
+
+  @Test
+  void anUnknownReleaseIsNotHooked() throws Exception {
+    Path future = Files.createDirectory(directory.resolve("future"));
+    new ByteBuddy()
+        .subclass(Object.class)
+        .name("org.apache.hadoop.hbase.Version")
+        .defineField("version", String.class, Modifier.PUBLIC | Modifier.STATIC | Modifier.FINAL)
+        .value("4.0.0")
+        .make()
+        .saveIn(future.toFile());
+    Path traces = directory.resolve("traces");
+    String agent = "-javaagent:" + Jvm.AGENT + "=dir=" + traces;
+    Jvm jvm = jvms.withHBase(directory, asList("-Xbootclasspath/a:" + future, agent, "-version"));
+    assertTurnedOffOnce(jvm.succeed(), "the server runs HBase 4.0.0");
+    assertFalse(Files.exists(traces));
   }
 
   @Test

@@ -93,6 +93,9 @@ class CommandIT {
     List<String> steps = new ArrayList<>();
     for (Map<String, String> row : Traces.rows(lines)) {
       String op = row.get("op");
+      if (asList("total", "used", "memstore", "flush", "age").contains(op)) {
+        continue;
+      }
       boolean hasBlock = asList("read", "insert", "resident", "written").contains(op);
       if (!hasBlock || row.get("type").equals("DATA")) {
         String block = hasBlock ? "" + Long.parseLong(row.get("offset")) / ABOUT_A_BLOCK : "";
@@ -135,7 +138,8 @@ class CommandIT {
     assertEquals(expected, steps(lines));
     assertSetUpIsRecorded(lines);
     for (Map<String, String> row : Traces.rows(lines)) {
-      assertEquals("shop:orders f", row.get("tenant") + " " + row.get("family"));
+      String store = asList("memstore", "age").contains(row.get("op")) ? " " : "shop:orders f";
+      assertEquals(store, row.get("tenant") + " " + row.get("family"));
     }
     Map<String, String> listed = rowsOf("resident", lines).get(1);
     for (String size : asList("size", "heap_size", "disk_size")) {
@@ -173,6 +177,42 @@ class CommandIT {
     List<String> steps = steps(Traces.converted(paused));
     assertEquals(asList("restart", "resident 0 single"), asList(steps.get(5), steps.get(10)));
     assertDetached();
+
+    assertOnlyAChosenRateIsLowered();
+  }
+
+  /** A day has room for 43 KB in its first half hour, and each get takes about 14 bytes. */
+  private void assertOnlyAChosenRateIsLowered() throws Exception {
+    order("flush 200");
+    Path chosen = directory.resolve("chosen");
+    Jvm command = startRecording(chosen, "--duration", "24h", "--max-disk", "4MiB");
+    order("cycle 10000 200");
+    Traces.await(() -> command.errors().contains("Now sampling"));
+    order("cycle 10000 200");
+    assertTrue(interrupt(command).output().contains("20,000 reads, 99.00% hits"), command.output());
+    double rate = Double.parseDouble(Status.load(new TraceDirectory(chosen)).get(Status.Text.SAMPLE_RATE));
+    assertTrue(rate < 1);
+    assertSampleOfCycles(chosen, rate, 200);
+
+    Path given = directory.resolve("given");
+    Jvm fixed = startRecording(given, "--duration", "24h", "--max-disk", "4MiB", "--sample", "0.7");
+    order("cycle 20000 200");
+    Traces.await(() -> Status.load(new TraceDirectory(given)).get(Status.Figure.READS) == 20_000);
+    interrupt(fixed);
+    assertSampleOfCycles(given, 0.7, 0);
+  }
+
+  private static void assertSampleOfCycles(Path capture, double rate, int misses) throws Exception {
+    List<String> lines = Traces.converted(capture);
+    assertTrue(lines.contains("# sample_rate: " + rate), lines.subList(0, 3).toString());
+    List<Map<String, String>> totals = rowsOf("total", lines);
+    assertEquals(20_000, Traces.column(totals, "reads").stream().mapToInt(Integer::parseInt).sum());
+    assertEquals(misses, Traces.column(totals, "misses").stream().mapToInt(Integer::parseInt).sum());
+    // A sampled block has all its hundred reads, from before the rate fell and after.
+    List<String> offsets = Traces.column(rowsOf("read", lines), "offset");
+    long blocks = offsets.stream().distinct().count();
+    assertEquals(100 * blocks, offsets.size());
+    assertEquals(200 * rate, blocks, 4.5 * Math.sqrt(200 * rate * (1 - rate)));
   }
 
   private static void awaitPhase(Path capture, Status.Phase phase) throws Exception {

@@ -20,7 +20,7 @@ class CsvBufferTest {
     row.diskSize = 999;
     row.type = "LEAF_INDEX";
     row.inMemory = true;
-    row.owner = "/hbase/data/shop/orders/region/f/" + file;
+    row.store = new Stores().named("shop:orders", "f");
     return row;
   }
 

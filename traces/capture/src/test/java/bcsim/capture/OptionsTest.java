@@ -4,7 +4,10 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import java.io.IOException;
 import java.nio.file.Paths;
+import java.util.HashMap;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -25,6 +28,16 @@ class OptionsTest {
   }
 
   @ParameterizedTest
+  @CsvSource({"90s,90000", "10min,600000", "10 MIN,600000", "1.5h,5400000", "1d,86400000"})
+  void aDurationHasAUnitAndReachesTheAgent(String text, long millis) throws IOException {
+    Map<String, String> values = new HashMap<>();
+    values.put("dir", "d");
+    values.put("format", "capture");
+    values.put("duration", text);
+    assertEquals(millis, Request.decode(new Request(values).encode()).options.millis);
+  }
+
+  @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       value = {
@@ -38,6 +51,12 @@ class OptionsTest {
         "dir=d,sample=10%|sample=10% is not valid",
         "dir=d,max_disk=1000|max_disk=1000 is not valid",
         "dir=d,max_disk=3MiB|at least 4MiB",
+        "dir=d,format=bcap|give csv or capture",
+        "dir=d,duration=1h|needs format=capture",
+        "dir=d,format=capture,duration=10|duration=10 is not valid",
+        "dir=d,format=capture,duration=0s|duration=0s is not valid",
+        "dir=d,format=capture,duration=-1s|duration=-1s is not valid",
+        "dir=d,format=capture,duration=10ms|duration=10ms is not valid",
         "dir=d,buffer=99999999999|buffer=99999999999 is not valid",
       })
   void mistakesAreNamed(String text, String complaint) {

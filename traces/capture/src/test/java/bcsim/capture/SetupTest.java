@@ -13,8 +13,6 @@ import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 class SetupTest {
   @Test
@@ -30,21 +28,5 @@ class SetupTest {
     assertFalse(keys.isEmpty());
     keys.removeAll(Setup.KEYS);
     assertEquals(Collections.emptySet(), keys, "add these to Setup.KEYS");
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "2.4.17.7.1.9.0-387, true",
-    "2.5.11-hadoop3, true",
-    "2.6.6, true",
-    "3.0.0, true",
-    "2.3.7, false",
-    "2.40.0, false",
-    "2.7.0-SNAPSHOT, false",
-    "3.1.0, false",
-    "Unknown, false"
-  })
-  void onlyKnownReleasesAreHooked(String release, boolean known) {
-    assertEquals(known, RegionServer.isKnown(release));
   }
 }

@@ -58,27 +58,36 @@ public final class SmallServer {
     }
   }
 
-  // The only public way to open a region without a WAL is deprecated.
-  @SuppressWarnings("deprecation")
-  private SmallServer(String directory, String[] settings) throws Exception {
+  /** It starts a ZooKeeper, and returns the configuration of servers that use it. */
+  static Configuration onLoopback(String directory) throws Exception {
     Configuration conf = HBaseConfiguration.create();
     conf.set("hbase.tmp.dir", directory);
     conf.set("hbase.rootdir", "file://" + directory + "/hbase");
     conf.set("hbase.zookeeper.quorum", LOOPBACK);
     conf.set("hbase.zookeeper.property.clientPortAddress", LOOPBACK);
+    conf.set("hbase.master.hostname", "localhost");
     conf.set("hbase.unsafe.regionserver.hostname", "localhost");
-    conf.set("hbase.regionserver.ipc.address", LOOPBACK);
-    conf.setInt("hbase.regionserver.port", 0);
-    conf.setInt("hbase.regionserver.info.port", -1);
-    conf.setBoolean("hbase.masterless", true);
+    for (String role : Arrays.asList("master", "regionserver")) {
+      conf.set("hbase." + role + ".ipc.address", LOOPBACK);
+      conf.setInt("hbase." + role + ".port", 0);
+      conf.setInt("hbase." + role + ".info.port", -1);
+    }
     conf.setBoolean("hbase.hregion.memstore.mslab.enabled", false);
+    int port = new MiniZooKeeperCluster(conf).startup(new File(directory, "zk"));
+    conf.setInt("hbase.zookeeper.property.clientPort", port);
+    return conf;
+  }
+
+  // The only public way to open a region without a WAL is deprecated.
+  @SuppressWarnings("deprecation")
+  private SmallServer(String directory, String[] settings) throws Exception {
+    Configuration conf = onLoopback(directory);
+    conf.setBoolean("hbase.masterless", true);
     conf.setInt("hbase.hfile.prefetch.delay", 1);
     conf.set("hbase.bucketcache.password", SECRET);
     for (String setting : settings) {
       conf.set(setting.split("=")[0], setting.split("=")[1]);
     }
-    int port = new MiniZooKeeperCluster(conf).startup(new File(directory, "zk"));
-    conf.setInt("hbase.zookeeper.property.clientPort", port);
     ChunkCreator.initialize(1 << 20, false, 0, 0, 0, null, 0.1f);
     HRegionServer server = new IdleServer(conf);
     server.start();
@@ -138,6 +147,10 @@ public final class SmallServer {
         // Without a column, HBase would also read the next block, to see where the row ends.
         region.get(new Get(key(Integer.parseInt(words[i]))).addColumn(FAMILY, FAMILY));
       }
+    } else if (words[0].equals("cycle")) {
+      for (int i = 0; i < Integer.parseInt(words[1]); i++) {
+        region.get(new Get(key(i % Integer.parseInt(words[2]))).addColumn(FAMILY, FAMILY));
+      }
     } else if (words[0].equals("compact")) {
       System.out.println("input_bytes=" + store.getStorefilesSize());
       region.compact(true);
@@ -177,7 +190,7 @@ public final class SmallServer {
     return recorder.poll() != null;
   }
 
-  private static byte[] key(int row) {
+  static byte[] key(int row) {
     return Bytes.toBytes(SECRET + (100 + row));
   }
 }

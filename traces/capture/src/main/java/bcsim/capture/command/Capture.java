@@ -4,7 +4,6 @@ import bcsim.capture.Refusal;
 import bcsim.capture.Request;
 import bcsim.capture.Status;
 import bcsim.capture.TraceDirectory;
-import java.io.File;
 import java.io.IOException;
 import java.net.URISyntaxException;
 import java.nio.file.DirectoryStream;
@@ -34,7 +33,7 @@ final class Capture {
     this.server = server;
     this.request = request;
     directory = new TraceDirectory(request.options.directory);
-    report = new Report(request.millis, directoryAsTyped);
+    report = new Report(request.options.millis, directoryAsTyped);
   }
 
   /** Returns the exit code. */
@@ -46,7 +45,8 @@ final class Capture {
     Runtime.getRuntime().addShutdownHook(new Thread(this::stopEarly));
     try {
       report.attaching(server.pid, !directory.traces().isEmpty());
-      attach(jar.toFile());
+      String text = request.encode();
+      attach(() -> ByteBuddyAgent.attach(jar.toFile(), "" + server.pid, text), server.pid, directory);
       while (directory.isInUse()) {
         report.progress(Status.load(directory));
         Thread.sleep(POLL_MILLIS);
@@ -92,10 +92,14 @@ final class Capture {
     }
   }
 
-  private void attach(File jar) throws IOException {
+  static void attach(Runnable loadAgent, int pid, TraceDirectory directory) throws IOException {
     try {
-      ByteBuddyAgent.attach(jar, Integer.toString(server.pid), request.encode());
+      loadAgent.run();
     } catch (IllegalStateException fault) {
+      // The JVM's reply changed after Java 8, so between that and another a success looks like this.
+      if (directory.isInUse() || Files.exists(directory.statusFile())) {
+        return;
+      }
       Throwable cause = fault;
       while (cause.getCause() != null) {
         cause = cause.getCause();
@@ -104,7 +108,7 @@ final class Capture {
           String.format(
               "cannot attach to process %d (%s); use the server's own Java, which on Java 8 must be"
                   + " a JDK's",
-              server.pid, cause.getMessage()));
+              pid, cause.getMessage()));
     }
   }
 

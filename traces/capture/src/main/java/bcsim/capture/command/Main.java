@@ -6,12 +6,8 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.HashMap;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.concurrent.TimeUnit;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -24,9 +20,6 @@ import picocli.CommandLine.Option;
             + " server's machine, as the server's user. Ctrl-C ends the capture early.",
     sortOptions = false)
 public final class Main implements Callable<Integer> {
-  private static final Pattern DURATION =
-      Pattern.compile("(\\d{1,6}(?:\\.\\d+)?) ?(s|sec|m|min|h|d)");
-
   /** Tests name a directory that shows only their own processes. */
   private static final Path PROCESSES = Paths.get(System.getProperty("bcsim.processes", "/proc"));
 
@@ -40,8 +33,8 @@ public final class Main implements Callable<Integer> {
   @Option(
       names = "--duration",
       paramLabel = "TIME",
-      description = "How long to record, such as 90s, 10min or 2h. Default: 10min.")
-  private String duration = "10min";
+      description = "How long to record, such as 90s, 10min or 24h. Default: 10min.")
+  private String duration;
 
   @Option(
       names = "--pid",
@@ -52,13 +45,14 @@ public final class Main implements Callable<Integer> {
   @Option(
       names = "--sample",
       paramLabel = "SHARE",
-      description = "The share of blocks to record, from 0.0001 to 1. Default: 1.")
+      description =
+          "The share of blocks to record, from 0.0001 to 1. Default: as many as fit --max-disk.")
   private String sample;
 
   @Option(
       names = "--max-disk",
       paramLabel = "SIZE",
-      description = "Stop early when the file is this large. Default: 1GiB.")
+      description = "How large the file may grow. Default: 1GiB.")
   private String maxDisk;
 
   @Option(
@@ -97,30 +91,18 @@ public final class Main implements Callable<Integer> {
   private Request request() {
     Map<String, String> values = new HashMap<>();
     values.put("dir", directory.toAbsolutePath().normalize().toString());
+    values.put("format", "capture");
+    values.put("duration", duration);
     values.put("sample", sample);
     values.put("max_disk", maxDisk);
     values.put("buffer", buffer);
     values.values().removeIf(value -> value == null);
     try {
-      return new Request(values, parseMillis(duration));
+      return new Request(values);
     } catch (IllegalArgumentException mistake) {
       // The message starts with the option as -javaagent spells it.
       String message = mistake.getMessage().replaceFirst("^max_disk", "max-disk");
       throw new Refusal("--" + message.replaceFirst("=", " "));
     }
-  }
-
-  static long parseMillis(String text) {
-    Matcher parts = DURATION.matcher(text.trim().toLowerCase(Locale.ROOT));
-    if (parts.matches()) {
-      TimeUnit[] units = {TimeUnit.SECONDS, TimeUnit.MINUTES, TimeUnit.HOURS, TimeUnit.DAYS};
-      TimeUnit unit = units["smhd".indexOf(parts.group(2).charAt(0))];
-      long millis = Math.round(Double.parseDouble(parts.group(1)) * unit.toMillis(1));
-      if (millis > 0) {
-        return millis;
-      }
-    }
-    throw new Refusal(
-        "--duration " + text + " is not valid; give a time with its unit, such as 90s, 10min or 2h");
   }
 }

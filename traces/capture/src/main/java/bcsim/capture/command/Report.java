@@ -5,12 +5,16 @@ import bcsim.capture.Status.Figure;
 import bcsim.capture.Status.Phase;
 import bcsim.capture.Status.Text;
 import bcsim.capture.TraceDirectory;
+import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.util.Locale;
 
 /** All that the command prints: progress on standard error, and the result on standard output. */
 final class Report {
   private static final long LOG_EVERY_MILLIS = 30_000;
+
+  /** bcsim needs this much of a cache in the sample, or too few blocks decide the result. */
+  private static final long MIN_SAMPLED_CACHE_BYTES = 64L << 20;
 
   private final long millis;
   private final Path directory;
@@ -19,6 +23,7 @@ final class Report {
   private String lastLine = "";
   private Phase lastPhase = Phase.ATTACHING;
   private long lastMillis;
+  private double lastRate = 1;
 
   Report(long millis, Path directory) {
     this.millis = millis;
@@ -27,7 +32,8 @@ final class Report {
 
   void attaching(int pid, boolean continuing) {
     if (continuing) {
-      System.err.println(directory + " holds an earlier capture; bcsim will replay one, then the other.");
+      System.err.println(
+          directory + " holds an earlier capture. At one sample rate, bcsim replays them in turn.");
     }
     System.err.println("Attaching to process " + pid + ". Ctrl-C ends the capture early.");
   }
@@ -37,6 +43,11 @@ final class Report {
     Phase phase = status.phase();
     if (phase == Phase.ATTACHING || phase == Phase.FINISHED) {
       return;
+    }
+    if (rate(status) < lastRate) {
+      lastRate = rate(status);
+      endLine();
+      System.err.println("Now sampling " + sample(status) + ".");
     }
     String line = phase == Phase.LISTING ? "Listing the cache" : progressLine(status);
     if (onTerminal) {
@@ -51,9 +62,7 @@ final class Report {
 
   /** Returns whether the capture succeeded. */
   boolean outcome(Status status) {
-    if (!lastLine.isEmpty()) {
-      System.err.println();
-    }
+    endLine();
     String error = status.get(Text.ERROR);
     if (error.isEmpty() && status.phase() != Phase.FINISHED) {
       error = "the server has stopped, or can no longer write to " + directory;
@@ -69,6 +78,13 @@ final class Report {
     return false;
   }
 
+  private void endLine() {
+    if (!lastLine.isEmpty()) {
+      System.err.println();
+      lastLine = "";
+    }
+  }
+
   private String progressLine(Status status) {
     return format(
         "%s %s of %s: %s, %s written",
@@ -79,7 +95,7 @@ final class Report {
         bytes(status.get(Figure.FILE_BYTES)));
   }
 
-  private String summary(Status status) {
+  String summary(Status status) {
     StringBuilder text = new StringBuilder();
     text.append(
         format(
@@ -111,24 +127,39 @@ final class Report {
   /** Which cache sizes the capture can speak for. */
   private static String reach(Status status) {
     long cache = status.get(Figure.CACHE_BYTES);
-    long seen = status.get(Figure.FOOTPRINT_BYTES);
-    double missPercent = 100 - hitPercent(status);
     String text =
         format(
-                "%nThe %s cache held %,d blocks (%s) at the start. About %s of blocks were seen in all.%n",
-                bytes(cache),
-                status.get(Figure.RESIDENTS),
-                bytes(status.get(Figure.RESIDENT_BYTES)),
-                bytes(seen))
-            + format("  Up to %s: the capture gives hit ratios, with no warm-up.%n", bytes(cache))
+            "%nThe %s cache held %,d blocks at the start.%n",
+            bytes(cache), status.get(Figure.RESIDENTS));
+    if (rate(status) < 1) {
+      text += format("  All reads were counted. The sample has %s.%n", sample(status));
+      if (smallestCache(status) > cache) {
+        return text
             + format(
-                "  Larger: it gives a range, at most %.1f points wide, since a larger cache would have"
-                    + " held%n  blocks that this one had lost. A longer capture narrows the range.%n",
-                missPercent);
-    if (seen > cache) {
-      text += format("  Above about %s: all sizes replay alike, as none fills.%n", bytes(seen));
+                "  This cache is smaller. For a larger sample, raise --sample or --max-disk, or"
+                    + " shorten --duration.%n");
+      }
     }
-    return text;
+    return text
+        + format("  Up to %s: the capture gives hit ratios, with no warm-up.%n", bytes(cache))
+        + format(
+            "  Larger: it gives a range, since a larger cache would have held blocks that this one"
+                + " had lost.%n  A longer capture narrows the range.%n");
+  }
+
+  private static String sample(Status status) {
+    BigDecimal percent = BigDecimal.valueOf(rate(status)).movePointRight(2).stripTrailingZeros();
+    return format(
+        "%s%% of the blocks, which speaks for caches from about %s",
+        percent.toPlainString(), bytes(smallestCache(status)));
+  }
+
+  private static long smallestCache(Status status) {
+    return Math.round(MIN_SAMPLED_CACHE_BYTES / rate(status));
+  }
+
+  private static double rate(Status status) {
+    return Double.parseDouble(status.get(Text.SAMPLE_RATE));
   }
 
   private static String reads(Status status) {

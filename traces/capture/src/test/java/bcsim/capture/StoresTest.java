@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class StoreTest {
+class StoresTest {
   @ParameterizedTest
   @CsvSource({
     "hdfs://nn:8020/hbase/data/default/users/region/f/file, users, f",
@@ -15,11 +15,9 @@ class StoreTest {
     "/data/data/data/data/data/data/data, data:data, data",
     "/user/someone/staging/bulk/load/f/file, '', ''",
     "/file, '', ''",
-    "shop:orders, shop:orders, ''",
-    ", '', ''",
   })
-  void findsTheTableAndFamily(String owner, String table, String family) {
-    assertEquals(table, Store.of(owner).table);
-    assertEquals(family, Store.of(owner).family);
+  void findsTheTableAndFamily(String path, String table, String family) {
+    assertEquals(table, new Stores().at(path).table);
+    assertEquals(family, new Stores().at(path).family);
   }
 }
