@@ -27,6 +27,8 @@ struct CacheContext {
   Observer observer;
   const NextUseIndex* foresight = nullptr;  // only for a whole cache whose policy foresees
   uint8_t tier = 0;                         // 1 or 2 for a tier of a composition
+  // Below 1, the capacities are this share of a real cache's, whose buckets it is to imitate.
+  double shrunk_to = 1;
 
   bool release_has(Releases releases) const { return settings.release().in(releases); }
 };

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "common/units.hpp"
+#include "common/clock.hpp"
 
 namespace bcsim::threshold {
 
@@ -27,6 +27,9 @@ inline constexpr double drift_of_buckets = 0.06;
 inline constexpr double buckets_in_doubt = 2;
 // Two caches gain alike from blocks that neither replay knows, to within this share of the gain.
 inline constexpr double unlike_gains = 0.25;
+// A range spans this many standard errors of a sample's misses. Two would do, but the sampled
+// blocks also change each other's misses.
+inline constexpr double standard_errors = 3;
 // A sample moves even a saving of nothing, as much as it would move a saving of this share.
 inline constexpr double least_sampled_saving = 0.02;
 // The start no longer matters once it leaves this share of the misses in doubt, or `wide_range`.
@@ -36,7 +39,7 @@ inline constexpr double wide_range = 0.005;
 // A live server's threads move its hit ratio by less than this.
 inline constexpr double agreement = 0.01;
 // A day has every nightly job. A capture that was started for 24 hours falls a little short.
-inline constexpr Nanos whole_day = second * 3600 * 47 / 2;
+inline constexpr Nanos whole_day = day - hour / 2;
 inline constexpr Nanos longest_pause = Gaps::longest_pause;
 
 // Memory.
@@ -123,6 +126,21 @@ inline constexpr double reads_to_judge_a_table = 200;
 // is needed, or if `advise` sees this share of the later reads still missing.
 inline constexpr double wide_size_range = 1.1;
 inline constexpr double misses_worth_a_capture = 0.005;
+
+// The clock.
+
+// A shorter trace is too short to have hours that differ, so its searches do not follow the clock.
+inline constexpr Nanos least_time_for_a_timeline = hour;
+// The last part of a trace this long may be the night. Its searches choose on three of every five
+// stretches instead, and check on the other two.
+inline constexpr Nanos least_time_with_a_night = 6 * hour;
+// A timeline has at most so many stretches, which are enough to draw.
+inline constexpr int64_t most_stretches = 300;
+// The stretch of a peak slides in so many steps of its own length, or fewer in a very long trace.
+inline constexpr int64_t steps_in_a_peak = 15;
+inline constexpr int64_t most_stretches_for_a_peak = 5000;
+// A stretch at the end of a capture is not judged unless this much of it was observed.
+inline constexpr double least_observed_share_of_a_peak = 0.9;
 
 // Clusters.
 

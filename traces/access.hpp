@@ -35,10 +35,16 @@ enum class Op : uint8_t {
   open,        // the file was opened for reading
   prefetched,  // the file's prefetch ran to its end
   close,       // the file was closed; if its blocks were also dropped, an evict_file says so
+  // The rest are the notes of traces/notes.hpp, which no policy sees.
+  total,     // so many reads of a family came since its last total, sampled or not
+  used,      // a get or a scan used this range of a data block
+  memstore,  // the MemStores held this much at most, since the last such row
+  flush,     // a store was flushed
+  age,       // the file's newest cell is so many seconds old
 };
-inline constexpr std::array<std::string_view, 11> op_names = {
-    "read",    "insert", "evict", "evict_file", "restart", "resident",
-    "written", "create", "open",  "prefetched", "close"};
+inline constexpr std::array<std::string_view, 16> op_names = {
+    "read", "insert",     "evict", "evict_file", "restart", "resident", "written", "create",
+    "open", "prefetched", "close", "total",      "used",    "memstore", "flush",   "age"};
 
 // Why a block was inserted or written, or a file created, opened or closed.
 enum class Cause : uint8_t {
@@ -49,9 +55,15 @@ enum class Cause : uint8_t {
   move,      // its region was assigned or unassigned
   split,     // its region was split or merged
   existing,  // it was so before the trace began
+  // Only a flush has these.
+  size,      // its region reached the flush size
+  pressure,  // the server's MemStores reached their limit
+  wal,       // there were too many WAL files
+  timer,     // an edit had waited too long
 };
-inline constexpr std::array<std::string_view, 7> cause_names = {
-    "unknown", "flush", "compaction", "prefetch", "move", "split", "existing"};
+inline constexpr std::array<std::string_view, 11> cause_names = {
+    "unknown",  "flush", "compaction", "prefetch", "move", "split",
+    "existing", "size",  "pressure",   "wal",      "timer"};
 
 enum class Priority : uint8_t { single, multi, memory };
 inline constexpr std::array<std::string_view, 3> priority_names = {"single", "multi", "memory"};
@@ -116,10 +128,11 @@ struct Access {
   constexpr bool introduces_block() const {
     return uses_block() || op == Op::resident || op == Op::written;
   }
-  // Every row is about one block, about one file, or a restart.
+  // Every row but a note is about one block, about one file, or a restart.
   constexpr bool about_block() const { return introduces_block() || op == Op::evict; }
   constexpr bool about_file() const { return op == Op::evict_file || is_file_event(); }
-  constexpr bool is_file_event() const { return op >= Op::create; }
+  constexpr bool is_file_event() const { return op >= Op::create && !is_note(); }
+  constexpr bool is_note() const { return op > Op::close; }
 
   // A file event has no sizes, and keeps these in their place.
   // The file's number, as in Catalog::Block; set by TraceReader.

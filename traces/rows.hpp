@@ -34,6 +34,8 @@ struct TraceNotes {
   uint64_t skipped_rows = 0;  // bad rows passed over under --skip-bad-rows
   uint64_t dropped_rows = 0;  // rows that the capture agent reported losing
   double sample_rate = 1;     // share of blocks captured; known after the first read()
+  bool has_notes = false;     // some rows may be notes; set before the first of them is read
+  bool has_totals = false;    // known after the first read()
   // The trace starts with all that the cache held, be that nothing. Known after the first read().
   bool listed = false;
   // Known after the first read(), but for `measured`, which may grow and change until the last.

@@ -48,7 +48,9 @@ TraceOptions Spool::transcript_of(const TraceOptions& trace,
     const std::string& path =
         copy->paths.emplace_back(folders_.emplace_back().path() + "/rows.bcsim");
     remove_on_interrupt(path);
-    const TraceOptions limited = edited_trace(trace, {}, progress);
+    const TraceOptions limited = edited_trace(
+        trace, [](Access& row, const BlockKey&) { return !row.is_note() || row.op == Op::total; },
+        progress);
     write_trace(*open_rows(limited, original), original, path, "");
   } catch (const InputError&) {
     return trace;

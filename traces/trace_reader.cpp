@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "common/error.hpp"
 #include "common/text.hpp"
@@ -52,6 +53,9 @@ size_t TraceReader::read(std::span<Access> batch) {
     // Asking for no more than the limit allows keeps a fault beyond it from stopping the run.
     if (options_.limit) rows = rows.first(std::min(rows.size(), *options_.limit - summary_.reads));
     if (!rows.empty()) rows = rows.first(source_->read(rows, std::span(keys_).first(rows.size())));
+    ended_ = rows.empty();
+    if (notes_.has_notes) rows = rows.first(take_notes(rows));
+    compression_.apply(rows);
     if (numbered_) {
       index_.adopt(rows, keys_);
     } else {
@@ -61,9 +65,22 @@ size_t TraceReader::read(std::span<Access> batch) {
     footprint_.add(rows, index_.introducers(), blocks());
     tally(rows);
     filled += rows.size();
-    ended_ = rows.empty();
   }
   return filled;
+}
+
+// Closes the other rows up, and returns how many they are.
+size_t TraceReader::take_notes(std::span<Access> rows) {
+  const bool counts = notes_.has_totals && notes_.sample_rate < 1;
+  size_t kept = 0;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    if (counts && rows[i].op == Op::read) totals_.add_read(rows[i]);
+    if (counts && rows[i].op == Op::total) totals_.add_total(rows[i], keys_[i]);
+    if (rows[i].is_note()) continue;
+    rows[kept] = rows[i];
+    keys_[kept++] = keys_[i];
+  }
+  return kept;
 }
 
 void TraceReader::find_times(std::span<Access> rows) {
@@ -131,6 +148,16 @@ TraceSummary TraceReader::summary() const {
   summary.setup = notes_.setup;
   summary.merged_setups = notes_.merged_setups;
   summary.sample_rate = notes_.sample_rate;
+  summary.has_totals = notes_.has_totals && notes_.sample_rate < 1;
+  if (summary.has_totals) {
+    summary.totals = std::make_shared<Totals>(totals_);
+    // The sample may go on after the last total.
+    const Counted counted = totals_.between(0, summary.reads);
+    const double rest = static_cast<double>(summary.reads) - counted.sampled_reads;
+    summary.counted_reads = std::llround(
+        counted.reads + rest * (counted.sampled_reads > 0 ? counted.reads / counted.sampled_reads
+                                                          : 1 / summary.sample_rate));
+  }
   summary.skipped_rows = notes_.skipped_rows;
   summary.dropped_rows = notes_.dropped_rows;
   summary.tenants = every_name(notes_.tenants);

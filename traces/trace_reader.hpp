@@ -8,9 +8,11 @@
 #include <vector>
 
 #include "traces/block_index.hpp"
+#include "traces/compression.hpp"
 #include "traces/footprint.hpp"
 #include "traces/gaps.hpp"
 #include "traces/rows.hpp"
+#include "traces/totals.hpp"
 #include "traces/trace_options.hpp"
 
 namespace bcsim {
@@ -43,6 +45,10 @@ struct TraceSummary {
   std::optional<ServerSetup> setup;
   std::vector<ServerSetup> merged_setups;  // those of the servers that --interleave merges
   Gaps gaps;
+  // Only a sample has these. The first is known from its first rows on.
+  bool has_totals = false;
+  uint64_t counted_reads = 0;
+  std::shared_ptr<const Totals> totals;
 
   Nanos observed_time() const { return gaps.observed_time(0, duration); }
 };
@@ -67,6 +73,7 @@ class TraceReader {
   TraceSummary summary() const;
 
  private:
+  size_t take_notes(std::span<Access> rows);
   void find_times(std::span<Access> rows);
   void tally(std::span<Access> rows);
 
@@ -79,6 +86,8 @@ class TraceReader {
   TraceSummary summary_;
   Nanos origin_ = 0;
   Footprint footprint_;
+  OwnCompression compression_{notes_};
+  Totals totals_;
   bool ended_ = false;
 };
 

@@ -37,20 +37,10 @@ Nanos eviction_scan_time(Settings& settings) {
 }
 
 bool caches_compressed(Settings& settings) {
-  return settings.flag({.key = "hbase.block.data.cachecompressed",
+  return settings.flag({.key = cache_compressed_key,
                         .fallback = "false",
                         .help = "Cache data blocks at the trace's disk_size",
                         .releases = profile::compressed_caching});
-}
-
-Access in_compressed_form(Access access) {
-  if (!access.about_block() || access.category() != Category::data || access.size == 0)
-    return access;
-  const uint64_t wrapping = std::max(access.heap_size, access.size) - access.size;
-  access.heap_size =
-      static_cast<uint32_t>(std::min<uint64_t>(access.disk_size + wrapping, UINT32_MAX));
-  access.size = access.disk_size;
-  return access;
 }
 
 }  // namespace bcsim

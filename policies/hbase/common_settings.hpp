@@ -6,6 +6,7 @@
 
 #include "policies/settings.hpp"
 #include "traces/access.hpp"
+#include "traces/compression.hpp"
 
 namespace bcsim {
 
@@ -20,8 +21,5 @@ std::array<float, 3> read_shares(Settings& settings, const std::array<std::strin
 Nanos eviction_scan_time(Settings& settings);
 
 bool caches_compressed(Settings& settings);
-
-// The access as a cache sees it when data blocks stay in their on-disk form.
-Access in_compressed_form(Access access);
 
 }  // namespace bcsim

@@ -7,6 +7,9 @@
 
 namespace bcsim {
 
+// A bucket of BucketCache holds four of its largest slots.
+constexpr uint64_t bucket_capacity_for(uint64_t largest_slot) { return 4 * largest_slot; }
+
 // BucketCache's: 4 KiB to 512 KiB, each with 1 KiB to spare for a block's header and overshoot.
 inline const std::vector<uint32_t> default_bucket_sizes = {5120,   9216,   17408,  33792, 41984,
                                                            50176,  58368,  66560,  99328, 132096,

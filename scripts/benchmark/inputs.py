@@ -51,6 +51,17 @@ def cluster_traces() -> list[str]:
     return [str(path) for path in paths]
 
 
+def day_trace() -> str:
+    """The workload is a twentieth of the big server. A fifth of its blocks are 1% of the whole."""
+    path = TRACES / "big-day.bcsim"
+    if not path.exists():
+        TRACES.mkdir(parents=True, exist_ok=True)
+        workload = "--workload", ROOT / "configs" / "workloads" / "big-day.json"
+        sample = "--sample-rate", "0.05", "--sample", "0.01"
+        subprocess.run([BCSIM, "convert", *workload, *sample, "-o", path], check=True)
+    return str(path)
+
+
 def reads_of(trace: str) -> int:
     run = [BCSIM, "run", trace, "--policy", "fifo", "--size", "1B", "--json"]
     result = subprocess.run(run, stdout=subprocess.PIPE, check=True)

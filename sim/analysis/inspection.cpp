@@ -148,7 +148,7 @@ Inspection inspect_trace(const TraceOptions& options, const std::vector<CacheSiz
   add_portions(found, first.popularity, owners);
 
   std::vector<Run> bounds;
-  const Conditions conditions{.sample_rate = first.trace.sample_rate};
+  const Conditions conditions = Conditions::of(first.trace);
   for (const CacheSize& size : sizes) {
     found.sizes.push_back({size.resolve(options.block_size, whole_footprint(first.trace))});
     bounds.push_back(*resolve({.capacity = found.sizes.back().capacity}, conditions));

@@ -34,7 +34,7 @@ struct SizeOutlook {
 
 struct Inspection {
   TraceSummary trace;
-  std::array<uint64_t, op_names.size()> rows_by_op{};
+  std::array<uint64_t, static_cast<size_t>(Op::close) + 1> rows_by_op{};
   uint64_t non_caching_reads = 0;
   uint64_t cold_misses = 0;
   uint64_t blocks_read = 0;

@@ -3,8 +3,10 @@
 #include "common/text.hpp"
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
+#include "sim/experiment/options.hpp"
 #include "traces/formats/registry.hpp"
 #include "traces/formats/writers.hpp"
+#include "traces/sampled_rows.hpp"
 #include "traces/trace_reader.hpp"
 
 namespace bcsim {
@@ -45,8 +47,12 @@ ExitCode execute_convert(Arguments& arguments) {
   const std::string output = arguments.text("output");
   if (output.empty()) fail("no output; name it with -o FILE, or -o - for standard output");
   TraceNotes notes;
-  RowsToConvert source(options, notes);
-  const uint64_t rows = write_trace(source, notes, output, arguments.text("to"));
+  std::unique_ptr<RowSource> source = std::make_unique<RowsToConvert>(options, notes);
+  const double rate = arguments.parse("sample", parse_sample_rate).value_or(1);
+  const std::optional<uint64_t> seed = arguments.parse("seed", parse_count);
+  if (seed && !arguments.has("sample")) fail("--seed picks a sample; add --sample, such as 0.02");
+  if (rate < 1) source = sampled_rows(std::move(source), notes, rate, seed.value_or(0));
+  const uint64_t rows = write_trace(*source, notes, output, arguments.text("to"));
 
   if (notes.skipped_rows > 0) {
     notes.warnings.push_back(fmt::format("skipped {} bad rows", format_count(notes.skipped_rows)));
@@ -67,13 +73,16 @@ Command convert_command() {
   return {"convert",
           "Write a trace in another format",
           {input_flags,
-           {{"output", "FILE",
+           {{"sample", "SHARE", "Keep this share of the blocks, such as 0.02, and exact totals"},
+            {"seed", "N", "Pick another sample than the capture agent would"},
+            {"output", "FILE",
              "Appears whole or not at all; - is standard output. .zst, .gz, .xz or .bz2 compresses",
              Flag::Kind::single, 'o'},
             {"to", "FORMAT",
              "One of " + join(output_formats(), ", ") + ". By default, the output's extension"}}},
           "  bcsim convert capture/ -o monday.bcsim\n"
           "  bcsim convert hm_0.csv.gz --block-size 4KiB -o hm_0.oracleGeneral.zst\n"
+          "  bcsim convert monday.bcsim --sample 0.02 -o small.bcsim\n"
           "  bcsim convert monday.bcsim --limit 10 -o -",
           execute_convert};
 }

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/text.hpp"
 #include "sim/cli/advice_flags.hpp"
 #include "sim/cli/cluster_flags.hpp"
 #include "sim/cli/commands.hpp"
@@ -74,12 +75,34 @@ search::Target target_for(const trials::Replays& replays, search::Target target)
   return target;
 }
 
+Nanos parse_peak(std::string_view text) {
+  const Nanos peak = parse_duration(text);
+  if (peak < second) fail("'{}' is too short; give a second or more, such as 15min", text);
+  return peak;
+}
+
+void require_a_peak(const trials::Cluster& cluster, Nanos peak) {
+  for (const trials::Member& member : cluster.members) {
+    const Nanos time = member.trace().observed_time();
+    if (time >= peak) continue;
+    fail("--peak: {} {}", join(member.trace().paths, ", "),
+         time == 0
+             ? "has no times; give --rate"
+             : "lasts only " + format_duration(static_cast<double>(time)) + "; capture for longer");
+  }
+}
+
 ExitCode execute_plan(Arguments& arguments) {
-  const search::Target target = read_target(arguments);
+  search::Target target = read_target(arguments);
   if (target.empty()) fail("no target; give --target, such as 0.9, 500/s or TABLE=0.9");
+  Experiment experiment = read_experiment(arguments);
+  experiment.measuring.peak = target.peak = arguments.parse("peak", parse_peak).value_or(0);
+  if (target.peak > 0 && !target.hit_ratio && !target.storage_rate)
+    fail("--peak is for all reads, and not for a table's; add a --target such as 0.9 or 500/s");
   ProgressBar bar;
-  const auto cluster = open_cluster(read_experiment(arguments), arguments, std::nullopt, bar);
+  const auto cluster = open_cluster(experiment, arguments, std::nullopt, bar);
   target.require_tables(cluster->trace());
+  require_a_peak(*cluster, target.peak);
   if (arguments.has("write-site") && cluster->groups.size() > 1) {
     fail("--write-site: the servers have {} set-ups, and each needs its own file; plan them apart",
          cluster->groups.size());
@@ -115,12 +138,14 @@ Command plan_command() {
       "Find the smallest cache that reaches a target, and its hbase-site.xml",
       {{{"target", "GOAL",
          "A hit ratio (0.9 or 90%), storage reads a second (500/s), or TABLE=0.9; may be repeated",
-         Flag::Kind::repeated}},
+         Flag::Kind::repeated},
+        {"peak", "TIME", "Meet the target in the worst stretch of this length, such as 15min"}},
        advice_flags("The largest to consider; by default there is no limit"),
        cluster_flags(),
        decision_flags()},
       "  bcsim plan trace.csv.zst --policy lru-block,bucket --target 0.9 --warmup auto\n"
       "  bcsim plan trace.csv.zst --hbase-site hbase-site.xml --heap 32g --target 500/s\n"
+      "  bcsim plan day/ --target 500/s --peak 15min --warmup 1h\n"
       "  bcsim plan --cluster captures/* --target 0.95",
       execute_plan};
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/text.hpp"
+#include "sim/decision/clock.hpp"
 #include "sim/decision/servers.hpp"
 #include "sim/search/plan.hpp"
 
@@ -88,11 +89,12 @@ Sentences change_costs(const Change& change, const Advised& advised) {
       });
   if (!change.is_repair)
     sentences.push_back(losers_sentence(advised.advice.today.value(), change.outcome));
+  append(sentences, worse_hours(advised.advice.today.value(), change.outcome));
   append(sentences, notes_on(change, advised));
   return sentences;
 }
 
-Sentences certainty_of(const search::Saving& saving) {
+Sentences certainty_of(const search::Saving& saving, const trials::Cluster& cluster) {
   Sentences sentences;
   if (const std::optional<std::string> range = range_text(saving.range)) {
     sentences.push_back(
@@ -100,9 +102,12 @@ Sentences certainty_of(const search::Saving& saving) {
              "held before.",
              *range));
   }
-  sentences.push_back(
-      note("On the last {} of the trace, which was kept back as a check, it saves {}.",
-           whole_percent(1 - threshold::searched_share), whole_percent(saving.held_out)));
+  const std::string share = whole_percent(1 - threshold::searched_share);
+  sentences.push_back(note("On {} kept back as a check, it saves {}.",
+                           std::ranges::any_of(cluster.members, &trials::Member::has_a_night)
+                               ? share + " of the trace, spread over its hours, which was"
+                               : "the last " + share + " of the trace, which was",
+                           whole_percent(saving.held_out)));
   return sentences;
 }
 
@@ -112,7 +117,7 @@ Section change_section(std::string title, const Change& change, const Advised& a
     section.paragraphs = {{"Why", for_each_group(change, advised, why_repair)}};
   } else {
     section.paragraphs = {{gains_label, gains_of(change, advised.advice.today.value())},
-                          {certainty_label, certainty_of(change.saving)}};
+                          {certainty_label, certainty_of(change.saving, advised.cluster)}};
   }
   section.paragraphs.push_back({costs_label, change_costs(change, advised)});
   for (Paragraph& paragraph : procedure_paragraphs(approval_of(change, advised)))

@@ -1,5 +1,6 @@
 #include "common/text.hpp"
 #include "sim/decision/advice.hpp"
+#include "sim/decision/clock.hpp"
 #include "sim/decision/commands.hpp"
 #include "sim/decision/fields.hpp"
 #include "sim/decision/servers.hpp"
@@ -116,7 +117,9 @@ Json change_json(const search::Change& change, const Advised& advised) {
                       {"avoidable_reads_saved", change.saving.avoidable_reads},
                       {"storage_bytes_saved", change.saving.bytes},
                       {"held_out_saving", change.saving.held_out},
-                      {"losers", losers_json(today, change.outcome)}}));
+                      {"losers", losers_json(today, change.outcome)},
+                      {"worse_hours", worse_hours_json(today, change.outcome)},
+                      {"timeline", timeline_json(change.outcome)}}));
   if (!advised.cluster.has_names()) return json;
   json["groups"] = std::move(groups);
   for (Json& server : json["servers"] = servers_json(&today, change.outcome)) {
@@ -166,6 +169,7 @@ Json advice_json(const Advised& advised, const Decision& decision) {
        {"today", !today              ? Json()
                  : groups.size() > 1 ? figures_json(*today)
                                      : today_json(first.config, first.replays)},
+       {"timeline", today ? timeline_json(*today) : Json()},
        {"observed_hit_ratio", agrees ? Json(today->observed_hits / today->observed_reads) : Json()},
        {"agrees_with_observed", or_null(agrees)},
        {"changes", std::move(changes)},

@@ -66,6 +66,7 @@ Json target_json(const search::Target& target) {
   if (target.hit_ratio) json["hit_ratio"] = *target.hit_ratio;
   if (target.storage_rate) json["storage_reads_per_second"] = *target.storage_rate;
   if (!target.tables.empty()) json["tables"] = target.tables;
+  if (target.peak > 0) json["peak_seconds"] = ratio(target.peak, second);
   return json;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/text.hpp"
+#include "sim/decision/clock.hpp"
 #include "sim/decision/phrases.hpp"
 #include "sim/decision/recommended.hpp"
 #include "sim/decision/servers.hpp"
@@ -96,9 +97,13 @@ Sentence why_not_reached(const CachePlan& plan, const std::string& name, const P
 }
 
 Sentences remarks_on(const CachePlan& plan, const std::string& name, const Planned& planned) {
-  if (!plan.recommended) return {why_not_reached(plan, name, planned)};
+  Sentences sentences = peak_remarks(
+      planned.target, plan.recommended ? plan.recommended->outcome : plan.curve.back().outcome);
+  if (!plan.recommended) {
+    sentences.insert(sentences.begin(), why_not_reached(plan, name, planned));
+    return sentences;
+  }
   const uint64_t size = shape_of(plan.recommended->config).capacity;
-  Sentences sentences;
   if (plan.too_small)
     sentences.push_back(
         caution("A smaller {} would reach it, but {}.", name, plan.too_small->reason));

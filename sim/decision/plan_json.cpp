@@ -1,3 +1,4 @@
+#include "sim/decision/clock.hpp"
 #include "sim/decision/fields.hpp"
 #include "sim/decision/plan.hpp"
 #include "sim/decision/recommended.hpp"
@@ -33,6 +34,7 @@ Json verdict_json(const search::CachePlan& plan, const Planned& planned) {
                 {"high_bytes", plan.smallest ? Json(shape_of(*plan.smallest).capacity) : Json()}})},
        {"longer_capture",
         plan.longer_capture ? capture_json(*plan.longer_capture, planned.replays) : Json()}});
+  if (plan.recommended) json["peak"] = peak_json(planned.target, plan.recommended->outcome);
   if (planned.replays.is_cluster()) json["deciding_server"] = deciding_server(plan, planned).server;
   return json;
 }
@@ -54,6 +56,7 @@ Json planned_json(const Planned& planned) {
   }
   Json json = verdict_json(planned.best(), planned);
   json["today"] = planned.today ? today_json(planned.today->config, planned.replays) : Json();
+  json["timeline"] = planned.today ? timeline_json(planned.today->outcome) : Json();
   json["policies"] = std::move(caches);
   json["rejected"] = rejected_json(rejections_of(planned));
   return json;

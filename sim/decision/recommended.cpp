@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sim/decision/clock.hpp"
 #include "sim/decision/commands.hpp"
 #include "sim/decision/fields.hpp"
 #include "sim/decision/phrases.hpp"
@@ -116,8 +117,10 @@ Sentences Recommended::costs() const {
              limit ? fmt::format(" and {} of direct memory", safe_bytes(*limit)) : ""));
   }
   append(sentences, memory_remarks(found_, before_ != nullptr ? &before_->outcome : nullptr));
-  if (before_ != nullptr && before_->outcome.cache != found_.outcome.cache)
+  if (before_ != nullptr && before_->outcome.cache != found_.outcome.cache) {
     sentences.push_back(losers_sentence(before_->outcome, found_.outcome));
+    append(sentences, worse_hours(before_->outcome, found_.outcome));
+  }
   return sentences;
 }
 
@@ -201,8 +204,11 @@ Json Recommended::json() const {
                                {"l1_bytes", side_.server->first.bytes},
                                {"hit_ratio", as_built_->outcome.hit_ratio()}});
   }
-  if (before_ != nullptr)
+  if (before_ != nullptr) {
     json.update(saving_json(search::Saving::between(before_->outcome, found_.outcome)));
+    json["worse_hours"] = worse_hours_json(before_->outcome, found_.outcome);
+  }
+  json["timeline"] = timeline_json(found_.outcome);
   json["command"] = replays_.is_cluster() ? Json() : Json(command_for(replays_.first()));
   if (replays_.is_cluster()) {
     Json& servers = json["servers"] =

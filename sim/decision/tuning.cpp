@@ -47,8 +47,8 @@ Sentences changed_settings(const Tuning& tuning) {
 Section tuning_section(const Tuning& tuning, const std::string& name, trials::Replays& replays) {
   Section section{.title = fmt::format("Hit ratio of {}, after {} replays", name, tuning.replays),
                   .table = {{"part of the trace", "reads", "before", "after", "gain in points"}}};
-  for (const auto& [part, gain] : {std::pair("first, searched", tuning.searched),
-                                   {"rest, held out", tuning.held_out},
+  for (const auto& [part, gain] : {std::pair("searched", tuning.searched),
+                                   {"held out", tuning.held_out},
                                    {"whole", tuning.whole()}}) {
     section.table.push_back({part, count_text(gain.reads / tuning.given.outcome.read_weight),
                              format_percent(gain.before()), format_percent(gain.after()),

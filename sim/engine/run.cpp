@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "policies/hbase/common_settings.hpp"
+#include "policies/hbase/slot_sizes.hpp"
 #include "sim/engine/simulation.hpp"
 
 namespace bcsim {
@@ -28,6 +29,12 @@ std::vector<Settings::Resolved> bound_settings(const Run& run) {
 
 uint64_t Run::replayed_capacity() const { return shrunk(capacity, conditions.sample_rate); }
 uint64_t Run::replayed_l1_capacity() const { return shrunk(l1_capacity, conditions.sample_rate); }
+
+double Run::buckets() const {
+  if (setting("hbase.bucketcache.bucket.sizes") == nullptr) return 0;
+  const std::vector<SlotClass>& classes = empty_state.tiers.back().classes;
+  return classes.empty() ? 0 : ratio(capacity, bucket_capacity_for(classes.back().slot_size));
+}
 
 const Settings::Resolved* Run::setting(std::string_view key) const {
   const auto found = std::ranges::find_if(settings, [&](const Settings::Resolved& resolved) {

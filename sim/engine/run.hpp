@@ -23,8 +23,17 @@ struct RunSpec {
 
 // What a cache depends on beside its own spec.
 struct Conditions {
+  static Conditions of(const TraceSummary& trace, bool timed = false) {
+    return {timed, trace.sample_rate, trace.sample_rate == 1 || trace.has_totals};
+  }
+  // For a further sample of the blocks.
+  Conditions sampled(double rate) const { return {timed, sample_rate * rate, imitates_buckets}; }
+
   bool timed = false;
   double sample_rate = 1;  // the share of the blocks that the cache sees
+  // A shrunk BucketCache imitates the whole one. For a sample without totals it is just a small
+  // one, as stored results of such samples must hold.
+  bool imitates_buckets = true;
 };
 
 // A spec that is known to build. Only resolve() makes one.
@@ -37,6 +46,9 @@ struct Run : RunSpec {
   // A cache that sees a sample of the blocks shrinks by the same factor.
   uint64_t replayed_capacity() const;
   uint64_t replayed_l1_capacity() const;
+
+  // Those of its BucketCache as a whole, even if it is shrunk; 0 if it has none.
+  double buckets() const;
 
   // Null if the run has no such setting.
   const Settings::Resolved* setting(std::string_view key) const;

@@ -7,6 +7,18 @@
 #include "sim/metrics/figures.hpp"
 
 namespace bcsim {
+namespace {
+
+bool is_read(const Access& row) { return row.op == Op::read; }
+
+Batch before_time(const Batch& batch, Nanos time) {
+  const std::span rows(batch.rows.begin(),
+                       std::ranges::lower_bound(batch.rows, time, {}, &Access::time));
+  if (rows.size() == batch.rows.size()) return batch;
+  return {rows, static_cast<uint64_t>(std::ranges::count_if(rows, is_read))};
+}
+
+}  // namespace
 
 void require_measured_reads(uint64_t reads, const TraceSummary& trace) {
   if (reads > 0) return;
@@ -28,7 +40,10 @@ Simulation::Simulation(const Run& run, const ReplayOptions& options, const Catal
   const Observer observer(tallies_);
   cache_ = run.policy->make({run.replayed_capacity(), run.replayed_l1_capacity(), settings_,
                              catalog, *scheduler_, observer,
-                             run.about().foresees ? options.next_uses.get() : nullptr});
+                             run.about().foresees ? options.next_uses.get() : nullptr, 0,
+                             run.conditions.imitates_buckets ? run.conditions.sample_rate : 1});
+  if (options.stretch > 0)
+    clock_.emplace(options.stretch, options.start, run.conditions.sample_rate);
   compresses_ = run.about().releases && caches_compressed(settings_);
   if (settings_.timed())
     timed_.emplace(*cache_, static_cast<EventQueue&>(*scheduler_), settings_, observer);
@@ -51,7 +66,7 @@ void Simulation::feed(const Batch& batch) {
   only_reads_ = batch.reads == batch.rows.size() && !rewriter_;
 
   for (Batch rest = measuring_ ? without_left_out(batch) : batch; !rest.rows.empty();) {
-    const Batch part = until_next_stop(rest);
+    const Batch part = until_next_stop(clock_ && measuring_ ? within_stretch(rest) : rest);
     const bool was_measuring = measuring_;
     if (!part.rows.empty()) time_ = part.rows.back().time;
     rewriter_ ? rewriter_->replay(part.rows) : replay(part.rows);
@@ -89,15 +104,13 @@ Batch Simulation::without_left_out(const Batch& batch) {
   return {rows, batch.reads - (batch.rows.size() - rows.size())};
 }
 
+Batch Simulation::within_stretch(const Batch& batch) {
+  return before_time(batch, clock_->enter(batch.rows.front().time, tallies_));
+}
+
 // The rows up to the end of the warm-up or of the open window.
 Batch Simulation::until_next_stop(const Batch& batch) const {
-  const auto is_read = [](const Access& row) { return row.op == Op::read; };
-  if (!measuring_ && options_.warmup_time > 0) {
-    const std::span rows(
-        batch.rows.begin(),
-        std::ranges::lower_bound(batch.rows, options_.warmup_time, {}, &Access::time));
-    return {rows, static_cast<uint64_t>(std::ranges::count_if(rows, is_read))};
-  }
+  if (!measuring_ && options_.warmup_time > 0) return before_time(batch, options_.warmup_time);
   const uint64_t wanted = (measuring_ ? windows_.next_end() : options_.warmup_reads) - reads_;
   if (batch.reads < wanted) return batch;
   size_t rows = 0;
@@ -149,6 +162,7 @@ RunResult Simulation::finish(const TraceSummary& trace) {
   RunResult result = run_.blank_result();
   result.duration = trace.gaps.observed_time(start_time_, time_);
   if (timed_) result.timed = timed_->finish();
+  if (clock_) result.timeline = clock_->finish(tallies_, trace.gaps, start_time_, time_);
   close_window();
   result.windows = windows_.take();
   fill_figures(result, tallies_, cache_->state(), trace.tenants, options_.with_displacements);

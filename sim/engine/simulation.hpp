@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sim/engine/batch.hpp"
+#include "sim/engine/clock_watch.hpp"
 #include "sim/engine/prefetch_rule.hpp"
 #include "sim/engine/run.hpp"
 #include "sim/engine/timed_replay.hpp"
@@ -23,6 +24,8 @@ struct ReplayOptions {
   std::shared_ptr<const Recorded> recorded;  // for runs with what-ifs
   bool only_hits = false;  // keeps no ledger, so the cache has no figures but evictions
   bool with_displacements = true;
+  Nanos stretch = 0;  // above 0, the result has a timeline in such steps
+  Nanos start = 0;    // the trace's
 };
 
 // One run: a cache, its clock and its metrics.
@@ -43,12 +46,13 @@ class Simulation {
   void feed_plain(const PlainBatch& batch);
   // Whether feed_plain() is the quicker. Otherwise it has to unpack the reads.
   bool prefers_plain_reads() const {
-    return !timed_ && !rewriter_ && !compresses_ && run_.about().tiers == 1;
+    return !timed_ && !clock_ && !rewriter_ && !compresses_ && run_.about().tiers == 1;
   }
   RunResult finish(const TraceSummary& trace);
 
  private:
   Batch until_next_stop(const Batch& batch) const;
+  Batch within_stretch(const Batch& batch);
   Batch without_left_out(const Batch& batch);
   void replay(std::span<const Access> rows);
   void replay_in_cache(std::span<const Access> rows);
@@ -69,6 +73,7 @@ class Simulation {
   std::vector<Access> compressed_rows_;
 
   Windows windows_;
+  std::optional<ClockWatch> clock_;
   bool measuring_;
   uint64_t reads_ = 0;  // since the start, and then since the warm-up
   Nanos start_time_ = 0;

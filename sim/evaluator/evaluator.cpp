@@ -6,6 +6,7 @@
 
 #include "common/text.hpp"
 #include "policies/next_use_index.hpp"
+#include "sim/evaluator/exact_totals.hpp"
 #include "sim/evaluator/methods.hpp"
 #include "sim/evaluator/run_warnings.hpp"
 #include "sim/whatif/limits.hpp"
@@ -124,6 +125,8 @@ ReplayOptions Evaluator::replay_options(std::span<const Run> runs, const Query& 
   ReplayOptions options{warmup.reads, warmup.time, measuring_.window};
   if (query.figures != Query::Figures::all) options.window = endless_window;
   options.with_displacements = query.figures == Query::Figures::all;
+  options.stretch = query.stretch;
+  options.start = head().start;
   options.only_hits = query.figures == Query::Figures::hits;
   if (measuring_.looks_ahead) options.next_uses = first_pass().next_uses;
   if (prepared_) options.recorded = prepared_->recorded;
@@ -182,6 +185,7 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Query& query) {
     for (size_t i = 0; i < members.size(); ++i) {
       const size_t run = members[i];
       if (std::optional<RunResult> result = methods.result(i, trace)) {
+        if (!is_edited_) use_exact_totals(*result, runs[run], trace, options);
         results.runs[run] = std::move(*result);
         waiting.erase(run);
         caches_held += static_cast<uint64_t>(choices[run].holds_a_cache());

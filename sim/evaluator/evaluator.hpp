@@ -22,6 +22,7 @@ struct Warmup {
 struct Measuring {
   Warmup warmup;
   std::optional<uint64_t> window;  // reads
+  Nanos peak = 0;                  // above 0, a target is for the worst stretch of this length
   bool timed = false;
   bool looks_ahead = false;           // some policy needs each block's next use
   bool allows_absent_tables = false;  // in what-ifs
@@ -46,6 +47,7 @@ struct Query {
   uint64_t seed = 0;              // picks that sample
   std::optional<uint64_t> limit;  // of reads, counted from the start of the trace
   std::optional<uint64_t> runs_per_pass;  // unless the user gave a number
+  Nanos stretch = 0;                      // above 0, each replay gives a timeline in such steps
   BatchSink watcher;                      // sees the rows of the first pass that this call makes
 };
 

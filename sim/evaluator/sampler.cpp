@@ -10,8 +10,10 @@ namespace bcsim {
 namespace {
 
 constexpr double least_sampled_blocks = 128;
-// Every size class keeps a bucket, used or not. With fewer, that reserve is over 5% of the cache.
-constexpr uint64_t least_buckets_per_class = 20;
+// Room passes between size classes a whole bucket at a time, which is too coarse a step with fewer.
+constexpr double least_buckets = 16;
+// Without imitation every class keeps a bucket. With fewer, that reserve is over 5% of the cache.
+constexpr double least_buckets_per_class = 20;
 
 // From 0 to 64.
 uint64_t half_octave(uint32_t value) { return std::bit_width(uint64_t{value} * value); }
@@ -44,9 +46,12 @@ std::vector<BlockId> Sampler::draw(double rate) const {
 }
 
 Sampler::Fit Sampler::faithful_fit(const Run& run, double rate) const {
+  // Stored curves of whole traces were made with caches that are just smaller, and must hold.
+  Conditions conditions = run.conditions;
+  conditions.imitates_buckets &= conditions.sample_rate < 1;
   std::string_view last_flaw;
   while (rate < 1) {
-    const Expected<Run> shrunk = resolve(run, {.sample_rate = rate * run.conditions.sample_rate});
+    const Expected<Run> shrunk = resolve(run, conditions.sampled(rate));
     const std::string_view found = static_cast<double>(sorted_.size()) * rate < least_sampled_blocks
                                        ? "the sample would have too few blocks"
                                    : !shrunk ? "the cache would shrink below its minimum"
@@ -60,11 +65,13 @@ Sampler::Fit Sampler::faithful_fit(const Run& run, double rate) const {
 }
 
 std::string_view Sampler::flaw(const Run& shrunk, double typical_block_size) {
+  const double buckets = shrunk.buckets() * shrunk.conditions.sample_rate;
+  const auto classes = static_cast<double>(shrunk.empty_state.tiers.back().classes.size());
+  if (buckets > 0 &&
+      buckets <
+          (shrunk.conditions.imitates_buckets ? least_buckets : least_buckets_per_class * classes))
+    return "BucketCache would have too few buckets";
   for (const TierState& tier : shrunk.empty_state.tiers) {
-    uint64_t buckets = 0;
-    for (const SlotClass& slots : tier.classes) buckets += slots.buckets;
-    if (buckets > 0 && buckets < least_buckets_per_class * tier.classes.size())
-      return "BucketCache would have too few buckets";
     if (static_cast<double>(tier.space.total()) < least_sampled_blocks * typical_block_size)
       return "the cache would hold too few blocks";
   }

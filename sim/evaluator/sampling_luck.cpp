@@ -22,6 +22,7 @@ void SamplingLuck::finish(double sample_rate) {
   double squares = 0;
   for (const uint32_t reads : reads_by_block_) {
     blocks_ += reads > 0 ? 1 : 0;
+    if (reads > 0) ++blocks_by_reads_[reads];
     hottest = std::max<double>(hottest, reads);
     squares += static_cast<double>(reads) * reads;
   }
@@ -36,6 +37,22 @@ Range SamplingLuck::misses(uint64_t counted) const {
   const double missed_blocks = std::clamp(static_cast<double>(counted), 1.0, blocks_);
   const double error = 2 * std::sqrt(2 * left_out_ / missed_blocks);
   return {std::max(1 - left_out_, 1 - error), 1 + error};
+}
+
+// A block misses about once in each turnover of the cache, unless it is read less often. So each
+// has its reads as misses, up to the one ceiling that makes them add up.
+double SamplingLuck::error_of(double misses) const {
+  double squares = 0;
+  double blocks_left = blocks_;
+  for (const auto& [reads, count] : blocks_by_reads_) {
+    const double each = std::min<double>(reads, misses / blocks_left);
+    const auto blocks = static_cast<double>(count);
+    // Misses are whole, so a mean of less than one is the chance of one.
+    squares += blocks * std::max(each, each * each);
+    misses -= blocks * each;
+    blocks_left -= blocks;
+  }
+  return std::sqrt(left_out_ * (squares + 1));
 }
 
 }  // namespace bcsim

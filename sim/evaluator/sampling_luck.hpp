@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "common/flat_array.hpp"
 #include "sim/evaluator/read_counter.hpp"
 
@@ -18,10 +20,13 @@ class SamplingLuck {
   // What the sample's counts would have been with no luck, as factors on them.
   Range reads() const { return reads_; }
   Range misses(uint64_t counted) const;
+  // The standard error of so many misses, from how they could spread over the blocks.
+  double error_of(double misses) const;
 
  private:
   ReadCounter counter_;
   FlatArray<uint32_t> reads_by_block_;
+  std::map<uint32_t, uint64_t> blocks_by_reads_;
   double left_out_ = 0;  // the share of the blocks
   double blocks_ = 0;
   Range reads_{1, 1};

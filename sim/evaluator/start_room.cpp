@@ -18,7 +18,7 @@ std::optional<Run> listed_cache_of(const TraceSummary& head) {
   const ServerSetup::Properties& site = head.setup->properties;
   const Expected<Run> run =
       run_of({.release = server->release, .jvm = server->jvm, .site = {site.begin(), site.end()}},
-             {}, head.sample_rate);
+             {}, Conditions::of(head));
   return run ? std::optional(*run) : std::nullopt;
 }
 
@@ -38,7 +38,8 @@ bool is_same_size(uint64_t one, uint64_t other) {
 // The slots of one part of a cache, and which of them blocks have asked for.
 class Slots {
  public:
-  Slots(const Run& run, Competing part) : compresses_(run.caches_compressed()) {
+  Slots(const Run& run, Competing part)
+      : compresses_(run.caches_compressed()), buckets_(run.buckets()) {
     if (part != Competing::others) classes_ = run.empty_state.tiers.back().classes;
     is_used_.resize(classes_.size());
   }
@@ -64,13 +65,12 @@ class Slots {
   // Buckets are in doubt only where two sizes of slot compete for them.
   double share_in_doubt() const {
     if (std::ranges::count(is_used_, true) < 2) return 0;
-    uint64_t buckets = 0;
-    for (const SlotClass& slots : classes_) buckets += slots.buckets;
-    return ratio(threshold::buckets_in_doubt, buckets);
+    return ratio(threshold::buckets_in_doubt, buckets_);
   }
 
  private:
   bool compresses_;
+  double buckets_;
   std::vector<SlotClass> classes_;
   std::vector<bool> is_used_;
 };

@@ -78,7 +78,12 @@ Warm WarmRange::of(const Run& run, const RunResult& result) const {
   missed = {std::max(0.0, missed.low - uncertainty.lasting_drift),
             std::min(reads, missed.high + uncertainty.lasting_drift)};
   Range all{reads, reads};
-  if (sample_rate_ < 1) {
+  if (result.has_exact_reads) {
+    const double luck = luck_.error_of(misses);
+    warm.parts.sampling_variance = luck * luck;
+    missed = {std::max(0.0, missed.low - threshold::standard_errors * luck),
+              std::min(reads, missed.high + threshold::standard_errors * luck)};
+  } else if (sample_rate_ < 1) {
     const Range luck = luck_.misses(counted.reads - counted.hits);
     warm.parts.sampling_variance = std::pow(misses * (luck.high - 1) / 2, 2);
     missed = {missed.low * luck.low, missed.high * luck.high};

@@ -49,7 +49,7 @@ uint64_t whole_footprint(const TraceSummary& trace) {
 Grid::Grid(const Experiment& experiment, const TraceSummary& trace, const PolicyInfo* usual_policy)
     : experiment_(experiment),
       start_(experiment, trace.setup),
-      conditions_{experiment.measuring.timed, trace.sample_rate},
+      conditions_(Conditions::of(trace, experiment.measuring.timed)),
       policies_(experiment.policies),
       input_warnings_(ignored_inputs(experiment, start_.properties, trace)) {
   for (const CacheSize& size : experiment.sizes)

@@ -16,6 +16,12 @@ namespace {
 constexpr double most_workload_blocks = 1e8;
 constexpr size_t most_workload_tables = 1000;
 
+Nanos parse_time_of_day(std::string_view text) {
+  const Nanos time = parse_duration(text);
+  if (time > day) fail("'{}' is no time of day; give one from 0h to 24h", text);
+  return time;
+}
+
 Workload::Table read_workload_table(const Json& json) {
   Workload::Table table;
   JsonMembers members(json);
@@ -37,6 +43,8 @@ Workload::Table read_workload_table(const Json& json) {
   members.read("recent_puts", table.recent_puts, within(parse_count, 1, 1e9));
   members.read("scan_rows", table.scan_rows, within(parse_count, 1, 1e12));
   members.read("scan_caching", table.scan_caching, parse_flag);
+  members.read("scans_from", table.scans_from, parse_time_of_day);
+  members.read("scans_until", table.scans_until, parse_time_of_day);
   members.refuse_unknown_keys();
   if (table.name.empty()) fail("needs a name");
   return table;

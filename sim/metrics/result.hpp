@@ -11,6 +11,7 @@
 #include "policies/observer.hpp"
 #include "policies/scheduler.hpp"
 #include "policies/settings.hpp"
+#include "sim/metrics/timeline.hpp"
 #include "traces/trace_reader.hpp"
 
 namespace bcsim {
@@ -188,6 +189,8 @@ struct RunResult {
   CacheFigures cache;
   std::vector<CacheFigures> tiers;  // empty with one tier
   std::vector<Window> windows;
+  Timeline timeline;
+  bool has_exact_reads = false;  // the reads of a sample are its share of the server's totals
   std::optional<Observed> observed;
   std::optional<TimedFigures> timed;
   std::optional<Storage> storage;  // of a replay or a sample

@@ -53,7 +53,7 @@ std::string portions_text(const std::string& title, const std::string& label,
 
 std::string other_rows_text(const Inspection& found) {
   std::vector<std::string> counts;
-  for (size_t op = 1; op < op_names.size(); ++op) {
+  for (size_t op = 1; op < found.rows_by_op.size(); ++op) {
     if (found.rows_by_op[op] > 0)
       counts.push_back(fmt::format("{} {}", format_count(found.rows_by_op[op]), op_names[op]));
   }
@@ -103,7 +103,7 @@ std::string outlook_text(const Inspection& found) {
 
 Json inspection_json(const Inspection& found) {
   Json ops = Json::object();
-  for (size_t op = 0; op < op_names.size(); ++op)
+  for (size_t op = 0; op < found.rows_by_op.size(); ++op)
     ops[std::string(op_names[op])] = found.rows_by_op[op];
   Json sizes = Json::array();
   for (const SizeOutlook& size : found.sizes) {

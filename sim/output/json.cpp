@@ -177,19 +177,22 @@ Json fields(std::initializer_list<Field> list) {
 }
 
 Json json_of(const TraceSummary& trace) {
-  return fields({{"paths", trace.paths},
-                 {"format", trace.format},
-                 {"rows", trace.rows},
-                 {"reads", trace.reads},
-                 {"blocks", trace.blocks},
-                 {"footprint_bytes", trace.footprint_bytes},
-                 {"seconds", trace.has_time ? seconds_json(trace.duration) : Json()},
-                 {"fingerprint", fmt::format("{:016x}", trace.fingerprint)},
-                 {"sample_rate", trace.sample_rate},
-                 {"skipped_rows", trace.skipped_rows},
-                 {"dropped_rows", trace.dropped_rows},
-                 {"time_steps_back", trace.time_steps_back},
-                 {"assumptions", trace.assumptions}});
+  return fields(
+      {{"paths", trace.paths},
+       {"format", trace.format},
+       {"rows", trace.rows},
+       {"reads", trace.reads},
+       {"blocks", trace.blocks},
+       {"footprint_bytes", trace.footprint_bytes},
+       {"seconds", trace.has_time ? seconds_json(trace.duration) : Json()},
+       {"fingerprint", fmt::format("{:016x}", trace.fingerprint)},
+       {"sample_rate", trace.sample_rate},
+       {"counted_reads", trace.has_totals ? Json(trace.counted_reads) : Json()},
+       {"server", trace.setup && !trace.setup->name.empty() ? Json(trace.setup->name) : Json()},
+       {"skipped_rows", trace.skipped_rows},
+       {"dropped_rows", trace.dropped_rows},
+       {"time_steps_back", trace.time_steps_back},
+       {"assumptions", trace.assumptions}});
 }
 
 Json json_of(const std::vector<Settings::Resolved>& settings) {

@@ -78,7 +78,13 @@ std::string describe_trace(const TraceSummary& trace) {
       fmt::format("  {} reads of {} blocks, footprint {}{}\n", format_count(trace.reads),
                   format_count(trace.blocks),
                   format_bytes(static_cast<double>(trace.footprint_bytes)), describe_time(trace));
-  if (trace.sample_rate < 1) {
+  if (trace.has_totals) {
+    text += wrapped(
+        fmt::format("A sample of {} of the blocks gives the misses, and all {} reads were counted. "
+                    "Caches shrink to match, and counts are the sample's share",
+                    format_percent(trace.sample_rate), format_count(trace.counted_reads)),
+        2);
+  } else if (trace.sample_rate < 1) {
     text += fmt::format(
         "  A sample of {} of the blocks: caches shrink to match, and counts are the sample's\n",
         format_percent(trace.sample_rate));

@@ -164,8 +164,7 @@ gate::Objection Judge::why_not(const Proposal& proposal, const Exact& after, con
   const double avoidable =
       was.avoidable_reads() - sum_of(today_.first_part, places).avoidable_reads();
   if (held_out <= 0 || held_out < threshold::least_saving * avoidable)
-    return "its saving does not hold on the last part of the trace, which was kept back to check "
-           "it";
+    return "its saving does not hold on the part of the trace that was kept back to check it";
   return reads_too_many_bytes(saving.reads * was.storage_reads, was, now);
 }
 

@@ -45,7 +45,8 @@ std::pair<double, const trials::Outcome*> tightest(const Target& target, const t
       if (margin < least.first) least = {margin, server};
     }
   };
-  judge({target.hit_ratio, target.storage_rate}, [](const trials::Counts& all) { return all; });
+  judge({target.hit_ratio, target.storage_rate, {}, target.peak},
+        [](const trials::Counts& all) { return all; });
   for (const auto& table : target.tables) {
     judge({.tables = {table}}, [&](const trials::Outcome& one) {
       return one.tables.contains(table.first) ? one.tables.at(table.first) : trials::Counts();
@@ -78,6 +79,7 @@ std::string Target::describe() const {
   if (hit_ratio) parts.push_back("a hit ratio of " + format_percent(*hit_ratio));
   if (storage_rate)
     parts.push_back(fmt::format("at most {} storage reads a second", *storage_rate));
+  if (peak > 0) parts.back() += " in the worst " + format_duration(static_cast<double>(peak));
   for (const auto& [table, value] : tables)
     parts.push_back(fmt::format("{} for {}", format_percent(value), terminal_safe(table)));
   return join(parts, " and ");
@@ -99,6 +101,31 @@ const trials::Outcome& Target::tightest_server(const trials::Outcome& outcome,
   return *tightest(*this, outcome, outlook).second;
 }
 
+// The range is known only for the whole trace. At worst a stretch has its share of what that adds.
+// At best it has all that the range saves, as the start may matter only there.
+Peak Target::worst_stretch(const trials::Outcome& outcome, Outlook outlook) const {
+  const Timeline& timeline = outcome.timeline;
+  const double factor = ratio(outcome.warm_misses.high, outcome.misses);
+  const double saved = outcome.misses - outcome.warm_misses.low;
+  Peak worst;
+  for (auto first = timeline.stretches.begin(); first != timeline.stretches.end(); ++first) {
+    Peak one{.start = first->first * timeline.step};
+    const auto end = timeline.stretches.lower_bound(first->first + peak / timeline.step);
+    for (auto part = first; part != end; ++part) one += part->second;
+    if (ratio(one.observed_time, peak) < threshold::least_observed_share_of_a_peak) continue;
+    const double misses =
+        outlook == Outlook::at_worst ? factor * one.misses : std::max(0.0, one.misses - saved);
+    if (storage_rate) {
+      const double rate = ratio(misses + one.prefetch_reads, one.observed_time) * second;
+      one.margin = ratio(*storage_rate - rate, outcome.per_second(outcome.reads).value_or(0));
+    } else if (can_judge({.reads = one.reads}, outcome)) {
+      one.margin = 1 - misses / one.reads - hit_ratio.value_or(0);
+    }
+    if (one.margin < worst.margin) worst = one;
+  }
+  return worst;
+}
+
 double Target::margin(const trials::Outcome& outcome, Outlook outlook) const {
   if (is_for_each_server) return tightest(*this, outcome, outlook).first;
   const bool at_best = outlook == Outlook::at_best;
@@ -110,6 +137,7 @@ double Target::margin(const trials::Outcome& outcome, Outlook outlook) const {
     if (!reads) fail("no time passes in the trace, which a --target per second needs; give --rate");
     margin = *storage_rate / *reads - ratio(misses + outcome.prefetch_reads, outcome.reads);
   }
+  if (peak > 0) margin = std::min(margin, worst_stretch(outcome, outlook).margin);
   for (const auto& [table, value] : tables)
     margin = std::min(margin, table_hit_ratio(outcome, table, overall) - value);
   return margin;

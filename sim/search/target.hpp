@@ -1,11 +1,17 @@
 #pragma once
 
+#include <limits>
 #include <map>
 
 #include "sim/thresholds.hpp"
 #include "sim/trials/outcome.hpp"
 
 namespace bcsim::search {
+
+struct Peak : Stretch {
+  Nanos start = 0;  // as the trace's file has it
+  double margin = std::numeric_limits<double>::infinity();
+};
 
 // What a cache must reach: one figure for all reads, a hit ratio for some tables, or both.
 struct Target {
@@ -24,11 +30,14 @@ struct Target {
   // The server of a cluster for which that margin is least.
   const trials::Outcome& tightest_server(const trials::Outcome& outcome,
                                          Outlook outlook = Outlook::at_worst) const;
+  // Of one server's timeline. It has no time if no stretch can be judged.
+  Peak worst_stretch(const trials::Outcome& outcome, Outlook outlook = Outlook::at_worst) const;
   double shortfall(const trials::Outcome& outcome) const { return std::max(0.0, -margin(outcome)); }
 
   std::optional<double> hit_ratio;
   std::optional<double> storage_rate;
   std::map<std::string, double> tables;
+  Nanos peak = 0;  // above 0, the figure for all reads is for every stretch of this length
   bool is_for_each_server = false;  // otherwise it is for a cluster's sum
 };
 

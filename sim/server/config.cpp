@@ -47,7 +47,7 @@ CacheShape shape_of(const ServerConfig& config) {
   return {server.policy, server.second.bytes, server.first.bytes};
 }
 
-Expected<Run> run_of(const ServerConfig& config, const Overrides& more, double sample_rate) {
+Expected<Run> run_of(const ServerConfig& config, const Overrides& more, Conditions conditions) {
   return Expected<Run>::from([&] {
     const auto [policy, capacity, l1_capacity] = shape_of(config);
     RunSpec spec{policy, capacity, l1_capacity, config.release, more};
@@ -56,7 +56,8 @@ Expected<Run> run_of(const ServerConfig& config, const Overrides& more, double s
       SiteValues values(config.site, spec.overrides, config.release);
       spec.overrides.merge(site_settings(values, *policy, config.timed));
     }
-    return *resolve(spec, {config.timed, sample_rate});
+    conditions.timed = config.timed;
+    return *resolve(spec, conditions);
   });
 }
 

@@ -53,7 +53,7 @@ Expected<Server> server_of(const ServerConfig& config);
 CacheShape shape_of(const ServerConfig& config);
 // Family attributes, and the keys for prefetch and cache-on-write, act only through `more`.
 Expected<Run> run_of(const ServerConfig& config, const Overrides& more = {},
-                     double sample_rate = 1);
+                     Conditions conditions = {});
 
 // Is equal for two runs if they have the same cache, whatever their what-ifs.
 std::string cache_identity(const Run& run);

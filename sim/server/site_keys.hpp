@@ -5,6 +5,8 @@
 #include <array>
 #include <cstddef>
 
+#include "traces/compression.hpp"
+
 namespace bcsim::site_key {
 
 inline constexpr const char* cache_share = "hfile.block.cache.size";
@@ -33,7 +35,7 @@ inline constexpr const char* rpc_buffer_size = "hbase.server.allocator.buffer.si
 // The caches declare these, and advice must know them too.
 inline constexpr const char* slot_sizes = "hbase.bucketcache.bucket.sizes";
 inline constexpr const char* index_file = "hbase.bucketcache.persistent.path";
-inline constexpr const char* compressed = "hbase.block.data.cachecompressed";
+inline constexpr const char* compressed = cache_compressed_key;
 
 // The first few size the tier on the heap.
 inline constexpr std::array choosing_the_cache = {cache_share,    cache_bytes, cache_limit,

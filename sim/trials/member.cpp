@@ -1,6 +1,7 @@
 #include "sim/trials/member.hpp"
 
 #include "sim/evaluator/sampler.hpp"
+#include "sim/thresholds.hpp"
 
 namespace bcsim::trials {
 namespace {
@@ -11,7 +12,27 @@ constexpr double least_sampled_blocks = 20'000;
 // A larger sample saves too little to repay the pass that draws it.
 constexpr double highest_rate = 0.125;
 
+// Each usual step divides the next, so that the timelines of any two servers add up.
+Nanos stretch_of(const TraceSummary& trace, Nanos peak) {
+  const Nanos time = trace.observed_time();
+  if (peak > 0) {
+    const auto affordable = static_cast<int64_t>(threshold::most_stretches_for_a_peak *
+                                                 std::min(1.0, ratio(peak, time)));
+    return std::max<Nanos>(1,
+                           peak / std::clamp<int64_t>(affordable, 1, threshold::steps_in_a_peak));
+  }
+  if (time < threshold::least_time_for_a_timeline) return 0;
+  for (const Nanos step : {minute, 5 * minute, 15 * minute}) {
+    if (time / step <= threshold::most_stretches) return step;
+  }
+  return hour;
+}
+
 }  // namespace
+
+bool Member::has_a_night() const {
+  return trace().observed_time() >= threshold::least_time_with_a_night;
+}
 
 // Storage and the writer queues of a timed run do not shrink with a sample.
 Member::Member(size_t number, const Input& input, Survey survey)
@@ -24,14 +45,14 @@ Member::Member(size_t number, const Input& input, Survey survey)
 }
 
 Expected<Run> Member::run_of(const ServerConfig& config) const {
-  return bcsim::run_of(config, configs_.what_ifs_of(config), census().sample_rate);
+  return bcsim::run_of(config, configs_.what_ifs_of(config), Conditions::of(trace()));
 }
 
 double Member::least_sample(const ServerConfig& config) const {
   if (!is_slow()) return 1;
   const Expected<Run> run = run_of(config);
   for (double rate = least_rate_; run && rate <= highest_rate; rate *= 2) {
-    const Expected<Run> shrunk = resolve(*run, {.sample_rate = rate * census().sample_rate});
+    const Expected<Run> shrunk = resolve(*run, run->conditions.sampled(rate));
     if (shrunk && Sampler::flaw(*shrunk, survey_.typical_block_size).empty()) return rate;
   }
   return 1;
@@ -40,11 +61,14 @@ double Member::least_sample(const ServerConfig& config) const {
 // A sample that suits a cluster's long traces would leave too little of a short one.
 Trial Member::as_replayed(Trial trial) const {
   if (!is_slow()) trial.sample = 1;
+  if (has_a_night()) trial.part = Trial::Part::whole;
   return trial;
 }
 
 Job Member::job_for(const std::vector<Expected<Run>>& runs, Trial trial) {
-  Job job{.server = number_, .trial = as_replayed(trial)};
+  Job job{.server = number_,
+          .trial = as_replayed(trial),
+          .stretch = stretch_of(trace(), experiment().measuring.peak)};
   std::set<std::string> waiting;
   for (const Expected<Run>& run : runs) {
     if (run && !known_.contains({run_key(*run), job.trial}) && waiting.insert(run_key(*run)).second)
@@ -69,7 +93,10 @@ void Member::learn(const Job& job, const Outcomes& outcomes) {
 }
 
 Member::Known Member::outcome_of(const Expected<Run>& run, Trial trial) const {
-  return run ? known_.at({run_key(*run), as_replayed(trial)}) : Known::refused(run.refusal());
+  if (!run) return Known::refused(run.refusal());
+  const Known& known = known_.at({run_key(*run), as_replayed(trial)});
+  if (!known || trial.part == as_replayed(trial).part) return known;
+  return std::make_shared<const Outcome>((*known)->searched_stretches());
 }
 
 void Member::keep_at_most(size_t tables) {

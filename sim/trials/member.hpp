@@ -24,6 +24,8 @@ class Member {
   uint64_t warmup_reads() const { return warmup_reads_; }
 
   Expected<Run> run_of(const ServerConfig& config) const;
+  // Its searches then choose on stretches from all hours, and not on its first part.
+  bool has_a_night() const;
   // These two are as in Trials.
   bool is_slow() const { return least_rate_ < 1; }
   double least_sample(const ServerConfig& config) const;

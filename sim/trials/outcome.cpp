@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sim/server/memory_account.hpp"
+#include "sim/thresholds.hpp"
 
 namespace bcsim::trials {
 
@@ -62,6 +63,7 @@ Outcome Outcome::of(const RunResult& result) {
   outcome.warmup_reads = result.warmup_reads;
   outcome.hbase_hits = counted.hbase_hit_ratio * outcome.reads;
   outcome.duration = result.duration;
+  outcome.timeline = result.timeline;
   outcome.bucket_blocks = blocks_when_full(result);
   outcome.read_weight = whole(1);
   outcome.is_exact = result.method == Method::replay;
@@ -74,6 +76,39 @@ Outcome Outcome::sum_of(const std::vector<std::shared_ptr<const Outcome>>& serve
   sum.cache = servers.front()->cache;
   sum.servers = servers;
   return sum;
+}
+
+// Five is no factor of an hour's stretches, or a day's, so a regular job falls into both parts.
+Outcome Outcome::searched_stretches() const {
+  static_assert(threshold::searched_share == 3.0 / 5);
+  Stretch searched;
+  for (const auto& [number, stretch] : timeline.stretches) {
+    if ((number % 5 + 5) % 5 % 2 == 0) searched += stretch;
+  }
+  // The clock is not followed by table, so each has its share of the whole.
+  const double of_reads = ratio(searched.reads, reads);
+  const double of_misses = ratio(searched.misses, misses);
+  const auto part_of = [&](Counts counts) {
+    counts.hits = counts.reads * of_reads - (counts.reads - counts.hits) * of_misses;
+    counts.reads *= of_reads;
+    counts.storage_reads *= ratio(searched.storage_reads(), storage_reads);
+    counts.storage_bytes *= ratio(searched.storage_reads(), storage_reads);
+    return counts;
+  };
+  Outcome part = *this;
+  static_cast<Counts&>(part) = part_of(*this);
+  for (auto& [name, table] : part.tables) table = part_of(table);
+  for (double* count : {&part.misses, &part.cold_misses, &part.uncached_misses})
+    *count *= of_misses;
+  part.caching_reads *= of_reads;
+  part.prefetch_reads = searched.prefetch_reads;
+  part.warm_hit_ratio = {part.hit_ratio(), part.hit_ratio()};
+  part.warm_misses = {part.misses, part.misses};
+  part.warm_parts = {};
+  part.duration = searched.observed_time;
+  part.timeline = {};
+  part.result.reset();
+  return part;
 }
 
 std::optional<double> Outcome::per_second(double amount) const {
@@ -96,6 +131,7 @@ Outcome& Outcome::operator+=(const Outcome& other) {
   duration = rate > 0 ? std::llround((storage_reads + other.storage_reads) / rate)
                       : std::max(duration, other.duration);
   Counts::operator+=(other);
+  timeline += other.timeline;
   for (const auto& [name, table] : other.tables) tables[name] += table;
   for (const auto count : {&Outcome::misses, &Outcome::cold_misses, &Outcome::caching_reads,
                            &Outcome::uncached_misses, &Outcome::prefetch_reads,

@@ -35,6 +35,8 @@ struct Outcome : Counts {
   bool has_mostly_uncached_misses() const { return 2 * uncached_misses > storage_reads; }
   double caching_hit_ratio() const { return 1 - ratio(misses - uncached_misses, caching_reads); }
   std::optional<double> per_second(double amount) const;
+  // What a search of a long trace chooses on. It needs a timeline.
+  Outcome searched_stretches() const;
   // The sum is that of servers that ran side by side.
   Outcome& operator+=(const Outcome& other);
 
@@ -52,6 +54,7 @@ struct Outcome : Counts {
   double observed_reads = 0;  // the trace has the real cache's answer to so many
   double observed_hits = 0;
   Nanos duration = 0;
+  Timeline timeline;
 
   // In a sum, each of these is that of the server for which it is worst.
   uint64_t bucket_blocks = 0;  // that a full BucketCache would hold

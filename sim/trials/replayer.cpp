@@ -44,7 +44,7 @@ TraceView& Replayer::view_of(const std::set<std::string>& prefetched) {
     Evaluator& evaluator = prefetched == needs_.prefetched
                                ? study_.evaluator
                                : evaluators_.emplace_back(study_.evaluator, needs);
-    views_.try_emplace(prefetched, evaluator, reference_.value());
+    views_.try_emplace(prefetched, evaluator, reference_.value(), stretch_);
   }
   return views_.at(prefetched);
 }
@@ -79,6 +79,7 @@ Outcomes Replayer::replay(const std::vector<Run>& runs, const Job& job, TraceVie
 Outcomes Replayer::run(const Job& job) {
   if (!reference_) {
     reference_ = job.opening.front();
+    stretch_ = job.stretch;
     if (study_.experiment.measuring.warmup.automatic &&
         !std::ranges::equal(job.runs, job.opening, {}, run_key, run_key))
       run({.runs = job.opening});

@@ -24,6 +24,7 @@ struct Job {
   // These were the server's first runs. They fix an automatic warm-up, and scale the estimates.
   std::vector<Run> opening;
   std::string own_run;  // the run_key() of the server as its inputs state it
+  Nanos stretch = 0;    // of its timelines; the same in all of a server's jobs
 };
 
 using Outcomes = std::vector<Expected<Outcome>>;
@@ -47,6 +48,7 @@ class Replayer {
   Study study_;
   const WhatIfNeeds needs_;
   std::optional<Run> reference_;
+  Nanos stretch_ = 0;
   // A view lists the blocks of the tables that its runs prefetch. That renumbers all blocks, which
   // a policy with a hash can feel, so a final trial gets just the view that `bcsim run` would.
   std::map<std::set<std::string>, TraceView> views_;

@@ -12,6 +12,7 @@ namespace {
 // A block in the sample of one rate is in those of all higher rates.
 RowEdit keep_sample(double rate) {
   return [bound = static_cast<uint64_t>(0x1p64 * rate)](Access& row, const BlockKey& key) {
+    if (row.is_note()) return false;
     return !row.about_block() || mix_bits(mix_bits(key.offset + 1) + key.file) < bound;
   };
 }
@@ -62,6 +63,12 @@ RunResult for_all_blocks(RunResult result, double rate, const RunResult& referen
     table.hits = whole_hits(table.reads, found->second.reads, found->second.hits, rate);
     table.resident_bytes = static_cast<uint64_t>(ratio(found->second.resident_bytes, rate));
   }
+  for (auto sample = std::exchange(result.timeline, reference.timeline).stretches;
+       auto& [number, stretch] : result.timeline.stretches) {
+    stretch.misses = std::min(stretch.reads, sample[number].misses);
+    stretch.prefetch_reads = sample[number].prefetch_reads;
+  }
+  result.has_exact_reads = reference.has_exact_reads;
   result.method = Method::sample;
   result.sample_rate = reference.sample_rate;
   result.warmup_reads = reference.warmup_reads;
@@ -83,7 +90,8 @@ std::vector<RunResult> TraceView::replay_exactly(std::span<const Run> runs, cons
   const TraceSummary& trace = evaluator_.first_pass().trace;
   const bool is_printed = trial.is_final && trial.part == Trial::Part::whole;
   Query query{.figures = is_printed ? Query::Figures::all : Query::Figures::totals,
-              .runs_per_pass = runs_per_pass(trace)};
+              .runs_per_pass = runs_per_pass(trace),
+              .stretch = stretch_};
   if (trial.part == Trial::Part::first) {
     query.limit = end_of_first_part(trace.reads, reference(Trial::Part::whole).warmup_reads);
   }
@@ -121,8 +129,7 @@ std::vector<Expected<RunResult>> TraceView::estimate(std::span<const Run> runs,
   std::vector<Run> shrunk;
   std::vector<size_t> places;
   for (const Run& run : runs) {
-    const Expected<Run> smaller =
-        resolve(run, {run.conditions.timed, run.conditions.sample_rate * trial.sample});
+    const Expected<Run> smaller = resolve(run, run.conditions.sampled(trial.sample));
     if (smaller) {
       shrunk.push_back(*smaller);
       places.push_back(estimates.size());
@@ -135,7 +142,9 @@ std::vector<Expected<RunResult>> TraceView::estimate(std::span<const Run> runs,
   const uint64_t all_reads = evaluator_.first_pass().trace.reads;
   Evaluator& evaluator = variant(trial.sample, trial.growth, ratio(exact.warmup_reads, all_reads));
   const TraceSummary& sample = evaluator.first_pass().trace;
-  Query query{.figures = Query::Figures::totals, .runs_per_pass = runs_per_pass(sample)};
+  Query query{.figures = Query::Figures::totals,
+              .runs_per_pass = runs_per_pass(sample),
+              .stretch = stretch_};
   if (trial.part == Trial::Part::first) {
     const double share = ratio(end_of_first_part(all_reads, exact.warmup_reads), all_reads);
     query.limit = std::llround(share * static_cast<double>(sample.reads));

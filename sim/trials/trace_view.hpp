@@ -16,8 +16,8 @@ class TraceView {
  public:
   // `evaluator` must be prepared for every what-if that it will meet, and must outlive this.
   // An estimate takes its numbers of reads from an exact replay of `reference`.
-  TraceView(Evaluator& evaluator, Run reference)
-      : evaluator_(evaluator), reference_(std::move(reference)) {}
+  TraceView(Evaluator& evaluator, Run reference, Nanos stretch)
+      : evaluator_(evaluator), reference_(std::move(reference)), stretch_(stretch) {}
 
   // `runs` are for the trace as it was captured. In an estimate, the counts are scaled to match.
   // A run that cannot shrink to the sample is refused. Throws InputError.
@@ -32,6 +32,7 @@ class TraceView {
 
   Evaluator& evaluator_;
   const Run reference_;
+  const Nanos stretch_;                                      // of the timelines
   std::map<std::pair<double, double>, Evaluator> variants_;  // by growth and sample
   std::map<Trial::Part, RunResult> references_;
   LiveSigns live_signs_;

@@ -19,6 +19,8 @@ namespace bcsim {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Range, low, high)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WarmParts, shared, sampling_variance, drift_down, unseen_room)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Stretch, reads, misses, prefetch_reads, observed_time)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Timeline, step, stretches)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Gaps::Gap, from, to)
 
 void to_json(nlohmann::json& out, const Gaps& gaps) { out = gaps.all(); }
@@ -27,16 +29,16 @@ void from_json(const nlohmann::json& in, Gaps& gaps) {
 }
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Release, major, minor, patch)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Conditions, timed, sample_rate)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Conditions, timed, sample_rate, imitates_buckets)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WhatIfNeeds, scans, files, prefetched)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Listing, blocks, bytes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ServerSetup, release, heap, xmx, direct_memory, properties,
-                                   families, measured)
+                                   families, measured, name)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TraceSummary, paths, format, rows, reads, blocks,
                                    footprint_bytes, has_time, start, duration, time_steps_back,
                                    fingerprint, sample_rate, skipped_rows, dropped_rows, tenants,
                                    assumptions, warnings, families, known_blocks, known_bytes,
-                                   listing, setup, gaps)
+                                   listing, setup, gaps, has_totals, counted_reads)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyName, table, family)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Store, tenant, family_id, table, family, attributes, reads,
                                    in_memory_reads, data_reads, caching_data_reads, scan_reads,
@@ -65,7 +67,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census, families, recorded, sample_rate, repl
                                    covers_every_hour)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Survey, trace, census, typical_block_size)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Trial, part, sample, growth, is_final)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Job, runs, trial, opening, own_run)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Job, runs, trial, opening, own_run, stretch)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Request, needs, job)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Counts, reads, hits, storage_reads, storage_bytes, cached_bytes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Losses, evicted, too_big, failed_inserts, dropped)
@@ -74,7 +76,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Outcome, reads, hits, storage_reads, storage_
                                    prefetch_reads, losses, warm_hit_ratio, warm_misses, warm_parts,
                                    observed_reads, observed_hits, duration, bucket_blocks,
                                    reads_to_settle, read_weight, sample_flaw, is_exact, cache,
-                                   warmup_reads, hbase_hits, warnings, warnings_if_today)
+                                   warmup_reads, hbase_hits, timeline, warnings, warnings_if_today)
 
 namespace {
 

@@ -31,6 +31,13 @@ std::string_view telling_part(const Member& server, const Cluster& cluster) {
 }  // namespace
 
 const Member* namesake(const Member& server, const Cluster& own, const Cluster& other) {
+  const auto states_its_name = [&](const Member& one) {
+    return server.trace().setup && one.trace().setup && !one.trace().setup->name.empty() &&
+           one.trace().setup->name == server.trace().setup->name;
+  };
+  if (std::ranges::count_if(own.members, states_its_name) == 1 &&
+      std::ranges::count_if(other.members, states_its_name) == 1)
+    return &*std::ranges::find_if(other.members, states_its_name);
   const auto same = std::ranges::find(other.members, server.name(), &Member::name);
   if (same != other.members.end()) return &*same;
   const auto is_shared = [&](const Member& one) {

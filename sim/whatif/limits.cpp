@@ -42,6 +42,11 @@ void check_switch(const std::string& target, Switch which, bool value, const Rec
         "by itself",
         key);
   }
+  for (const Store* store : stores) {
+    if (!store->pinned.contains(which) || store->has(which) == value) continue;
+    fail("{} would not take effect on {}, whose stores have their own value of {}", key,
+         store->name(), about(which).key);
+  }
   if (which == Switch::block_cache && value &&
       any([&](auto& store) { return !store.has(which); })) {
     fail(

@@ -35,13 +35,6 @@ ServerSwitches server_switches(const ServerSetup& setup) {
   return switches;
 }
 
-const ServerSetup::Properties* stated_attributes(const ServerSetup& setup, const Store& store) {
-  const auto table = setup.families.find(store.table);
-  if (table == setup.families.end()) return nullptr;
-  const auto family = table->second.find(store.family);
-  return family == table->second.end() ? nullptr : &family->second;
-}
-
 void add_differences(std::set<Switch>& mixed, const Switches& one, const Switches& other) {
   for (const SwitchInfo& info : all_switches) {
     if (value_in(one, info.which) != value_in(other, info.which)) mixed.insert(info.which);
@@ -59,8 +52,10 @@ std::optional<Switch> switch_behind(const Access& insert) {
 }  // namespace
 
 void take_attributes(Switches& switches, const ServerSetup::Properties& stated) {
-  for (const SwitchInfo& info : all_switches)
+  for (const SwitchInfo& info : all_switches) {
     take_flag(switches, info.which, stated, info.attribute);
+    take_flag(switches, info.which, stated, info.key);
+  }
 }
 
 uint64_t Store::rows_for(Switch which) const {
@@ -175,10 +170,13 @@ Recorded StoreCounter::finish(const TraceSummary& trace) {
     store.mixed = mixed;
     bool is_stated = false;
     for (const ServerSetup& setup : setups) {
-      const auto* const stated = stated_attributes(setup, store);
+      const auto* const stated = setup.find(store.table, store.family);
       if (stated == nullptr) continue;
       const Switches earlier = store.attributes;
       take_attributes(store.attributes, *stated);
+      for (const SwitchInfo& info : all_switches) {
+        if (stated->contains(std::string(info.key))) store.pinned.insert(info.which);
+      }
       if (std::exchange(is_stated, true)) add_differences(store.mixed, earlier, store.attributes);
     }
   }

@@ -16,7 +16,8 @@ struct Store {
   std::string family;  // empty if the trace has none
   // From the capture's set-up, or else as the rows show them.
   Switches attributes;
-  std::set<Switch> mixed;  // interleaved servers had different values of these
+  std::set<Switch> mixed;   // interleaved servers had different values of these
+  std::set<Switch> pinned;  // the table or the family has a value of its own for their keys
 
   uint64_t reads = 0;
   uint64_t in_memory_reads = 0;

@@ -84,7 +84,7 @@ def test_a_killed_capture_is_read_to_its_last_whole_frame(bcsim, killed, write):
         (lambda whole: whole[:512], "truncated"),
         (lambda whole: whole[:-1] + bytes([whole[-1] ^ 1]), "checksum does not match"),
         (lambda whole: whole + whole, "do not join them"),
-        (lambda whole: whole[:8] + b"\2" + whole[9:], "has version 2"),
+        (lambda whole: whole[:8] + b"\3" + whole[9:], "has version 3"),
     ],
 )
 def test_a_damaged_capture_is_refused(bcsim, finished, write, edit, message):

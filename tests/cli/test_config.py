@@ -57,7 +57,11 @@ def test_the_schema_has_the_flags_of_run_as_its_keys(bcsim):
 def test_the_schema_has_the_keys_of_a_workload():
     workload = json.loads((FIXTURES / "workload-v1.json").read_text())
     assert set(SCHEMA["$defs"]["workload"]["properties"]) == set(workload)
-    assert set(SCHEMA["$defs"]["table"]["properties"]) == set(workload["tables"][0])
+    assert set(SCHEMA["$defs"]["table"]["properties"]) == {
+        *workload["tables"][0],
+        "scans_from",
+        "scans_until",
+    }
 
 
 @pytest.mark.parametrize(

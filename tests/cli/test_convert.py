@@ -78,7 +78,7 @@ def test_any_damage_to_the_compact_format_is_noticed(bcsim, write, tmp_path):
         assert "convert the trace again" in refusal(
             sound[:at] + bytes([sound[at] ^ 4]) + sound[at + 1 :]
         )
-    assert "version 3" in refusal(sound[:8] + b"\3" + sound[9:])
+    assert "version 4" in refusal(sound[:8] + b"\4" + sound[9:])
     assert "more follows the end" in refusal(sound * 2)
     assert not (tmp_path / "out").exists()
 

@@ -148,8 +148,8 @@ def test_captures_that_do_not_belong_together_are_refused(bcsim, write):
     assert "from 0.5 to 0.1" in refusal(bcsim, first, write(captured("f,1,0\n", "0.1")))
     assert "from 0.5 to 1" in refusal(bcsim, first, write("key\n1\n"))
     assert "at most 1" in refusal(bcsim, write(captured("f,1,0\n", "10")))
-    newer = write("# bcsim-trace: 3\nkey\n1\n")
-    assert "version 3" in refusal(bcsim, newer, "--skip-bad-rows")
+    newer = write("# bcsim-trace: 4\nkey\n1\n")
+    assert "version 4" in refusal(bcsim, newer, "--skip-bad-rows")
 
 
 # From the README beside them, or else counted by a separate script.

@@ -160,3 +160,11 @@ def test_a_workload_replays_as_its_generated_trace_does(bcsim, tmp_path):
     direct = bcsim.json("run", "--workload", workload, *cache)
     assert direct["runs"] == bcsim.json("run", tmp_path / "server.csv", *cache)["runs"]
     assert direct["runs"][0]["blocks"]["removed"] > 0
+
+
+@pytest.mark.parametrize(("hours", "expected"), [(("2h", "4h"), {2, 3}), (("23h", "1h"), {23, 0})])
+def test_scans_keep_to_their_hours(bcsim, hours, expected):
+    table = {"name": "t", "rows": 100, "scans": 1, "scans_from": hours[0], "scans_until": hours[1]}
+    workload = json.dumps({"operations": 2000, "rate": 0.01, "tables": [table]})
+    rows = bcsim("generate", "--workload", workload).stdout.splitlines()[1:]
+    assert {int(float(row.split(",")[0])) // 3600 % 24 for row in rows} == expected

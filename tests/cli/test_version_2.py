@@ -98,10 +98,10 @@ def test_a_resident_row_elsewhere_is_refused(bcsim, write, flags, reads):
     assert f":{reads + 3}: a resident row belongs at the start" in message
 
 
-def test_two_listed_captures_are_not_one_trace(bcsim, seeds):
-    second = seeds / "bcsim/version-2.bcsim"
-    message = bcsim.error("inspect", seeds / "csv/version-2.csv", second)
-    assert f"{second}: a resident row belongs" in message
+def test_a_restart_parts_two_listed_captures(bcsim, write):
+    capture = "op,key\nresident,1\nread,1\n"
+    ops = bcsim.cells(write(capture, "1.csv"), "op", write(capture, "2.csv"))
+    assert ops == ["resident", "read", "restart", "resident", "read"]
 
 
 def test_a_listing_may_span_files(bcsim, write):
@@ -130,7 +130,7 @@ def test_a_set_up_may_be_long(bcsim, write, tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("# bcsim-trace: 3\nkey\n1\n", ":1: the trace has version 3"),
+        ("# bcsim-trace: 4\nkey\n1\n", ":1: the trace has version 4"),
         (VERSION + "# heap: plenty\nkey\n1\n", ":2: heap: "),
         (VERSION + "# property: a\nkey\n1\n", ":2: property: 'a' is not of the form KEY=VALUE"),
         (VERSION + "# family: t IN_MEMORY=true\nkey\n1\n", "TABLE FAMILY KEY=VALUE"),

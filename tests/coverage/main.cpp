@@ -85,7 +85,7 @@ std::vector<Outcome> replay(const TraceOptions& trace, const std::vector<Change>
   std::vector<Run> runs;
   runs.reserve(changes.size());
   for (const Change& change : changes)
-    runs.push_back(*run_of(change.config, change.what_ifs, evaluator.head().sample_rate));
+    runs.push_back(*run_of(change.config, change.what_ifs, Conditions::of(evaluator.head())));
   std::vector<Outcome> outcomes;
   for (const RunResult& result : evaluator.evaluate(runs, {Query::Figures::totals}).runs)
     outcomes.push_back(Outcome::of(result));

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
+DASK = (sys.executable, "-m", "dask")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 CACHES = ("--policy=lru-block,bucket", "--size=40m,60m")
 PATIENCE = 120  # seconds; only a broken run waits this long
@@ -72,15 +73,16 @@ def dask_cluster(bcsim, write, start):
     return partial(start_dask, bcsim, write, start)
 
 
+def start_worker(bcsim, write, start, name, prelude=""):
+    program = write_program(write, name, prelude, bcsim)
+    alone = ("--no-nanny", "--nthreads=1", "--local-directory=.")
+    call = (*DASK, "worker", "--scheduler-file=scheduler.json", *LOOPBACK, *alone)
+    return start(*call, BCSIM=str(program))
+
+
 def start_dask(bcsim, write, start, **preludes):
-    dask = (sys.executable, "-m", "dask")
-    start(*dask, "scheduler", *LOOPBACK, "--port=0", "--scheduler-file=scheduler.json")
-    workers = []
-    for name, prelude in preludes.items():
-        program = write_program(write, name, prelude, bcsim)
-        alone = ("--no-nanny", "--nthreads=1", "--local-directory=.")
-        call = (*dask, "worker", "--scheduler-file=scheduler.json", *LOOPBACK, *alone)
-        workers.append(start(*call, BCSIM=str(program)))
+    start(*DASK, "scheduler", *LOOPBACK, "--port=0", "--scheduler-file=scheduler.json")
+    workers = [start_worker(bcsim, write, start, *named) for named in preludes.items()]
     wait_until(Path("scheduler.json").exists)
     with Client(scheduler_file="scheduler.json", set_as_default=False) as client:
         client.wait_for_workers(len(workers), timeout=PATIENCE)
@@ -110,7 +112,7 @@ def test_a_clusters_answer_is_the_same_on_dask_and_after_losing_a_worker(
     captures = sorted(bcsim.root.glob("traces/samples/cluster/*/rs[12].bcap.zst"))
     broken = write("time,key\nnoon,a\n", "broken.csv")
     doomed = DOOMED_IN_A_SEARCH.replace("{program}", str(bcsim.program))
-    address, workers = dask_cluster(doomed=doomed, survivor="")
+    address, workers = dask_cluster(doomed=doomed)
     # An automatic warm-up must come out alike on the worker that takes over.
     advise = "advise", "--cluster", *captures, broken, "--warmup=auto"
     bcsim(*advise, "-o", "local.json", code=1)
@@ -118,6 +120,8 @@ def test_a_clusters_answer_is_the_same_on_dask_and_after_losing_a_worker(
     far = start(bcsim.program, *advise, "--scheduler", address, "-o", "far.json")
     wait_until(Path("hanging").exists)
     assert far.poll() is None
+    # It joins only now, or Dask might have given it all the work.
+    start_worker(bcsim, write, start, "survivor")
     os.killpg(workers[0].pid, signal.SIGKILL)
 
     assert far.wait(PATIENCE) == 1

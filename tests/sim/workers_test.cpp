@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "sim/experiment/options.hpp"
 #include "sim/trials/cluster.hpp"
 #include "sim/trials/outliers.hpp"
@@ -42,7 +44,7 @@ std::vector<std::string> outliers_among(std::initializer_list<double> reads) {
   std::vector<std::shared_ptr<const Outcome>> servers;
   for (const double count : reads) {
     Outcome server{{count, count}};
-    server.server = std::to_string(count);
+    server.server = fmt::to_string(count);
     servers.push_back(std::make_shared<Outcome>(server));
   }
   std::vector<std::string> names;

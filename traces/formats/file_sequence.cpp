@@ -141,7 +141,7 @@ class FileSequence final : public RowSource {
 
 std::unique_ptr<RowSource> open_rows(const TraceOptions& options, TraceNotes& notes) {
   if (options.generate) {
-    if (options.sample_rate) fail("a workload is never sampled; leave out --sample-rate");
+    if (options.sample_rate) notes.sample_rate = *options.sample_rate;
     return options.generate(notes);
   }
   if (options.interleave) return open_interleaved(options, notes);

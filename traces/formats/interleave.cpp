@@ -85,6 +85,8 @@ class Interleaved final : public RowSource {
     notes.sample_rate = servers_.front().notes.sample_rate;
     notes.listed =
         std::ranges::all_of(servers_, [](const ServerRows& one) { return one.notes.listed; });
+    notes.has_totals =
+        std::ranges::all_of(servers_, [](const ServerRows& one) { return one.notes.has_totals; });
     notes.assumptions.emplace_back(
         "the servers' traces start at the same moment, and a key names the same block in all");
   }
@@ -137,6 +139,7 @@ class Interleaved final : public RowSource {
   void gather_notes() {
     notes_.skipped_rows = notes_.dropped_rows = 0;
     for (const ServerRows& server : servers_) {
+      notes_.has_notes |= server.notes.has_notes;
       notes_.skipped_rows += server.notes.skipped_rows;
       notes_.dropped_rows += server.notes.dropped_rows;
       for (const std::string& one : server.notes.assumptions) add_new(notes_.assumptions, one);

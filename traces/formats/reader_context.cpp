@@ -74,11 +74,18 @@ void ReaderContext::set_sample_rate(double rate) {
     fail("the trace states its own sample rate, {}; leave out --sample-rate", rate);
   }
   if (has_sample_rate_ && rate != notes_.sample_rate) {
-    fail("the sample rate changes from {} to {}; replay each capture by itself", notes_.sample_rate,
-         rate);
+    fail(
+        "the sample rate changes from {} to {}; replay each capture by itself, or convert the "
+        "denser with --sample {}",
+        notes_.sample_rate, rate, std::min(rate, notes_.sample_rate));
   }
   has_sample_rate_ = true;
   notes_.sample_rate = rate;
+}
+
+void ReaderContext::set_totals() {
+  notes_.has_notes = true;
+  notes_.has_totals |= !has_rows_;
 }
 
 void ReaderContext::add_setup(const ServerSetup& part) {
@@ -94,6 +101,7 @@ void ReaderContext::add_setup(const ServerSetup& part) {
     differs |= is_stated && known != stated;
   };
   take(setup.release, part.release, !part.release.empty());
+  take(setup.name, part.name, !part.name.empty());
   take(setup.heap, part.heap, part.heap.has_value());
   take(setup.xmx, part.xmx, part.xmx.has_value());
   take(setup.direct_memory, part.direct_memory, part.direct_memory.has_value());

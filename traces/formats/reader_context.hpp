@@ -36,6 +36,8 @@ class ReaderContext {
   void begin_rows() { has_rows_ = true; }
   bool has_rows() const { return has_rows_; }
   void set_listed() { notes_.listed |= !has_rows_; }
+  // The file counts all reads in `total` rows.
+  void set_totals();
   // Adds whatever `part` states. After the first row, all but `measured` is only compared.
   void add_setup(const ServerSetup& part);
 

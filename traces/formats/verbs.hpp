@@ -22,6 +22,11 @@ enum class Verb : uint8_t {
   open,
   prefetched,
   close,
+  total,
+  used,
+  memstore,
+  flush,
+  age,
   write,
   skip,
 };

@@ -48,6 +48,7 @@ class RegionServer final : public RowSource {
     auto region = std::ranges::upper_bound(regions, call.row, {}, &Region::first_row) - 1;
     if (call.kind == ClientCall::Kind::get) return region->get(call.row);
     if (call.kind == ClientCall::Kind::put) return put(*region, call.row, table.row_size);
+    if (!table.scans_at(call.time % day)) return;
     const uint64_t end = call.row + table.scan_rows;
     for (; region != regions.end() && region->first_row() < end; ++region)
       region->scan(call.row, end);

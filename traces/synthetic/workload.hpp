@@ -6,12 +6,20 @@
 #include <string>
 #include <vector>
 
+#include "common/clock.hpp"
 #include "traces/rows.hpp"
 
 namespace bcsim {
 
 struct Workload {
   struct Table {
+    // The hours may span midnight.
+    bool scans_at(Nanos time_of_day) const {
+      const bool has_begun = time_of_day >= scans_from;
+      const bool has_not_ended = time_of_day < scans_until;
+      return scans_from <= scans_until ? has_begun && has_not_ended : has_begun || has_not_ended;
+    }
+
     std::string name;
     uint64_t rows = 1'000'000;
     uint64_t row_size = kib;
@@ -32,6 +40,9 @@ struct Workload {
     uint64_t recent_puts = 10'000;  // how many puts ago, on average
     uint64_t scan_rows = 1000;
     bool scan_caching = true;
+    // Scans are made only between these times of each day, which begins with the trace.
+    Nanos scans_from = 0;
+    Nanos scans_until = day;
   };
 
   uint64_t seed = 1;

@@ -7,10 +7,15 @@
 
 namespace bcsim {
 
-BucketAllocator::BucketAllocator(uint64_t capacity, const std::vector<uint32_t>& sizes)
+BucketAllocator::BucketAllocator(uint64_t capacity, const std::vector<uint32_t>& sizes,
+                                 double shrunk_to)
     : sizes_(sizes),
-      bucket_capacity_(uint64_t{4} * sizes.back()),
-      bucket_count_(capacity / bucket_capacity_) {
+      bucket_capacity_(bucket_capacity_for(sizes.back())),
+      bucket_count_((shrunk_to < 1
+                         ? static_cast<uint64_t>(static_cast<double>(capacity) / shrunk_to)
+                         : capacity) /
+                    bucket_capacity_),
+      total_size_(static_cast<int64_t>(bucket_count_ * bucket_capacity_)) {
   if (bucket_count_ < sizes.size()) {
     const uint64_t minimum = sizes.size() * bucket_capacity_;
     fail(
@@ -20,6 +25,10 @@ BucketAllocator::BucketAllocator(uint64_t capacity, const std::vector<uint32_t>&
   }
   for (const uint32_t size : sizes)
     classes_.push_back({size, static_cast<uint32_t>(bucket_capacity_ / size)});
+  if (shrunk_to < 1) {
+    shrink(shrunk_to);
+    return;
+  }
   classes_.back().buckets = bucket_count_;
   for (uint32_t size_class = 0; size_class + 1 < sizes.size(); ++size_class) {
     give(first_use(from_start_), size_class);
@@ -40,12 +49,14 @@ void BucketAllocator::give(uint32_t id, uint32_t size_class) {
   bucket.first_free = none;
   bucket.occupants.clear();
   SizeClass& owner = classes_[size_class];
+  bucket.slots = owner.slots_per_bucket;
   ++owner.buckets;
   append(owner.with_room, id);
   append(owner.empty, id);
 }
 
 bool BucketAllocator::find_bucket(uint32_t size_class) {
+  if (shrunk_) return add_slot(size_class);
   if (size_class + 1 == classes_.size() && unused_buckets() > 0) {
     give(first_use(from_end_), size_class);
     return true;
@@ -69,10 +80,9 @@ bool BucketAllocator::find_bucket(uint32_t size_class) {
 std::vector<BlockId> BucketAllocator::blocks_in_least_filled(size_t count) const {
   java::SmallestValues least(count);
   const auto offer = [&](uint32_t id) {
-    const SizeClass& owner = classes_[buckets_[id].size_class];
-    if (owner.buckets == 1) return;
-    least.offer(
-        {static_cast<float>(buckets_[id].used) / static_cast<float>(owner.slots_per_bucket), id});
+    const Bucket& bucket = buckets_[id];
+    if (bucket.slots == 0 || classes_[bucket.size_class].buckets == 1) return;
+    least.offer({static_cast<float>(bucket.used) / static_cast<float>(bucket.slots), id});
   };
   std::ranges::for_each(from_start_, offer);
   for (uint64_t i = 0; i < unused_buckets() && classes_.back().buckets > 1; ++i)
@@ -90,6 +100,7 @@ std::vector<BlockId> BucketAllocator::blocks_in_least_filled(size_t count) const
 }
 
 std::vector<SlotClass> BucketAllocator::describe_classes() const {
+  if (shrunk_) return describe_shrunk_classes();
   std::vector<SlotClass> described;
   for (const SizeClass& owner : classes_) {
     const uint64_t empty = owner.empty.size + (&owner == &classes_.back() ? unused_buckets() : 0);

@@ -32,13 +32,15 @@ class BucketAllocator {
   };
 
   // `sizes` ascend. Throws InputError if the capacity gives fewer buckets than there are sizes.
-  BucketAllocator(uint64_t capacity, const std::vector<uint32_t>& sizes);
+  // Below a `shrunk_to` of 1, the capacity is that share of the cache that it imitates.
+  BucketAllocator(uint64_t capacity, const std::vector<uint32_t>& sizes, double shrunk_to = 1);
 
   const SlotSizes& sizes() const { return sizes_; }
-  int64_t total_size() const { return static_cast<int64_t>(bucket_count_ * bucket_capacity_); }
+  int64_t total_size() const { return total_size_; }
   int64_t used_size() const { return used_size_; }
   uint64_t slots(size_t size_class) const {
-    return classes_[size_class].buckets * classes_[size_class].slots_per_bucket;
+    const SizeClass& owner = classes_[size_class];
+    return owner.buckets * owner.slots_per_bucket - owner.lacking_slots;
   }
   uint64_t free_slots(size_t size_class) const {
     return slots(size_class) - classes_[size_class].used_slots;
@@ -51,7 +53,7 @@ class BucketAllocator {
     const uint32_t id = owner.with_room.last;
     Bucket& bucket = buckets_[id];
     if (bucket.used == 0) unlink(owner.empty, id);
-    if (++bucket.used == owner.slots_per_bucket) unlink(owner.with_room, id);
+    if (++bucket.used == bucket.slots) unlink(owner.with_room, id);
     uint32_t index = bucket.first_free;
     if (index == none) {
       index = static_cast<uint32_t>(bucket.occupants.size());
@@ -71,7 +73,7 @@ class BucketAllocator {
     SizeClass& owner = classes_[bucket.size_class];
     bucket.occupants[slot.index].block = no_block;
     bucket.occupants[slot.index].next_free = std::exchange(bucket.first_free, slot.index);
-    if (bucket.used == owner.slots_per_bucket) append(owner.with_room, slot.bucket);
+    if (bucket.used == bucket.slots) append(owner.with_room, slot.bucket);
     if (--bucket.used == 0) append(owner.empty, slot.bucket);
     --owner.used_slots;
     owner.payload -= bytes;
@@ -89,6 +91,12 @@ class BucketAllocator {
 
   std::vector<SlotClass> describe_classes() const;
 
+  bool is_shrunk() const { return shrunk_.has_value(); }
+  // These two are for a shrunk cache. A class that can get no slot is lent its share of so many
+  // buckets at once, and a bucket is emptied only when the loans have added up to one.
+  void lend_on_credit(uint32_t size_class, uint32_t buckets);
+  bool owes_a_bucket();
+
  private:
   static constexpr uint32_t none = UINT32_MAX;
 
@@ -99,6 +107,7 @@ class BucketAllocator {
 
   struct alignas(cache_line) Bucket {
     uint32_t size_class = 0;
+    uint32_t slots = 0;
     uint32_t used = 0;
     uint32_t first_free = none;  // the top of the stack of slots that were given back
     Links with_room{};
@@ -122,6 +131,16 @@ class BucketAllocator {
     int64_t payload = 0;
     List with_room{&Bucket::with_room};
     List empty{&Bucket::empty};
+    // In a shrunk cache, the newest bucket lacks some slots, and some bytes are kept for them.
+    uint32_t growing = none;
+    uint32_t lacking_slots = 0;
+    int64_t reserved_bytes = 0;
+  };
+
+  struct Shrunk {
+    int64_t bucket_bytes;  // the sample's share of one bucket
+    int64_t spare_bytes;   // that no class has; below zero while slots are on credit
+    std::vector<uint32_t> spare_buckets;
   };
 
   void append(List& list, uint32_t id) {
@@ -151,12 +170,21 @@ class BucketAllocator {
   [[gnu::noinline]] bool find_bucket(uint32_t size_class);
   uint32_t first_use(std::vector<uint32_t>& end);
   void give(uint32_t id, uint32_t size_class);
-  uint64_t unused_buckets() const { return bucket_count_ - buckets_.size(); }
+  uint64_t unused_buckets() const { return shrunk_ ? 0 : bucket_count_ - buckets_.size(); }
+
+  void shrink(double sample_rate);
+  int64_t slot_cost(const SizeClass& owner) const;
+  bool take_back_a_bucket();
+  void begin_bucket(uint32_t size_class);
+  bool add_slot(uint32_t size_class);
+  std::vector<SlotClass> describe_shrunk_classes() const;
 
   SlotSizes sizes_;
   uint64_t bucket_capacity_;
   uint64_t bucket_count_;
+  int64_t total_size_;
   int64_t used_size_ = 0;
+  std::optional<Shrunk> shrunk_;
   std::vector<SizeClass> classes_;
   std::vector<Bucket> buckets_;  // in order of first use
   // The same buckets by address: from the cache's start upwards, and from its end downwards.

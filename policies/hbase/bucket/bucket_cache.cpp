@@ -65,7 +65,7 @@ class BucketCache {
     std::optional<BucketAllocator::Slot> slot;
     while (!(slot = store_.allocator.allocate(size_class, block.block, stored_size(block)))) {
       listing_overflowed_ = true;
-      if (evict() == 0) return;
+      if (!evict_for(size_class)) return;
     }
     store_.entries[block.block].category = block.category();
     add(block, *slot, block.priority());
@@ -198,7 +198,7 @@ class BucketCache {
     Nanos time = 0;
     while (!(write.slot = store_.allocator.allocate(size_class, block.block, size))) {
       time += scan_time();
-      if (evict() == 0 || config_.strands_failed_writes) {
+      if (!evict_for(size_class) || config_.strands_failed_writes) {
         drop(write, Refusal::no_space);
         return time;
       }
@@ -244,6 +244,14 @@ class BucketCache {
   size_t evict() {
     prefetches_.space_freed();
     return free_space(store_, config_, context_.observer);
+  }
+
+  // Returns whether it is worth asking for a slot again.
+  bool evict_for(uint32_t size_class) {
+    const bool has_evicted = evict() > 0;
+    if (!store_.allocator.is_shrunk() || !config_.frees_whole_buckets) return has_evicted;
+    store_.allocator.lend_on_credit(size_class, buckets_for_a_full_class);
+    return true;
   }
 
   Nanos sync_time() const { return engine_.sync_time(); }

@@ -26,7 +26,7 @@ class BucketStore {
   };
 
   BucketStore(const CacheContext& context, const BucketConfig& config)
-      : allocator(context.capacity, config.sizes),
+      : allocator(context.capacity, config.sizes, context.shrunk_to),
         hashes(context.catalog),
         entries(context.observer),
         groups(entries, allocator.total_size(), config.shares, config.min_factor),

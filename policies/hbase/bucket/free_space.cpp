@@ -28,7 +28,10 @@ class FreeSpaceRun {
                               (needed_with_extra_ - freed) / groups_left--);
       }
     }
-    if (config_.frees_whole_buckets) empty_buckets(2 * shortage(1).classes);
+    if (!config_.frees_whole_buckets) return;
+    if (!store_.allocator.is_shrunk())
+      return empty_buckets(buckets_for_a_full_class * shortage(1).classes);
+    if (store_.allocator.owes_a_bucket()) empty_buckets(1);
   }
 
  private:
@@ -52,7 +55,7 @@ class FreeSpaceRun {
       const int64_t goal = std::max<int64_t>(
           1, java::float_product(static_cast<int64_t>(allocator.slots(i)), 1 - fill));
       const int64_t missing = goal - static_cast<int64_t>(allocator.free_slots(i));
-      if (missing <= 0) continue;
+      if (missing <= 0 || allocator.slots(i) == 0) continue;
       ++total.classes;
       total.bytes += missing * allocator.sizes()[i];
     }

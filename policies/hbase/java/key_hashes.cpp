@@ -1,5 +1,7 @@
 #include "policies/hbase/java/key_hashes.hpp"
 
+#include "common/java_hash.hpp"
+
 namespace bcsim::java {
 
 void KeyHashes::grow(uint32_t blocks) {
@@ -15,10 +17,7 @@ void KeyHashes::grow(uint32_t blocks) {
 // String.hashCode(); HFile names are ASCII, so bytes are characters.
 uint32_t KeyHashes::name_hash(uint32_t file) {
   NameHash& known = name_hashes_[file % name_hashes_.size()];
-  if (known.file != file) {
-    known = {file, 0};
-    for (const unsigned char letter : catalog_.files()[file]) known.hash = 31 * known.hash + letter;
-  }
+  if (known.file != file) known = {file, java_hash_code(catalog_.files()[file])};
   return known.hash;
 }
 

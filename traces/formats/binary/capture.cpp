@@ -7,11 +7,14 @@
 
 #include "common/error.hpp"
 #include "common/units.hpp"
+#include "traces/block_hash.hpp"
 #include "traces/formats/binary/capture_fields.hpp"
 #include "traces/formats/binary/capture_frames.hpp"
 #include "traces/formats/binary/capture_listing.hpp"
+#include "traces/formats/binary/capture_notes.hpp"
 #include "traces/io/byte_cursor.hpp"
 #include "traces/io/encoding.hpp"
+#include "traces/notes.hpp"
 
 namespace bcsim {
 namespace {
@@ -26,13 +29,14 @@ class CaptureSource final : public RowSource {
     while (count == 0 && !rows.empty()) {
       if (!listing_.empty()) {
         count = give_residents(rows, keys);
-      } else if (!has_record()) {
+      } else if (notes_.empty() && !has_record()) {
         break;
-      } else if (next_tag() == listing_tag) {
+      } else if (notes_.empty() && next_tag() == listing_tag) {
         count = take_listing(rows.front(), keys.front());
       } else {
         count = at_place(frames_.place(), [&] { return take_records(rows, keys); });
       }
+      if (frames_.was_denser()) count = thin_out(rows.first(count), keys);
     }
     has_rows_ |= count > 0;
     return count;
@@ -42,7 +46,18 @@ class CaptureSource final : public RowSource {
 
  private:
   // Any lower tag is the Op of a row.
-  enum Tag : uint8_t { file_tag = 32, listing_tag, dropped_tag, warning_tag, read_tag = 128 };
+  enum Tag : uint8_t {
+    file_tag = 32,
+    listing_tag,
+    dropped_tag,
+    warning_tag,
+    rate_tag,
+    store_tag,
+    range_tag = 64,
+    read_tag = 128
+  };
+  // In a range's tag.
+  enum RangeBit : uint8_t { stepped_bit = 1, spelled_bit = 2, range_bits = 3 };
   // In a read's tag.
   enum ReadBit : uint8_t {
     in_memory_bit = 1,
@@ -54,6 +69,7 @@ class CaptureSource final : public RowSource {
   };
 
   bool has_record() {
+    if (has_outrun_its_rate_) return false;
     if (!frame_.empty()) return true;
     const auto next = frames_.next();
     if (next) frame_ = ByteCursor(*next);
@@ -65,19 +81,35 @@ class CaptureSource final : public RowSource {
   // Stops at the end of the frame, or before a listing.
   size_t take_records(std::span<Access> rows, std::span<BlockKey> keys) {
     size_t count = 0;
-    while (count < rows.size() && !frame_.empty() && next_tag() != listing_tag) {
+    while (count < rows.size()) {
+      if (!notes_.empty()) [[unlikely]] {
+        notes_.give(rows[count], keys[count]);
+        ++count;
+        continue;
+      }
+      if (frame_.empty() || next_tag() == listing_tag) break;
       const auto tag = frame_.fixed<uint8_t>();
       if (tag >= read_tag) [[likely]] {
         take_read(tag, rows[count], keys[count]);
         ++count;
-      } else if (tag < file_tag) {
+      } else if (tag <= static_cast<uint8_t>(Op::close)) {
         take_event(static_cast<Op>(tag), rows[count], keys[count]);
         ++count;
       } else {
-        take_note(tag);
+        take_other(tag);
       }
     }
     return count;
+  }
+
+  size_t thin_out(std::span<Access> rows, std::span<BlockKey> keys) {
+    size_t kept = 0;
+    for (size_t i = 0; i < rows.size(); ++i) {
+      if (!hash_.keeps(rows[i], keys[i], frames_.sample_rate())) continue;
+      rows[kept] = rows[i];
+      keys[kept++] = keys[i];
+    }
+    return kept;
   }
 
   void take_read(uint8_t tag, Access& row, BlockKey& key) {
@@ -97,7 +129,7 @@ class CaptureSource final : public RowSource {
   [[gnu::noinline]] void take_event(Op op, Access& row, BlockKey& key) {
     row = {};
     row.op = op;
-    if (op == Op::read || op == Op::restart || op == Op::resident || op > Op::close) {
+    if (op == Op::read || op == Op::restart || op == Op::resident) {
       fail("a record is of no known kind, or out of place");
     }
     row.time = fields_.time();
@@ -113,13 +145,10 @@ class CaptureSource final : public RowSource {
     row.tenant = file.tenant;
     row.family = file.family;
     const uint32_t data_blocks = fields_.number32();
-    const uint64_t bytes = frame_.varint();
-    const uint64_t total_kib = bytes / kib + (bytes % kib != 0 ? 1 : 0);
-    row.set_file_totals(data_blocks,
-                        static_cast<uint32_t>(std::min<uint64_t>(total_kib, UINT32_MAX)));
+    row.set_file_totals(data_blocks, in_kib(frame_.varint()));
   }
 
-  [[gnu::noinline]] void take_note(uint8_t tag) {
+  [[gnu::noinline]] void take_other(uint8_t tag) {
     if (tag == file_tag) {
       CaptureFields::File file;
       file.name = context_.notes().files.intern(as_utf8(frame_.text()));
@@ -130,8 +159,32 @@ class CaptureSource final : public RowSource {
       context_.notes().dropped_rows += frame_.varint();
     } else if (tag == warning_tag) {
       context_.warn(as_utf8(frame_.text()));
+    } else if (frames_.version() > 1) {
+      take_from_version_2(tag);
     } else {
       fail("a record is of no known kind");
+    }
+  }
+
+  void take_from_version_2(uint8_t tag) {
+    if (tag == store_tag) {
+      notes_.take_store();
+    } else if (tag == rate_tag) {
+      // A capture that is still running may lower its rate after the first frame was read.
+      has_outrun_its_rate_ = parse_number(frame_.text()) < frames_.sample_rate();
+      if (has_outrun_its_rate_) frame_ = ByteCursor({});
+    } else if ((tag & ~range_bits) == range_tag) {
+      CaptureFields::Block block{.is_set = true};
+      if ((tag & spelled_bit) != 0) {
+        block.file = fields_.file();
+        block.offset = frame_.varint();
+      } else {
+        block = recent_blocks_[frame_.fixed<uint16_t>()];
+      }
+      if (!block.is_set) fail("a range refers to nothing");
+      notes_.take_range(block, (tag & stepped_bit) != 0);
+    } else {
+      notes_.take(Op{tag});
     }
   }
 
@@ -140,11 +193,12 @@ class CaptureSource final : public RowSource {
     frame_.fixed<uint8_t>();
     const Nanos time = at_place(frames_.place(), [&] { return fields_.time(); });
     const auto resident_tag = static_cast<uint8_t>(Op::resident);
-    while (has_record() &&
-           (next_tag() == resident_tag || next_tag() == file_tag || next_tag() == warning_tag)) {
+    const std::array<uint8_t, 5> of_a_listing = {resident_tag, file_tag, warning_tag, rate_tag,
+                                                 store_tag};
+    while (has_record() && std::ranges::count(of_a_listing, next_tag()) > 0) {
       try {
         const auto tag = frame_.fixed<uint8_t>();
-        tag == resident_tag ? take_resident(time) : take_note(tag);
+        tag == resident_tag ? take_resident(time) : take_other(tag);
       } catch (const InputError& error) {
         fail("{}: {}", frames_.place(), error.what());
       }
@@ -191,6 +245,9 @@ class CaptureSource final : public RowSource {
   CaptureFields fields_{frame_};
   std::vector<CaptureFields::Block> recent_blocks_{size_t{1} << 16};  // by slot
   CaptureListing listing_;                                            // those not yet given
+  CaptureNotes notes_{frame_, fields_, context_};
+  BlockHash hash_{context_.notes().files};
+  bool has_outrun_its_rate_ = false;
 };
 
 }  // namespace

@@ -70,8 +70,9 @@ class CaptureFields {
     const uint64_t step = frame_.varint();
     if (step > latest_micros - micros_) fail("a time is out of range");
     micros_ += step;
-    return static_cast<Nanos>(micros_ * 1000);
+    return last_time();
   }
+  Nanos last_time() const { return static_cast<Nanos>(micros_ * 1000); }
 
   uint8_t byte_below(size_t limit) {
     const auto value = frame_.fixed<uint8_t>();

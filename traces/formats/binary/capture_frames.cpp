@@ -49,13 +49,23 @@ CaptureFrames::CaptureFrames(Input input, ReaderContext& context) : input_(std::
   ByteCursor frame(required_frame());
   at_place(place(), [&] {
     final_length_ = frame.varint();
+    if (version_ > 1) sample_rate_ = checked_sample_rate(parse_number(frame.text()));
     setup.measured = take_capture_properties(frame);
   });
   frame = ByteCursor(required_frame());
   at_place(place(), [&] {
-    context.set_sample_rate(parse_number(frame.text()));
+    const double first_rate = checked_sample_rate(parse_number(frame.text()));
+    sample_rate_ = std::min(sample_rate_, first_rate);
+    // A later capture in a folder is thinned to the rate of the earlier.
+    if (version_ > 1 && context.has_rows() && context.notes().format == "capture" &&
+        context.notes().has_totals)
+      sample_rate_ = std::min(sample_rate_, context.notes().sample_rate);
+    was_denser_ = sample_rate_ < first_rate;
+    context.set_sample_rate(sample_rate_);
     take_capture_setup(frame, setup);
+    if (version_ > 1) setup.name = as_utf8(frame.text());
   });
+  if (version_ > 1) context.set_totals();
   context.add_setup(setup);
   if (final_length_ == 0) {
     context.warn(fmt::format(
@@ -79,16 +89,16 @@ std::string CaptureFrames::place() const {
 }
 
 void CaptureFrames::take_signature() {
-  constexpr uint32_t newest_version = 1;
+  constexpr uint32_t newest_version = 2;
   constexpr size_t length = capture_signature.size() + sizeof(uint32_t);
   const std::string_view start = input_.peek(length);
   if (start.size() < length || !start.starts_with(capture_signature)) {
     fail("{}: the file is truncated, or not a capture; check --format", input_.name());
   }
-  const auto version = load<uint32_t>(start.data() + capture_signature.size());
-  if (version != newest_version) {
-    fail("{}: the capture has version {} and this bcsim reads version {}; upgrade bcsim",
-         input_.name(), version, newest_version);
+  version_ = load<uint32_t>(start.data() + capture_signature.size());
+  if (version_ < 1 || version_ > newest_version) {
+    fail("{}: the capture has version {} and this bcsim reads versions up to {}; upgrade bcsim",
+         input_.name(), version_, newest_version);
   }
   input_.skip(length);
 }

@@ -26,6 +26,10 @@ class CaptureFrames {
   // The content of the next frame, valid until the next call; nothing at the end.
   std::optional<std::string_view> next();
 
+  uint32_t version() const { return version_; }
+  // The agent may lower its sample rate as it goes. This is the lowest, and the trace's.
+  double sample_rate() const { return sample_rate_; }
+  bool was_denser() const { return was_denser_; }
   // Of the frame that next() gave last.
   std::string place() const;
   double progress() const { return input_.progress(); }
@@ -37,6 +41,9 @@ class CaptureFrames {
   std::optional<std::string_view> whole_frame();
 
   Input input_;
+  uint32_t version_ = 0;
+  double sample_rate_ = 1;
+  bool was_denser_ = false;
   uint64_t frame_position_ = 0;
   uint64_t final_length_ = 0;  // 0 while the agent has not finished the file
 };

@@ -8,7 +8,7 @@
 #include "common/text.hpp"
 #include "traces/formats/binary/packed_column.hpp"
 #include "traces/formats/block_types.hpp"
-#include "traces/formats/version_2.hpp"
+#include "traces/formats/versions.hpp"
 #include "traces/io/encoding.hpp"
 
 namespace bcsim {
@@ -182,6 +182,7 @@ class CompactSource final : public RowSource {
     kinds_.resize(count());
     for (Access& kind : kinds_) {
       kind = take_kind(chunk);
+      context_.notes().has_notes |= kind.is_note();
       if (kind.tenant >= tenants_.size()) fail("a row is of no known tenant");
       kind.tenant = tenants_[kind.tenant];
     }

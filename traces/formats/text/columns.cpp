@@ -12,10 +12,12 @@ namespace bcsim {
 namespace {
 
 Role role_named(const std::string& name) {
-  const auto* const found = std::ranges::find(role_names, name);
-  if (found == role_names.end()) {
+  // The columns of notes go only by their own names.
+  const auto* const end = role_names.begin() + first_note_role;
+  const auto* const found = std::find(role_names.begin(), end, name);
+  if (found == end) {
     fail("{} is not a role of a column{}", quoted_value(name),
-         suggestion(name, {role_names.begin(), role_names.end()}));
+         suggestion(name, {role_names.begin(), end}));
   }
   return static_cast<Role>(found - role_names.begin());
 }
@@ -122,7 +124,9 @@ size_t ColumnSpec::last_optional_number() const {
   return last;
 }
 
-void ColumnSpec::add_version_2() { add_native(Role::family, Role::total_kib); }
+void ColumnSpec::add_version(uint32_t version) {
+  add_native(Role::family, version > 2 ? Role::age : Role::total_kib);
+}
 
 void ColumnSpec::add_native(Role first, Role last) {
   for (auto role = static_cast<size_t>(first); native_ && role <= static_cast<size_t>(last);

@@ -35,12 +35,25 @@ enum class Role : uint8_t {
   untyped,
   data_blocks,
   total_kib,
+  // It has these, for its notes, from version 3.
+  reads,
+  misses,
+  bytes,
+  scanner,
+  from,
+  to,
+  data_kib,
+  heap_kib,
+  offheap_kib,
+  age,
 };
-inline constexpr std::array<std::string_view, 22> role_names = {
-    "time",      "op",        "key",         "file",      "offset",  "size",
-    "heap_size", "disk_size", "type",        "in_memory", "caching", "tenant",
-    "observed",  "length",    "blocks",      "repeat",    "family",  "cause",
-    "priority",  "untyped",   "data_blocks", "total_kib"};
+inline constexpr auto first_note_role = static_cast<size_t>(Role::reads);
+inline constexpr std::array<std::string_view, 32> role_names = {
+    "time",      "op",       "key",         "file",    "offset",   "size",     "heap_size",
+    "disk_size", "type",     "in_memory",   "caching", "tenant",   "observed", "length",
+    "blocks",    "repeat",   "family",      "cause",   "priority", "untyped",  "data_blocks",
+    "total_kib", "reads",    "misses",      "bytes",   "scanner",  "from",     "to",
+    "data_kib",  "heap_kib", "offheap_kib", "age"};
 
 // Where one role's value is in a row.
 struct Column {
@@ -74,8 +87,8 @@ class ColumnSpec {
 
   // Each role in `text` takes the place of this spec's, and of those that cannot go with it.
   void amend(std::string_view text);
-  // Adds the columns of version 2 to a native spec.
-  void add_version_2();
+  // Adds the columns of the versions after the first, up to this one, to a native spec.
+  void add_version(uint32_t version);
 
   bool is_native() const { return native_; }
   bool needs_header() const;

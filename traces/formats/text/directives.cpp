@@ -4,7 +4,7 @@
 #include "common/text.hpp"
 #include "traces/formats/text/numbers.hpp"
 #include "traces/formats/text/words.hpp"
-#include "traces/formats/version_2.hpp"
+#include "traces/formats/versions.hpp"
 
 namespace bcsim {
 
@@ -26,9 +26,9 @@ void Directives::take(std::string_view comment) {
     }
     context_.set_sample_rate(parse_number(value));
     has_sample_rate_ = true;
-  } else if (is_statement_name(name)) {
-    if (declares_version_2()) take_statement(name, value, context_);
-    missed_statement_ |= !declares_version_2();
+  } else if (const std::optional<uint32_t> needed = version_of_statement(name)) {
+    if (version_ >= *needed) take_statement(name, value, context_);
+    missed_statement_ |= version_ < 2 && *needed == 2;
   }
 }
 

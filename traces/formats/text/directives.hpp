@@ -15,7 +15,7 @@ class Directives {
   void take(std::string_view comment);
 
   bool has_sample_rate() const { return has_sample_rate_; }
-  bool declares_version_2() const { return version_ >= 2; }
+  uint32_t version() const { return static_cast<uint32_t>(version_); }
   // Whether a comment would have been a statement, had the version been declared above it.
   bool missed_statement() const { return missed_statement_; }
 

@@ -4,6 +4,7 @@
 
 #include "common/error.hpp"
 #include "traces/formats/text/numbers.hpp"
+#include "traces/notes.hpp"
 
 namespace bcsim {
 namespace {
@@ -25,6 +26,9 @@ constexpr uint32_t block_verbs =
     verbs_where([](Access row) { return row.about_block(); }) | verb_bit(Verb::write);
 constexpr uint32_t file_verbs = verbs_where([](Access row) { return row.about_file(); });
 constexpr uint32_t event_verbs = verbs_where([](Access row) { return row.is_file_event(); });
+constexpr uint32_t note_verbs = verbs_where([](Access row) { return row.is_note(); });
+constexpr uint32_t keyless_verbs = verb_bit(Verb::restart) | verb_bit(Verb::skip) |
+                                   (note_verbs & ~verb_bit(Verb::used) & ~verb_bit(Verb::age));
 
 constexpr bool is_among(Verb verb, uint32_t verbs) { return (verb_bit(verb) & verbs) != 0; }
 constexpr bool concerns_block(Verb verb) { return is_among(verb, block_verbs); }
@@ -107,6 +111,7 @@ void RowParser::parse(std::span<Request> requests) {
   parse_spread();
   parse_traits();
   parse_details();
+  if ((present_verbs_ & note_verbs) != 0) parse_notes();
   // Last, and past all that can throw, so that a bad row adds no tenant to the results.
   if (columns_[Role::tenant]) parse_tenants();
 }
@@ -144,11 +149,11 @@ void RowParser::parse_keys() {
   const std::span<Request> requests = requests_;
   for (size_t row = 0; row < requests.size(); ++row) {
     const Verb verb = requests[row].verb;
-    if (verb == Verb::restart || verb == Verb::skip) continue;
+    if (is_among(verb, keyless_verbs)) continue;
     const std::string_view name = joins_file ? joined(Role::file, row) : files[row];
     const uint32_t file = name.empty() ? 0 : file_id(name);
     BlockKey& key = requests[row].key;
-    if (is_among(verb, file_verbs)) {
+    if (is_among(verb, file_verbs | verb_bit(Verb::age))) {
       if (file == 0) fail("{} needs a file", op_names[static_cast<size_t>(verb)]);
       key.file = file;
     } else if (!columns_[Role::key] || (file != 0 && !offsets[row].empty())) {
@@ -213,9 +218,10 @@ void RowParser::parse_spread() {
 }
 
 [[gnu::flatten]] void RowParser::parse_traits() {
-  for_each_cell(Role::type, block_verbs, [&](Request& request, std::string_view cell) {
-    request.access.type = recent_types_.get(cell, parse_block_type);
-  });
+  for_each_cell(Role::type, block_verbs | verb_bit(Verb::total),
+                [&](Request& request, std::string_view cell) {
+                  request.access.type = recent_types_.get(cell, parse_block_type);
+                });
   const auto parse_flags = [&](Role role, uint32_t among, uint8_t if_set, uint8_t if_clear) {
     for_each_cell(role, among, [=](Request& request, std::string_view cell) {
       // Without a branch, as the flags of one row say little of the next.
@@ -226,6 +232,34 @@ void RowParser::parse_spread() {
   parse_flags(Role::in_memory, block_verbs | event_verbs, Access::in_memory_flag, 0);
   parse_flags(Role::caching, block_verbs, 0, Access::no_caching_flag);
   parse_flags(Role::observed, block_verbs, Access::observed_hit_flag, Access::observed_miss_flag);
+}
+
+uint32_t RowParser::figure(Role role, std::string_view cell) const {
+  const uint64_t value = bytes(role, cell);
+  if (value > UINT32_MAX) fail("the {} {} is too large", role_name(role), quoted_value(cell));
+  return static_cast<uint32_t>(value);
+}
+
+void RowParser::parse_notes() {
+  for (const NoteField& field : note_fields) {
+    const auto role = Role(std::ranges::find(role_names, field.column) - role_names.begin());
+    for_each_cell(role, verb_bit(Verb(field.op)), [&](Request& request, std::string_view cell) {
+      request.access.*field.value = figure(role, cell);
+      if (role == Role::misses) request.access.flags |= Access::observed_miss_flag;
+    });
+  }
+  for_each_cell(Role::bytes, verb_bit(Verb::total), [&](Request& request, std::string_view cell) {
+    request.key.offset = bytes(Role::bytes, cell);
+  });
+  for (const Request& request : requests_) {
+    const Access& row = request.access;
+    if (request.verb == Verb::used && row.heap_size > row.disk_size)
+      fail("the range ends before it begins");
+    if (request.verb != Verb::total) continue;
+    const Total total = Total::in(row, request.key);
+    if (total.reads == 0) fail("a total needs its reads");
+    if (total.misses > total.reads) fail("a total has more misses than reads");
+  }
 }
 
 // The columns of version 2.
@@ -241,19 +275,15 @@ void RowParser::parse_details() {
                 [](Request& request, std::string_view cell) {
                   request.access.set_priority(parse_priority(cell));
                 });
-  for_each_cell(Role::untyped, verb_bit(Verb::read), [](Request& request, std::string_view cell) {
-    if (parse_cell_flag(cell, "untyped")) request.access.set_untyped();
-  });
-  const auto total = [&](Role role, std::string_view cell) {
-    const uint64_t value = bytes(role, cell);
-    if (value > UINT32_MAX) fail("the {} {} is too large", role_name(role), quoted_value(cell));
-    return static_cast<uint32_t>(value);
-  };
+  for_each_cell(Role::untyped, verb_bit(Verb::read) | verb_bit(Verb::used),
+                [](Request& request, std::string_view cell) {
+                  if (parse_cell_flag(cell, "untyped")) request.access.set_untyped();
+                });
   for_each_cell(Role::data_blocks, event_verbs, [&](Request& request, std::string_view cell) {
-    request.access.set_file_totals(total(Role::data_blocks, cell), 0);
+    request.access.set_file_totals(figure(Role::data_blocks, cell), 0);
   });
   for_each_cell(Role::total_kib, event_verbs, [&](Request& request, std::string_view cell) {
-    request.access.set_file_totals(request.access.data_blocks(), total(Role::total_kib, cell));
+    request.access.set_file_totals(request.access.data_blocks(), figure(Role::total_kib, cell));
   });
   for_each_cell(Role::family, any_row, [&](Request& request, std::string_view cell) {
     request.access.family =

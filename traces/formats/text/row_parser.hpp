@@ -41,6 +41,7 @@ class RowParser {
   CellGrid::Cells cells(Role role) const { return grid_.column(columns_[role].index); }
   std::string_view joined(Role role, size_t row);
   uint64_t bytes(Role role, std::string_view cell) const;
+  uint32_t figure(Role role, std::string_view cell) const;
   uint32_t file_id(std::string_view name);
 
   void parse_verbs();
@@ -51,6 +52,7 @@ class RowParser {
   void parse_spread();
   void parse_traits();
   void parse_details();
+  void parse_notes();
   void parse_tenants();
 
   Columns columns_;

@@ -47,7 +47,7 @@ std::span<Request> TableSource::parse_buffered(size_t at_most) {
   const BulkParser::Run run = parser_->parse(lines().buffered(), bulk_cells_, room);
   if (run.rows == 0) return {};
   try {
-    if (!run.has_fault && (version_2_ || !parser_->rows().has(Verb::resident))) {
+    if (!run.has_fault && (version_ > 1 || !parser_->rows().has(Verb::resident))) {
       ListingOrder order = order_;
       for (const Request& request : room.first(run.rows)) order.add(request.access.op);
       order_ = order;
@@ -75,7 +75,7 @@ bool TableSource::parse(std::string_view line, Request& request) {
       return false;
     }
     request = parser_->rows().parse(fields_);
-    if (!version_2_ && parser_->rows().has(Verb::resident)) {
+    if (version_ == 1 && parser_->rows().has(Verb::resident)) {
       infer_version_2();
       request = parser_->rows().parse(fields_);
     }
@@ -188,14 +188,15 @@ void TableSource::take_comment(std::string_view text) {
   }
   if (!spec_.is_native()) return;
   as_file_fault([&] { directives_.take(text); });
-  if (!version_2_ && directives_.declares_version_2()) switch_to_version_2();
+  if (directives_.version() > version_) switch_to_version(directives_.version());
 }
 
-// Until now, a column with a name of version 2 was the file's own.
-void TableSource::switch_to_version_2() {
-  version_2_ = true;
+// Until now, a column with a name of that version was the file's own.
+void TableSource::switch_to_version(uint32_t version) {
+  version_ = version;
+  context().notes().has_notes |= version > 2;
   for (const std::string& warning : ignored_column_warnings()) context().withdraw_warning(warning);
-  spec_.add_version_2();
+  spec_.add_version(version);
   Layout layout = rules_->layout;
   layout.columns = as_file_fault([&] { return spec_.bind(layout.names); }).value_or(layout.columns);
   adopt(layout);
@@ -203,7 +204,7 @@ void TableSource::switch_to_version_2() {
 
 // No file of version 1 has a `resident` row, so one can stand in for the version line.
 void TableSource::infer_version_2() {
-  switch_to_version_2();
+  switch_to_version(2);
   if (spec_.is_native() && lines().number() > first_row_line_) {
     context().assume(fmt::format(
         "without the line '# bcsim-trace: 2', the columns of version 2 count from line {} on",
@@ -238,8 +239,9 @@ bool TableSource::take_repeated_heading(std::string_view line) {
 void TableSource::adopt(const Layout& layout) {
   const Columns& columns = layout.columns;
   std::string verbs(table_.verbs);
-  if (version_2_)
+  if (version_ > 1)
     verbs += ",written=written,create=create,open=open,prefetched=prefetched,close=close";
+  if (version_ > 2) verbs += ",total=total,used=used,memstore=memstore,flush=flush,age=age";
   const auto cells_of = [&](Role role) {
     return columns[role] ? 1 + columns[role].more.size() : 0;
   };

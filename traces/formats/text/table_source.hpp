@@ -34,7 +34,7 @@ class TableSource final : public LineSource {
   bool take_repeated_heading(std::string_view line);
   void adopt(const Layout& layout);
   std::vector<std::string> ignored_column_warnings() const;
-  void switch_to_version_2();
+  void switch_to_version(uint32_t version);
   void infer_version_2();
 
   const Table& table_;
@@ -53,7 +53,7 @@ class TableSource final : public LineSource {
   Directives directives_{context()};
   ListingOrder order_;
   uint64_t first_row_line_ = 0;
-  bool version_2_ = false;
+  uint32_t version_ = 1;
   bool warned_of_comment_ = false;
 };
 

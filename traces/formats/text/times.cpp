@@ -59,7 +59,7 @@ class TimestampParser {
     basic_ = !take("-/");
     const month month_number(number(2, 12));
     sound_ &= basic_ || take("-/");
-    const year_month_day civil(year_number, month_number, day(number(2, 31)));
+    const year_month_day civil(year_number, month_number, std::chrono::day(number(2, 31)));
     sound_ &= civil.ok();
     return sound_ ? sys_seconds(sys_days(civil)).time_since_epoch().count() : 0;
   }

@@ -5,7 +5,7 @@
 #include "traces/block_index.hpp"
 #include "traces/formats/binary/compact.hpp"
 #include "traces/formats/binary/packed_column.hpp"
-#include "traces/formats/version_2.hpp"
+#include "traces/formats/versions.hpp"
 #include "traces/formats/writers/row_writer.hpp"
 
 namespace bcsim {
@@ -18,17 +18,17 @@ class CompactWriter final : public RowWriter {
 
   size_t write(std::span<Access> rows, std::span<const BlockKey> keys) override {
     const std::vector<std::string> statements = statements_.take_new();
-    const bool extended = !statements.empty() || std::ranges::any_of(rows, is_version_2);
+    const uint32_t version = version_for(rows, statements);
     if (chunk_.empty()) {
       std::string header(compact_magic);
-      append<uint32_t>(header, extended ? 2 : 1);
+      append<uint32_t>(header, version);
       output_.write(header);
     }
     index_.assign(rows, keys);
     chunk_.assign(8, '\0');
     add_notes();
     add_rows(rows, keys);
-    if (extended) {
+    if (version > 1) {
       add_new_names(notes_.families, written_.families);
       add_texts(statements);
     }

@@ -76,6 +76,7 @@ class OracleGeneralWriter final : public RowWriter {
       const Access& row = rows[i];
       if (drops(row.op == Op::resident, "the listing of the cache (a replay will start cold)"))
         continue;
+      if (drops(row.op == Op::total, "the exact totals of the sample")) continue;
       if (drops(row.op != Op::read, "rows other than reads")) continue;
       renumber_ |= drops(keys[i].file != 0, "names of keys and files (blocks are renumbered)");
       drops(row.heap_size != row.size || row.disk_size != row.size, "heap and disk sizes");

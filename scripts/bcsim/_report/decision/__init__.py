@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from bcsim._document import Node
-from bcsim._report.decision import earlier, figures, servers
+from bcsim._report.decision import clock, earlier, figures, servers
 from bcsim._report.decision.model import Decision, read_section, read_sentence
 from bcsim._report.figures.chart import Chart
 from bcsim._report.style import Palette
@@ -28,11 +28,15 @@ def _figures(document: Node) -> dict[str, Callable[[Palette], Chart]]:
     if document["changes"]:
         changes = list(document["changes"])
         found = {"savings": partial(figures.savings, document)} if len(changes) > 1 else {}
+        if document["timeline"]:
+            found["clock"] = partial(clock.advised, document)
         if is_cluster and changes:
             found["servers"] = partial(servers.advised, changes[0])
         return found
     if not any(cache["held_out"] for cache in document["policies"]):
         found = {"hit-ratio": partial(figures.curve, document)}
+        if document["recommended"]["timeline"]:
+            found["clock"] = partial(clock.recommended, document)
         if is_cluster and document["recommended"]:
             found = {"servers": partial(servers.planned, document)} | found
         return found

@@ -1,4 +1,5 @@
-// What version 2 of the native CSV and of the bcsim format adds, in the parts that the two share.
+// What versions 2 and 3 of the native CSV and of the bcsim format add, in the parts that they
+// share.
 #pragma once
 
 #include <string>
@@ -9,7 +10,7 @@
 
 namespace bcsim {
 
-inline constexpr uint32_t newest_trace_version = 2;
+inline constexpr uint32_t newest_trace_version = 3;
 
 // Throws InputError for a version that this program cannot read.
 void require_known_version(uint64_t version);
@@ -18,9 +19,12 @@ void require_known_version(uint64_t version);
 constexpr bool is_version_2(const Access& row) {
   return row.op > Op::restart || row.details != 0 || row.family != 0;
 }
+// The oldest version that holds these rows and statements.
+uint32_t version_for(std::span<const Access> rows, const std::vector<std::string>& statements);
 
 // A statement is a line about the server, such as "release: 2.6.4" or "listed: 1".
-bool is_statement_name(std::string_view name);
+// This gives the version that has a statement of that name, or nothing.
+std::optional<uint32_t> version_of_statement(std::string_view name);
 // Throws InputError.
 void take_statement(std::string_view name, std::string_view value, ReaderContext& context);
 

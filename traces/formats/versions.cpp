@@ -1,4 +1,4 @@
-#include "traces/formats/version_2.hpp"
+#include "traces/formats/versions.hpp"
 
 #include <algorithm>
 #include <array>
@@ -79,6 +79,7 @@ void decode_family(std::string_view text, ServerSetup& setup) {
 }
 
 void encode_setup(const ServerSetup& setup, std::vector<std::string>& lines) {
+  if (!setup.name.empty()) lines.push_back("server: " + percent_encoded(setup.name));
   if (!setup.release.empty()) lines.push_back("release: " + percent_encoded(setup.release));
   for (const auto& [name, field] : memory_statements) {
     if (const auto& bytes = setup.*field) lines.push_back(fmt::format("{}: {}", name, *bytes));
@@ -101,20 +102,31 @@ void require_known_version(uint64_t version) {
   }
 }
 
-bool is_statement_name(std::string_view name) {
-  return name == "listed" || name == "release" || name == "property" || name == "family" ||
-         name == "measured" ||
-         std::ranges::count(memory_statements, name, &MemoryStatement::name) > 0;
+uint32_t version_for(std::span<const Access> rows, const std::vector<std::string>& statements) {
+  uint32_t version = 1;
+  for (const std::string& statement : statements)
+    version = std::max(version, *version_of_statement(statement.substr(0, statement.find(':'))));
+  if (std::ranges::any_of(rows, &Access::is_note)) return 3;
+  return std::max(version, std::ranges::any_of(rows, is_version_2) ? 2U : 1U);
+}
+
+std::optional<uint32_t> version_of_statement(std::string_view name) {
+  if (name == "server" || name == "totals") return 3;
+  if (name == "listed" || name == "release" || name == "property" || name == "family" ||
+      name == "measured" || std::ranges::count(memory_statements, name, &MemoryStatement::name) > 0)
+    return 2;
+  return std::nullopt;
 }
 
 void take_statement(std::string_view name, std::string_view value, ReaderContext& context) {
-  if (!is_statement_name(name)) fail("the statement {} is unknown", quoted_value(name));
+  if (!version_of_statement(name)) fail("the statement {} is unknown", quoted_value(name));
   at_place(name, [&] {
-    if (name == "listed") {
-      if (parse_flag(value)) context.set_listed();
+    if (name == "listed" || name == "totals") {
+      if (parse_flag(value)) name == "listed" ? context.set_listed() : context.set_totals();
       return;
     }
     ServerSetup part;
+    if (name == "server") part.name = percent_decoded(value);
     if (name == "release") part.release = percent_decoded(value);
     if (name == "property") decode_pair(value, part.properties);
     if (name == "measured") decode_pair(value, part.measured);
@@ -130,6 +142,7 @@ std::vector<std::string> StatementWriter::take_new() {
   std::vector<std::string> lines;
   if (!std::exchange(started_, true)) {
     if (notes_.listed) lines.emplace_back("listed: 1");
+    if (notes_.has_totals) lines.emplace_back("totals: 1");
     if (notes_.setup) encode_setup(*notes_.setup, lines);
   }
   if (notes_.setup && notes_.setup->measured != measured_) {

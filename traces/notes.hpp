@@ -1,0 +1,60 @@
+// Notes are rows that tell of the server, and never reach a cache. Sources and writers hand them
+// on, and TraceReader takes them out. They keep their figures in the fields of sizes.
+#pragma once
+
+#include <algorithm>
+
+#include "traces/rows.hpp"
+
+namespace bcsim {
+
+// A figure of a note, and the column of the native CSV that has it.
+struct NoteField {
+  Op op;
+  std::string_view column;
+  uint32_t Access::*value;
+};
+
+// A `total` also has its bytes, as its key's offset, and the observed_miss_flag if it knows its
+// misses. A `used` is untyped if the scanner stepped into the block, and did not seek.
+inline constexpr std::array<NoteField, 12> note_fields = {{
+    {Op::total, "reads", &Access::size},
+    {Op::total, "misses", &Access::heap_size},
+    {Op::used, "scanner", &Access::size},
+    {Op::used, "from", &Access::heap_size},
+    {Op::used, "to", &Access::disk_size},
+    {Op::memstore, "data_kib", &Access::size},
+    {Op::memstore, "heap_kib", &Access::heap_size},
+    {Op::memstore, "offheap_kib", &Access::disk_size},
+    {Op::flush, "data_kib", &Access::size},
+    {Op::flush, "heap_kib", &Access::heap_size},
+    {Op::flush, "offheap_kib", &Access::disk_size},
+    {Op::age, "age", &Access::size},
+}};
+
+// It is rounded up, and stops at the most that a row can hold.
+constexpr uint32_t in_kib(uint64_t bytes) {
+  return static_cast<uint32_t>(
+      std::min<uint64_t>(bytes / kib + (bytes % kib != 0 ? 1 : 0), UINT32_MAX));
+}
+
+// The reads of one family's blocks of one category since the total before, sampled or not.
+struct Total {
+  static Total in(const Access& row, BlockKey key) {
+    const bool knows_misses = (row.flags & Access::observed_miss_flag) != 0;
+    return {row.size, knows_misses ? std::optional(row.heap_size) : std::nullopt, key.offset};
+  }
+  void put_in(Access& row, BlockKey& key) const {
+    row.op = Op::total;
+    row.size = reads;
+    row.heap_size = misses.value_or(0);
+    row.flags = misses ? Access::observed_miss_flag : 0;
+    key = {bytes, 0};
+  }
+
+  uint32_t reads = 0;
+  std::optional<uint32_t> misses;
+  uint64_t bytes = 0;
+};
+
+}  // namespace bcsim
