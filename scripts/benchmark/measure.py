@@ -11,7 +11,17 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from inputs import BCSIM, RATE, ROOT, cluster_traces, csv_trace, reads_of, server_trace, zipf_trace
+from inputs import (
+    BCSIM,
+    RATE,
+    ROOT,
+    cluster_traces,
+    csv_trace,
+    day_trace,
+    reads_of,
+    server_trace,
+    zipf_trace,
+)
 from processes import Command, Cost, Job, in_turns
 
 PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
@@ -177,6 +187,22 @@ def longer_searches() -> Table:
     return table
 
 
+def range_for_twice(cost: Cost) -> str:
+    ends = cost.results[0]["runs"][0]["warm_hit_ratio"]
+    return f"{ends['low']:.2%} to {ends['high']:.2%}"
+
+
+def a_day() -> Table:
+    trace = day_trace()
+    twice = ours("combined", trace, "--l1-size", "1g", sizes=[2 * SIZE])
+    advise = on_big_server("advise", trace, long=True)
+    return [
+        ["Command", "Time and memory", "Answer"],
+        ["`run --size 32g`", cell(spent, twice), cell(range_for_twice, twice)],
+        ["`advise --size 16g`", cell(spent, advise), cell(answer, advise)],
+    ]
+
+
 def cluster() -> Table:
     def advise(*arguments: str, long: bool = False) -> Job:
         cache = ("--policy", "combined", "--l1-size", "256m", "--size", "4g")
@@ -257,6 +283,7 @@ PARTS: dict[str, Callable[[], Table]] = {
     for part in (
         searches,
         longer_searches,
+        a_day,
         cluster,
         sweep,
         single_runs,
