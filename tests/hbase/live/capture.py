@@ -33,9 +33,11 @@ class Capture:
 
 
 @contextmanager
-def capturing(server: Program, directory: Path, *flags: str) -> Iterator[Capture]:
+def capturing(
+    server: Program, directory: Path, *flags: str, java: str = "java"
+) -> Iterator[Capture]:
     """Record within the block. Ctrl-C then ends the capture."""
-    with _attaching(server, directory, *flags) as capture:
+    with _attaching(server, directory, *flags, java=java) as capture:
         capture.wait_for("RECORDING")
         yield capture
 
@@ -51,10 +53,13 @@ def capturing_all(servers: dict[Path, Program]) -> Iterator[None]:
 
 
 @contextmanager
-def _attaching(server: Program, directory: Path, *flags: str) -> Iterator[Capture]:
+def _attaching(
+    server: Program, directory: Path, *flags: str, java: str = "java"
+) -> Iterator[Capture]:
     pid = str(server.process.pid)
-    command = ["java", "-jar", str(AGENT_JAR), "--pid", pid, "-o", str(directory)]
-    command += ["--duration", "1d", *flags]
+    command = [java, "-jar", str(AGENT_JAR), "--pid", pid, "-o", str(directory)]
+    # Left to choose, the agent would sample a capture that may last a day.
+    command += ["--duration", "1d", *(flags or ("--sample", "1"))]
     with (
         Path(f"{directory}.log").open("w") as log,
         subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=_hear_ctrl_c) as process,

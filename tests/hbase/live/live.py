@@ -14,6 +14,8 @@ import cluster
 import cold
 import cost
 import cycles
+import releases
+import sampled
 import steps
 import timed
 import warm
@@ -21,7 +23,19 @@ import what_ifs
 from server import ROOT, ExperimentError, HBase
 
 # Only the first needs a quiet machine.
-EXPERIMENTS = ("cost", "warm", "timed", "what-ifs", "advice", "steps", "cycles", "cold", "cluster")
+EXPERIMENTS = (
+    "cost",
+    "warm",
+    "timed",
+    "what-ifs",
+    "advice",
+    "steps",
+    "cycles",
+    "cold",
+    "cluster",
+    "sampled",
+    "releases",
+)
 
 
 def main() -> int:
@@ -30,10 +44,13 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
     parser.add_argument("--hbase", default="2.6.4-hadoop3", help="Maven version of hbase-server")
     parser.add_argument("--rounds", type=int, default=40, help="of about a second each, for cost")
-    parser.add_argument("--sample", default="1", help="the agent's sample rate, for cost")
+    parser.add_argument("--java-8", metavar="JAVA", help="the `java` of a JDK 8, for releases")
     options = parser.parse_args()
     if options.rounds < 2:
         parser.error("--rounds must be at least 2")
+
+    if "releases" in options.only and not options.java_8:
+        parser.error("releases needs --java-8; give that, or name other experiments with --only")
 
     (ROOT / "results").mkdir(exist_ok=True)
     output = Path(tempfile.mkdtemp(prefix="live-", dir=ROOT / "results"))
@@ -43,12 +60,14 @@ def main() -> int:
         "warm": lambda: warm.run(hbase),
         "timed": lambda: timed.run(hbase),
         "cycles": lambda: cycles.run(hbase),
-        "cost": lambda: cost.run(hbase, options.rounds, options.sample),
+        "cost": lambda: cost.run(hbase, options.rounds),
         "what-ifs": lambda: what_ifs.run(hbase),
         "advice": lambda: what_ifs.run_advice(hbase),
         "steps": lambda: steps.run(hbase),
         "cold": lambda: cold.run(hbase),
         "cluster": lambda: cluster.run(hbase),
+        "sampled": lambda: sampled.run(hbase),
+        "releases": lambda: releases.run(hbase, options.java_8),
     }
     try:
         hbase.build()

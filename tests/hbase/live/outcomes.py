@@ -9,6 +9,8 @@ from typing import Any
 
 from server import HEAP_MIB, ROOT, ExperimentError
 
+BCSIM = os.environ.get("BCSIM", ROOT / "build" / "bcsim")
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -59,10 +61,12 @@ class Outcome:
     reads: int
 
     @classmethod
-    def counted(cls, counters: dict[str, int]) -> "Outcome":
+    def counted(cls, counters: dict[str, int], counts_rechecks: bool = True) -> "Outcome":
         """Return what HBase's own counters say."""
         # A reader asks again before it caches a block, and CombinedBlockCache counts both misses.
-        repeats = counters["caching_misses"] // 2 if counters["tiers"] == 2 else 0
+        repeats = (
+            counters["caching_misses"] // 2 if counts_rechecks and counters["tiers"] == 2 else 0
+        )
         return cls(counters["hits"], counters["hits"] + counters["misses"] - repeats)
 
     @classmethod
@@ -81,8 +85,7 @@ class Outcome:
 
 def call_bcsim(*words: str | Path, codes: tuple[int, ...] = (0,)) -> tuple[int, Any]:
     """Return the exit code, which must be among `codes`, and the JSON."""
-    bcsim = os.environ.get("BCSIM", ROOT / "build" / "bcsim")
-    done = subprocess.run([bcsim, *words, "--json"], capture_output=True, text=True, check=False)
+    done = subprocess.run([BCSIM, *words, "--json"], capture_output=True, text=True, check=False)
     if done.returncode not in codes or not done.stdout:
         raise ExperimentError(done.stderr)
     return done.returncode, json.loads(done.stdout)
@@ -91,6 +94,12 @@ def call_bcsim(*words: str | Path, codes: tuple[int, ...] = (0,)) -> tuple[int, 
 def ask_bcsim(command: str, trace: Path, *options: str) -> Any:
     """Return that command's JSON."""
     return call_bcsim(command, trace, *options)[1]
+
+
+def converted(trace: Path) -> list[str]:
+    """Return the lines of the trace as native CSV."""
+    command = [BCSIM, "convert", trace, "-o", "-"]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
 
 
 def simulate(trace: Path, *options: str) -> Any:

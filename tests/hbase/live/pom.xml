@@ -53,4 +53,25 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- The other programs need Java 17 and a recent HBase. -->
+      <id>any-release</id>
+      <properties>
+        <maven.compiler.release>8</maven.compiler.release>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <configuration>
+              <includes><include>**/AnyRelease.java</include></includes>
+              <compilerArgs combine.self="override"><arg>-implicit:class</arg></compilerArgs>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

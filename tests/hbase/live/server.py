@@ -36,8 +36,9 @@ JVM = (
     "-XX:+UseG1GC",
     "-Djava.net.preferIPv4Stack=true",
     "-Dorg.apache.hbase.thirdparty.io.netty.tryReflectionSetAccessible=true",
-    *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in OPENED),
 )
+OPENS = tuple(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in OPENED)
+MAVEN = ("mvn", "--batch-mode", "--quiet", "--file")
 
 
 class ExperimentError(Exception):
@@ -112,12 +113,21 @@ class HBase:
 
     version: str
     output: Path
+    # If given, this `java` runs the programs.
+    java_8: str | None = None
 
     def build(self) -> None:
         """Build the agent as users get it, and the programs against this release."""
-        maven = ["mvn", "--batch-mode", "--quiet", "--file"]
-        subprocess.run([*maven, AGENT, "package", "-DskipTests"], check=True)
-        subprocess.run([*maven, HERE, "compile", f"-Dhbase.version={self.version}"], check=True)
+        subprocess.run([*MAVEN, AGENT, "package", "-DskipTests"], check=True)
+        self._compile()
+
+    def build_for_any_release(self) -> None:
+        """Build only the program that every release and Java 8 can run."""
+        self._compile("--activate-profiles=any-release")
+
+    def _compile(self, *flags: str) -> None:
+        version = f"-Dhbase.version={self.version}"
+        subprocess.run([*MAVEN, HERE, "compile", version, *flags], check=True)
 
     @contextmanager
     def server(
@@ -163,7 +173,8 @@ class HBase:
         target = HERE / "target" / self.version
         class_path = f"{target / 'classes'}:{(target / 'classpath').read_text()}"
         log = self.output / f"{name}.log"
-        command = ["java", *JVM, "-cp", class_path, *main]
+        java = [self.java_8] if self.java_8 else ["java", *OPENS]
+        command = [*java, *JVM, "-cp", class_path, *main]
         pipe = subprocess.PIPE
         with (
             log.open("w") as errors,

@@ -41,7 +41,12 @@ final class Alternation {
   }
 
   /** The JVM's own threads, which compile and collect, are not among those that it sums. */
-  Map<String, Object> run(int slices) throws IllegalAccessException, InterruptedException {
+  Map<String, Object> run(int slices, double sampleRate)
+      throws ReflectiveOperationException, InterruptedException {
+    // This is what the agent does when it lowers the rate, so one warm server measures every rate.
+    Method setRate = recording.getClass().getDeclaredMethod("lowerSampleRate", double.class);
+    setRate.setAccessible(true);
+    setRate.invoke(recording, sampleRate);
     long[] agent = threadIds(true);
     long[] server = threadIds(false);
     Sum on = new Sum();

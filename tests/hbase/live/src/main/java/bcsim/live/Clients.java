@@ -113,6 +113,7 @@ public final class Clients implements Program {
         case EVENTS -> scan(table, random.nextInt(rows - SCAN_ROWS));
         case MEDIA -> get(table, 1, () -> random.nextInt(rows));
         case SESSIONS -> get(table, load.getsPerRequest(), () -> random.nextInt(rows));
+        case ARCHIVE -> find(table, load.getsPerRequest(), () -> popularRow(rows, random.nextDouble()));
         default -> get(table, load.getsPerRequest(), () -> popularRow(rows, random.nextDouble()));
       }
     } catch (IOException | RuntimeException fault) {
@@ -127,6 +128,16 @@ public final class Clients implements Program {
     List<Get> gets = IntStream.generate(rows).limit(count).mapToObj(Dataset::newest).toList();
     for (Result result : table.get(gets)) {
       if (result.isEmpty()) {
+        throw new IOException("a row of " + table.getName() + " is missing");
+      }
+    }
+  }
+
+  /** It reads the same blocks as {@link #get}, but no value comes back. */
+  private static void find(Table table, int count, IntSupplier rows) throws IOException {
+    List<Get> gets = IntStream.generate(rows).limit(count).mapToObj(Dataset::newest).toList();
+    for (boolean exists : table.exists(gets)) {
+      if (!exists) {
         throw new IOException("a row of " + table.getName() + " is missing");
       }
     }

@@ -2,7 +2,6 @@ package bcsim.live;
 
 import java.util.Map;
 import org.apache.hadoop.hbase.io.hfile.BlockCache;
-import org.apache.hadoop.hbase.io.hfile.CacheStats;
 import org.apache.hadoop.hbase.metrics.BaseSourceImpl;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 
@@ -11,16 +10,9 @@ final class Counters {
   private Counters() {}
 
   static Map<String, Long> of(BlockCache cache) {
-    BlockCache[] tiers = cache.getBlockCaches();
-    CacheStats stats = cache.getStats();
-    return Map.of(
-        "tiers", tiers == null ? 1L : tiers.length,
-        "first_tier_bytes", (tiers == null ? cache : tiers[0]).getMaxSize(),
-        "hits", stats.getHitCount(),
-        "misses", stats.getMissCount(),
-        "caching_misses", stats.getMissCachingCount(),
-        "failed_inserts", stats.getFailedInserts(),
-        "file_reads", fileReads());
+    Map<String, Long> counters = CacheCounters.of(cache);
+    counters.put("file_reads", fileReads());
+    return counters;
   }
 
   /** HBase times every block that it reads from a file, except for a compaction. */

@@ -17,7 +17,7 @@ import org.apache.hadoop.hbase.io.compress.Compression;
 import org.apache.hadoop.hbase.io.encoding.DataBlockEncoding;
 import org.apache.hadoop.hbase.util.Bytes;
 
-/** The tables: one region and one family each, with generated rows. About 480 MB in all. */
+/** The tables: one region and one family each, with generated rows. All but ARCHIVE are small. */
 enum Dataset {
   USERS("users", 240_000, 250, 8, family -> family),
   EVENTS("events", 200_000, 1000, 64, family -> family),
@@ -35,17 +35,19 @@ enum Dataset {
               .setCacheDataOnWrite(true)),
   SESSIONS("sessions", 16_000, 500, 8, family -> family),
   INVOICES("invoices", 12_000, 3000, 16, family -> family),
-  ORDERS("orders", 12_000, 3000, 16, family -> family.setCompressionType(Compression.Algorithm.GZ));
+  ORDERS("orders", 12_000, 3000, 16, family -> family.setCompressionType(Compression.Algorithm.GZ)),
+  /** It has 6 GiB in blocks of eight rows. */
+  ARCHIVE("archive", 786_432, 8160, 64, family -> family.setCompressionType(Compression.Algorithm.GZ));
 
-  private static final byte[] FAMILY = Bytes.toBytes("f");
-  private static final byte[] COLUMN = Bytes.toBytes("v");
+  static final byte[] FAMILY = Bytes.toBytes("f");
+  static final byte[] COLUMN = Bytes.toBytes("v");
 
   /** Far below the memstore's limit, so that HBase never chooses the moment of a flush. */
   private static final int BYTES_PER_FLUSH = 70_000_000;
 
   final TableName table;
   final int rows;
-  private final int valueBytes;
+  final int valueBytes;
   private final int blockKiB;
   private final UnaryOperator<ColumnFamilyDescriptorBuilder> options;
 

@@ -2,6 +2,8 @@ package bcsim.live;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
@@ -34,11 +36,11 @@ final class Site {
   }
 
   static Connection connect(int zooKeeperPort) throws IOException {
-    return connect(zooKeeperPort, Map.of());
+    return connect(zooKeeperPort, Collections.emptyMap());
   }
 
   static Connection connectWithoutRetries(int zooKeeperPort) throws IOException {
-    return connect(zooKeeperPort, Map.of("hbase.client.retries.number", "0"));
+    return connect(zooKeeperPort, Collections.singletonMap("hbase.client.retries.number", "0"));
   }
 
   private static Connection connect(int zooKeeperPort, Map<String, String> settings)
@@ -55,7 +57,9 @@ final class Site {
     conf.set("hbase.zookeeper.property.clientPortAddress", LOOPBACK);
     conf.set("hbase.master.hostname", "localhost");
     conf.set("hbase.unsafe.regionserver.hostname", "localhost");
-    for (String role : List.of("master", "regionserver")) {
+    // This is that key's name before 2.4.
+    conf.set("hbase.regionserver.hostname", "localhost");
+    for (String role : Arrays.asList("master", "regionserver")) {
       conf.set("hbase." + role + ".ipc.address", LOOPBACK);
       conf.setInt("hbase." + role + ".port", 0);
       conf.setInt("hbase." + role + ".info.port", -1);

@@ -24,11 +24,15 @@ public final class Standalone implements Program {
       case "port":
         return server.zooKeeperPort;
       case "alternate":
-        return new Alternation(server.blockCache().getStats()::getHitCount).run(arguments.nextInt());
+        return new Alternation(server.blockCache().getStats()::getHitCount)
+            .run(arguments.nextInt(), Double.parseDouble(arguments.next()));
       case "threads":
         return Thread.getAllStackTraces().keySet().stream().map(Standalone::describe).toList();
       case "load":
         Dataset.valueOf(arguments.next()).load(server.connection);
+        return counters();
+      case "load-archive":
+        Archive.load(server);
         return counters();
       case "update":
         Dataset.valueOf(arguments.next()).update(server.connection, arguments.nextInt());
