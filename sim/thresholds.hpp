@@ -30,6 +30,8 @@ inline constexpr double unlike_gains = 0.25;
 // A range spans this many standard errors of a sample's misses. Two would do, but the sampled
 // blocks also change each other's misses.
 inline constexpr double standard_errors = 3;
+// A tier whose evictions are below this share of all misses cannot move them, however small it is.
+inline constexpr double negligible_share_of_misses = 0.01;
 // A sample moves even a saving of nothing, as much as it would move a saving of this share.
 inline constexpr double least_sampled_saving = 0.02;
 // The start no longer matters once it leaves this share of the misses in doubt, or `wide_range`.

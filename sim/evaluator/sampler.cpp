@@ -10,6 +10,8 @@ namespace bcsim {
 namespace {
 
 constexpr double least_sampled_blocks = 128;
+// This holds eight of the largest index or bloom blocks.
+constexpr double least_index_bytes = mib;
 // Room passes between size classes a whole bucket at a time, which is too coarse a step with fewer.
 constexpr double least_buckets = 16;
 // Without imitation every class keeps a bucket. With fewer, that reserve is over 5% of the cache.
@@ -64,7 +66,8 @@ Sampler::Fit Sampler::faithful_fit(const Run& run, double rate) const {
   return {run, 1, last_flaw};
 }
 
-std::string_view Sampler::flaw(const Run& shrunk, double typical_block_size) {
+std::string_view Sampler::flaw(const Run& shrunk, double typical_block_size,
+                               bool first_tier_misses) {
   const double buckets = shrunk.buckets() * shrunk.conditions.sample_rate;
   const auto classes = static_cast<double>(shrunk.empty_state.tiers.back().classes.size());
   if (buckets > 0 &&
@@ -72,7 +75,12 @@ std::string_view Sampler::flaw(const Run& shrunk, double typical_block_size) {
           (shrunk.conditions.imitates_buckets ? least_buckets : least_buckets_per_class * classes))
     return "BucketCache would have too few buckets";
   for (const TierState& tier : shrunk.empty_state.tiers) {
-    if (static_cast<double>(tier.space.total()) < least_sampled_blocks * typical_block_size)
+    const bool may_be_small = !first_tier_misses && shrunk.about().splits_by_type &&
+                              shrunk.conditions.imitates_buckets &&
+                              &tier == &shrunk.empty_state.tiers.front();
+    const double least = least_sampled_blocks * typical_block_size;
+    if (static_cast<double>(tier.space.total()) <
+        (may_be_small ? std::min(least, least_index_bytes) : least))
       return "the cache would hold too few blocks";
   }
   return {};

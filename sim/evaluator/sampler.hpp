@@ -29,7 +29,9 @@ class Sampler {
   Fit faithful_fit(const Run& run, double rate) const;
 
   // Why this shrunken cache is too small to stand for the real one; empty if it is not.
-  static std::string_view flaw(const Run& shrunk, double typical_block_size);
+  // A first tier for index and bloom blocks may be far smaller if it hardly ever misses.
+  static std::string_view flaw(const Run& shrunk, double typical_block_size,
+                               bool first_tier_misses = true);
 
  private:
   std::vector<uint64_t> sorted_;  // the sort key in the high half, and the block's id in the low

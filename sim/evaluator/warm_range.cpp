@@ -66,7 +66,12 @@ Warm WarmRange::of(const Run& run, const RunResult& result) const {
 
   Warm warm{.reads_to_settle = reads_to_settle(uncertainty, static_cast<double>(start_.reads()),
                                                ratio(fewest, reads))};
-  if (sample_rate_ < 1) warm.sample_flaw = Sampler::flaw(run, mean_block_size_);
+  if (sample_rate_ < 1) {
+    const bool first_tier_misses =
+        result.tiers.empty() ||
+        ratio(result.tiers.front().blocks.evicted, misses) > threshold::negligible_share_of_misses;
+    warm.sample_flaw = Sampler::flaw(run, mean_block_size_, first_tier_misses);
+  }
   // The real cache loses less of its room to buckets that are nearly empty, and at best misses only
   // first reads.
   if (!warm.sample_flaw.empty() && !run.empty_state.tiers.back().classes.empty())

@@ -9,8 +9,11 @@ namespace {
 constexpr uint64_t least_reads_to_sample = 2'000'000;
 // With this many, an estimate of the misses is within about one part in a hundred.
 constexpr double least_sampled_blocks = 20'000;
-// A larger sample saves too little to repay the pass that draws it.
-constexpr double highest_rate = 0.125;
+
+// A larger sample saves too little to be worth its error, unless the trace is very long.
+double highest_rate(const TraceSummary& trace) {
+  return trace.reads < 10 * least_reads_to_sample ? 0.125 : 0.5;
+}
 
 // Each usual step divides the next, so that the timelines of any two servers add up.
 Nanos stretch_of(const TraceSummary& trace, Nanos peak) {
@@ -39,7 +42,7 @@ Member::Member(size_t number, const Input& input, Survey survey)
     : number_(number), input_(input), survey_(std::move(survey)) {
   survey_.census.server = name();
   if (trace().reads < least_reads_to_sample || experiment().measuring.timed) return;
-  for (double rate = highest_rate;
+  for (double rate = highest_rate(trace());
        rate * static_cast<double>(trace().blocks) >= least_sampled_blocks; rate /= 2)
     least_rate_ = rate;
 }
@@ -51,9 +54,10 @@ Expected<Run> Member::run_of(const ServerConfig& config) const {
 double Member::least_sample(const ServerConfig& config) const {
   if (!is_slow()) return 1;
   const Expected<Run> run = run_of(config);
-  for (double rate = least_rate_; run && rate <= highest_rate; rate *= 2) {
+  for (double rate = least_rate_; run && rate <= highest_rate(trace()); rate *= 2) {
     const Expected<Run> shrunk = resolve(*run, run->conditions.sampled(rate));
-    if (shrunk && Sampler::flaw(*shrunk, survey_.typical_block_size).empty()) return rate;
+    // An estimate only guides a search, so it may be rough in the first tier.
+    if (shrunk && Sampler::flaw(*shrunk, survey_.typical_block_size, false).empty()) return rate;
   }
   return 1;
 }
