@@ -7,6 +7,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.nio.file.Files;
+import java.util.Arrays;
 import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 
@@ -15,7 +16,8 @@ import java.util.concurrent.TimeUnit;
  * the file and takes the hooks out. It keeps its own time, so it does not need the command.
  */
 final class AttachedCapture implements Sink {
-  private static final long REPORT_NANOS = TimeUnit.SECONDS.toNanos(1);
+  /** The totals come no more often, and a report costs as much as a small sample's rows. */
+  private static final long REPORT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private final Options options;
   private final RegionServer server;
@@ -51,10 +53,14 @@ final class AttachedCapture implements Sink {
   }
 
   @Override
-  public void open() throws IOException, NoSuchMethodException {
+  public void open() throws IOException, ReflectiveOperationException {
     status.set(Text.RELEASE, server.release);
     status.set(Figure.CACHE_BYTES, server.cache.getMaxSize());
     Causes.configure(server);
+    // Server threads would wait for each other while the first of them set these classes up.
+    for (Class<?> type : Arrays.asList(Internals.class, CellPosition.class, BlockSizes.class)) {
+      Class.forName(type.getName());
+    }
     hooks = Hooks.attach(instrumentation);
     if (recorder.fault() == null) {
       String name = TraceDirectory.traceName(directory.lastNumber() + 1, ".bcap");
@@ -97,6 +103,7 @@ final class AttachedCapture implements Sink {
       }
       recorder.lowerSampleRate(rate);
       recorder.log("lowered the sample rate to " + rate + ", to fit the disk");
+      report(status.phase());
     }
   }
 

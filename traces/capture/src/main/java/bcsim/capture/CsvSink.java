@@ -2,7 +2,7 @@ package bcsim.capture;
 
 import java.io.IOException;
 
-/** What {@code -javaagent} writes by default: version 1 of the native CSV, for as long as the JVM runs. */
+/** What {@code -javaagent} writes by default: version 1 of the native CSV, until the JVM ends. */
 final class CsvSink implements Sink {
   private final Options options;
   private final CsvBuffer csv =

@@ -1,5 +1,6 @@
 package bcsim.capture;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hbase.io.hfile.BlockCacheKey;
 import org.apache.hadoop.hbase.io.hfile.BlockType.BlockCategory;
@@ -19,10 +20,13 @@ import org.apache.hadoop.hbase.util.Bytes;
 public final class Probe {
   private static final ThreadLocal<Probe> CURRENT = ThreadLocal.withInitial(Probe::new);
   private static final long NOT_ASKED = -1;
+  private static final AtomicInteger THREADS = new AtomicInteger();
 
   public final FileProbe files = new FileProbe();
   public final FlushProbe flushes = new FlushProbe();
   public final TimeProbe times = new TimeProbe();
+
+  private final int stripe = Math.floorMod(THREADS.getAndIncrement(), ReadCounts.STRIPES);
 
   /** The store of a read that HBase does not count, which is a prefetch and thus an insert. */
   private Store prefetching;
@@ -33,6 +37,11 @@ public final class Probe {
   private boolean caching;
   private boolean hit;
   private boolean untyped;
+
+  // A thread mostly reads from the store that it read from last, which saves looking it up.
+  private CacheConfig lastConfig;
+  private Store lastStore;
+  private int lastGeneration;
 
   private boolean changing;
   private long fetchStart;
@@ -91,10 +100,10 @@ public final class Probe {
       return;
     }
     Recorder recorder = Agent.recorder();
-    Store store = recorder.stores.of(config, path);
+    Store store = storeOf(recorder.stores, config, path);
     BlockCategory category = block.getBlockType().getCategory();
     int size = BlockSizes.serialized(block);
-    store.counts.add(ReadCounts.Category.of(category), hit, size);
+    store.counts.add(stripe, ReadCounts.Category.of(category), hit, size);
     if (recorder.isSampled(file, asked)) {
       Row row = new Row(System.nanoTime(), Row.Op.READ, file, asked);
       describe(row, block, size, config.isInMemory(), store);
@@ -104,6 +113,15 @@ public final class Probe {
       row.untyped = untyped;
       recorder.offer(row);
     }
+  }
+
+  private Store storeOf(Stores stores, CacheConfig config, Path path) {
+    if (config != lastConfig || stores.generation != lastGeneration) {
+      lastStore = stores.of(config, path);
+      lastConfig = lastStore == stores.unknown ? null : config;
+      lastGeneration = stores.generation;
+    }
+    return lastStore;
   }
 
   /** Like the other changes, returns null if the call is within another and needs no end. */

@@ -1,10 +1,13 @@
 package bcsim.capture;
 
-import java.util.Arrays;
-import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.atomic.AtomicLongArray;
 import org.apache.hadoop.hbase.io.hfile.BlockType.BlockCategory;
 
-/** Counts all the reads of one store, sampled or not, by the category of their blocks. */
+/**
+ * Counts all the reads of one store, sampled or not, by the category of their blocks. Each thread
+ * keeps to one stripe. LongAdders would cost several times as much: their threads share cache lines
+ * until two collide, and each adder is a chain of objects.
+ */
 final class ReadCounts {
   /** The binary form stores the ordinals. */
   enum Category {
@@ -30,44 +33,48 @@ final class ReadCounts {
     long bytes;
   }
 
-  /** Hits are counted in place of reads, so that no snapshot has more misses than reads. */
-  private static final class Counter {
-    final LongAdder hits = new LongAdder();
-    final LongAdder misses = new LongAdder();
-    final LongAdder bytes = new LongAdder();
+  /** Two running threads seldom share one of this many, and a store still takes only 2 KiB. */
+  static final int STRIPES = 16;
 
-    long hitsTaken;
-    long missesTaken;
-    long bytesTaken;
-  }
+  /** A stripe fills two cache lines. */
+  private static final int STRIPE_LONGS = 16;
 
-  private final Counter[] counters = new Counter[Category.values().length];
+  // Hits are counted in place of reads, so that no snapshot has more misses than reads.
+  private static final int HITS = 0;
+  private static final int MISSES = 1;
+  private static final int BYTES = 2;
+  private static final int FIGURES = 3;
 
-  ReadCounts() {
-    Arrays.setAll(counters, category -> new Counter());
-  }
+  private final AtomicLongArray counts = new AtomicLongArray(STRIPES * STRIPE_LONGS);
+  private final long[] taken = new long[STRIPE_LONGS];
 
-  void add(Category category, boolean hit, int bytes) {
-    Counter counter = counters[category.ordinal()];
-    counter.bytes.add(bytes);
-    (hit ? counter.hits : counter.misses).increment();
+  void add(int stripe, Category category, boolean hit, int bytes) {
+    int first = stripe * STRIPE_LONGS + category.ordinal() * FIGURES;
+    counts.getAndAdd(first + BYTES, bytes);
+    counts.getAndIncrement(first + (hit ? HITS : MISSES));
   }
 
   /** Returns null if there was no read since the previous call. It is for the writer only. */
   Gain take(Store store, Category category) {
-    Counter counter = counters[category.ordinal()];
+    int first = category.ordinal() * FIGURES;
     Gain gain = new Gain();
-    gain.hits = counter.hits.sum() - counter.hitsTaken;
-    gain.misses = counter.misses.sum() - counter.missesTaken;
+    gain.hits = take(first + HITS);
+    gain.misses = take(first + MISSES);
     if (gain.hits + gain.misses == 0) {
       return null;
     }
-    gain.bytes = counter.bytes.sum() - counter.bytesTaken;
+    gain.bytes = take(first + BYTES);
     gain.store = store;
     gain.category = category;
-    counter.hitsTaken += gain.hits;
-    counter.missesTaken += gain.misses;
-    counter.bytesTaken += gain.bytes;
+    return gain;
+  }
+
+  private long take(int figure) {
+    long gain = -taken[figure];
+    for (int stripe = 0; stripe < STRIPES; stripe++) {
+      gain += counts.get(stripe * STRIPE_LONGS + figure);
+    }
+    taken[figure] += gain;
     return gain;
   }
 }

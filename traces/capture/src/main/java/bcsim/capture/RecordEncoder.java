@@ -46,6 +46,10 @@ final class RecordEncoder {
   private int lastFileNumber;
   private long lastMicros;
 
+  // A get's rows come together and are of one file, so most need no lookup.
+  private String lastName;
+  private KnownFile lastFile;
+
   /** A table and its clones share files, so a name has a number for each store. */
   private static final class KnownFile {
     final int number;
@@ -249,9 +253,17 @@ final class RecordEncoder {
 
   /** Numbers start at 1. A file gets a new one if it was forgotten, and for each of its stores. */
   private int fileNumber(Row row) {
+    if (row.file != lastName || row.store != lastFile.store) {
+      lastFile = knownFile(row);
+      lastName = row.file;
+    }
+    return lastFile.number;
+  }
+
+  private KnownFile knownFile(Row row) {
     for (KnownFile known = files.get(row.file); known != null; known = known.earlier) {
       if (row.store == null || row.store.equals(known.store)) {
-        return known.number;
+        return known;
       }
     }
     if (++lastFileNumber % MAX_REMEMBERED_FILES == 0) {
@@ -262,7 +274,7 @@ final class RecordEncoder {
     frame.putText(row.file);
     frame.putText(row.store == null ? "" : row.store.table);
     frame.putText(row.store == null ? "" : row.store.family);
-    return lastFileNumber;
+    return files.get(row.file);
   }
 
   private int storeNumber(Store store) {

@@ -1,6 +1,5 @@
 package bcsim.capture;
 
-import java.util.Queue;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
@@ -30,7 +29,7 @@ final class Recorder {
 
   // Set before the first change of state, which publishes it. A call that was hooked during a
   // capture may end after it, and offer its row to a recorder that was never opened.
-  private Queue<Row> buffer = new MpscAtomicArrayQueue<>(2);
+  private MpscAtomicArrayQueue<Row> buffer = new MpscAtomicArrayQueue<>(2);
 
   private volatile double sampleRate;
 
@@ -98,6 +97,10 @@ final class Recorder {
     if (!buffer.offer(row)) {
       dropped.increment();
     }
+  }
+
+  int capacity() {
+    return buffer.capacity();
   }
 
   /** The oldest row, or null. For the writer only. */

@@ -10,11 +10,16 @@ import java.util.concurrent.atomic.AtomicInteger;
  * the source table. But all readers of one region's family share a CacheConfig, which is the key.
  */
 final class Stores {
-  /** This bounds the memory. The reads of further stores are counted as unknown. */
-  private static final int MAX_COUNTED = 1 << 14;
+  /** This bounds the counts at about 10 MB. The reads of further stores are counted as unknown. */
+  private static final int MAX_COUNTED = 1 << 12;
 
   /** That is room for about 10,000 families of regions. Any more are told by their paths. */
   private static final int CONFIG_BITS = 15;
+
+  private static final AtomicInteger GENERATIONS = new AtomicInteger();
+
+  /** This tells one capture's stores from the next's, without keeping either in memory. */
+  final int generation = GENERATIONS.incrementAndGet();
 
   /** Unlike a ConcurrentHashMap, it takes no lock for a put. */
   private final ConcurrentMap<String, Store> byName = new ConcurrentSkipListMap<>();

@@ -6,10 +6,13 @@ import java.util.concurrent.locks.LockSupport;
 
 /** The agent's one thread, which moves rows to a sink. It polls, so no server thread wakes it. */
 final class TraceWriter extends Thread {
-  private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+  private static final long BUSY_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
-  /** A sample fills the buffer more slowly, so the thread wakes less often. It still obeys soon. */
-  private static final long MAX_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+  /** With few rows, waking is most of the thread's cost. The buffer holds this long of a burst. */
+  private static final long QUIET_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+
+  /** It is quiet if the longer wait would fill less of the buffer than this. */
+  private static final double QUIET_SHARE_OF_BUFFER = 0.125;
 
   private static final long FLUSH_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long FINISH_MILLIS = 5000;
@@ -20,6 +23,8 @@ final class TraceWriter extends Thread {
   private final Thread shutdownHook = new Thread(this::finish, "bcsim-capture-shutdown");
 
   private long lastFlush = System.nanoTime();
+  private long waitNanos = BUSY_POLL_NANOS;
+  private long rowsSinceWait;
 
   TraceWriter(Recorder recorder, TraceDirectory directory, Sink sink) {
     super("bcsim-capture");
@@ -68,11 +73,19 @@ final class TraceWriter extends Thread {
     recorder.log("capturing into " + directory.path);
     while (!recorder.isOff() && !sink.isDone()) {
       if (!step()) {
-        LockSupport.parkNanos((long) Math.min(MAX_POLL_NANOS, POLL_NANOS / recorder.sampleRate()));
+        waitForRows();
       }
     }
     recorder.turnOff();
     writeEverything();
+  }
+
+  private void waitForRows() {
+    double expected = (double) rowsSinceWait * QUIET_POLL_NANOS / waitNanos;
+    boolean quiet = expected < QUIET_SHARE_OF_BUFFER * recorder.capacity();
+    waitNanos = quiet ? QUIET_POLL_NANOS : BUSY_POLL_NANOS;
+    rowsSinceWait = 0;
+    LockSupport.parkNanos(waitNanos);
   }
 
   /** Returns whether more rows may be waiting. */
@@ -105,6 +118,7 @@ final class TraceWriter extends Thread {
   /** Returns whether it stopped because the sink is full. */
   private boolean fill() {
     for (Row row = recorder.poll(); row != null; row = recorder.poll()) {
+      rowsSinceWait++;
       if (sink.add(row)) {
         return true;
       }

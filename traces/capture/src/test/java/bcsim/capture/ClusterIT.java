@@ -143,7 +143,7 @@ class ClusterIT {
 
   @Test
   void theMemStoresPeakIsKeptThoughItWasFlushed() {
-    long peak = rows("memstore", "").mapToLong(row -> Long.parseLong(row.get("data_kib"))).max().getAsLong();
+    long peak = cells("memstore", "", "data_kib").stream().mapToLong(Long::parseLong).max().orElse(0);
     // It held one cell of 3 MiB for a second, and two for a moment.
     assertTrue(peak >= 3 * 1024 && peak < 7 * 1024, "" + peak);
   }

@@ -130,7 +130,8 @@ public final class ClusterScenario {
     get("plain", 3);
     get("plain", 8);
     try (Table table = table("plain");
-        ResultScanner scanner = table.getScanner(new Scan().withStartRow(key(6)).withStopRow(key(10)))) {
+        ResultScanner scanner =
+            table.getScanner(new Scan().withStartRow(key(6)).withStopRow(key(10)))) {
       scanner.next(ROWS);
     }
     try (Table table = table("indexed");

@@ -190,7 +190,8 @@ class CommandIT {
     Traces.await(() -> command.errors().contains("Now sampling"));
     order("cycle 10000 200");
     assertTrue(interrupt(command).output().contains("20,000 reads, 99.00% hits"), command.output());
-    double rate = Double.parseDouble(Status.load(new TraceDirectory(chosen)).get(Status.Text.SAMPLE_RATE));
+    Status status = Status.load(new TraceDirectory(chosen));
+    double rate = Double.parseDouble(status.get(Status.Text.SAMPLE_RATE));
     assertTrue(rate < 1);
     assertSampleOfCycles(chosen, rate, 200);
 

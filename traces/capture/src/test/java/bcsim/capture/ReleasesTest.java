@@ -93,7 +93,8 @@ class ReleasesTest {
       for (Member member : Member.values()) {
         for (Place place : member.places) {
           boolean absent =
-              Stream.of(ABSENT).anyMatch(row -> place.toString().matches(row[0]) && release.matches(row[1]));
+              Stream.of(ABSENT)
+                  .anyMatch(row -> place.toString().matches(row[0]) && release.matches(row[1]));
           if (place.existsIn(classes) == absent) {
             wrong.add((absent ? "has " : "lacks ") + place);
           }

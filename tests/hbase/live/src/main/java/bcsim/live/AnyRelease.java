@@ -105,7 +105,8 @@ public final class AnyRelease implements Program {
 
   private void load(TableName name, ColumnFamilyDescriptorBuilder family) throws IOException {
     try (Admin admin = connection.getAdmin()) {
-      admin.createTable(TableDescriptorBuilder.newBuilder(name).setColumnFamily(family.build()).build());
+      admin.createTable(
+          TableDescriptorBuilder.newBuilder(name).setColumnFamily(family.build()).build());
     }
     write(name, ROWS);
   }

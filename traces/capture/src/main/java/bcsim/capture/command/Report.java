@@ -107,7 +107,8 @@ final class Report {
     if (status.get(Figure.DROPPED_ROWS) > 0) {
       text.append(
           format(
-              "Warning: %,d rows were lost, as the disk fell behind. Raise --buffer, or use --sample.%n",
+              "Warning: %,d rows were lost, as the disk fell behind. Raise --buffer, or lower"
+                  + " --sample.%n",
               status.get(Figure.DROPPED_ROWS)));
     }
     text.append(

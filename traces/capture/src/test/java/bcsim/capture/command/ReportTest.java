@@ -32,7 +32,8 @@ class ReportTest {
         asList(
             "The 8.0 GiB cache held 5 blocks at the start.",
             "  Up to 8.0 GiB: the capture gives hit ratios, with no warm-up.",
-            "  Larger: it gives a range, since a larger cache would have held blocks that this one had lost.",
+            "  Larger: it gives a range, since a larger cache would have held blocks that this one"
+                + " had lost.",
             "  A longer capture narrows the range."),
         asList(summary("1.0").split("\n\n")[1].split("\n")));
   }
@@ -43,7 +44,8 @@ class ReportTest {
     assertTrue(enough.contains("1% of the blocks, which speaks for caches from about 6.3 GiB"), enough);
     assertTrue(enough.contains("Up to 8.0 GiB"), enough);
     String thin = summary("5.0E-4");
-    assertTrue(thin.contains("0.05% of the blocks, which speaks for caches from about 125.0 GiB"), thin);
+    assertTrue(
+        thin.contains("0.05% of the blocks, which speaks for caches from about 125.0 GiB"), thin);
     assertFalse(thin.contains("Up to"), thin);
   }
 }
