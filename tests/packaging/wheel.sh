@@ -50,7 +50,9 @@ hits() {
     [[ -z $(grep -vE '\[(lib(c|m|dl|pthread|gcc_s|stdc\+\+)\.so|ld-linux)' <<<"$needed") ]]
     [[ $(LD_DEBUG=files hits "$prefix/bin/bcsim" 2>loaded) == 900 ]]
     grep -qF "$prefix/bin/../lib/bcsim/libisal.so.2" loaded
+    cmp "$prefix/share/bcsim/bcsim-agent.jar" dist/bcsim-agent.jar
   done
+  [[ $(java -jar dist/bcsim-agent.jar --help) == *--max-disk* ]]
 
   "$bcsim" run rs1.csv --policy lru-block,slab,bucket --size 64MiB,128MiB -o result.json
   "$bcsim" report result.json -o report.html
