@@ -38,7 +38,31 @@ constexpr uint32_t in_kib(uint64_t bytes) {
       std::min<uint64_t>(bytes / kib + (bytes % kib != 0 ? 1 : 0), UINT32_MAX));
 }
 
-// The reads of one family's blocks of one category since the total before, sampled or not.
+// A total is of one category of blocks. It also keeps a scanner's steps apart, and reads that do
+// not cache. A capture stores this number.
+struct ReadKind {
+  static constexpr size_t count = 16;
+  static constexpr uint8_t untyped_bit = 4;
+  static constexpr uint8_t no_caching_bit = 8;
+
+  static ReadKind of(const Access& row) {
+    return {static_cast<uint8_t>(static_cast<uint8_t>(row.category()) |
+                                 (row.untyped() ? untyped_bit : 0) |
+                                 (row.caching() ? 0 : no_caching_bit))};
+  }
+  Category category() const { return category_of(BlockType{number}); }
+  bool is_untyped() const { return (number & untyped_bit) != 0; }
+  bool caches() const { return (number & no_caching_bit) == 0; }
+  void put_in(Access& row) const {
+    row.type = BlockType{static_cast<uint8_t>(category())};
+    row.flags = caches() ? 0 : Access::no_caching_flag;
+    if (is_untyped()) row.set_untyped();
+  }
+
+  uint8_t number = 0;
+};
+
+// One family's reads of one kind since the total before, sampled or not.
 struct Total {
   static Total in(const Access& row, BlockKey key) {
     const bool knows_misses = (row.flags & Access::observed_miss_flag) != 0;
@@ -48,7 +72,7 @@ struct Total {
     row.op = Op::total;
     row.size = reads;
     row.heap_size = misses.value_or(0);
-    row.flags = misses ? Access::observed_miss_flag : 0;
+    row.flags |= misses ? Access::observed_miss_flag : 0;
     key = {bytes, 0};
   }
 

@@ -34,6 +34,7 @@ struct TraceNotes {
   uint64_t skipped_rows = 0;  // bad rows passed over under --skip-bad-rows
   uint64_t dropped_rows = 0;  // rows that the capture agent reported losing
   double sample_rate = 1;     // share of blocks captured; known after the first read()
+  uint64_t sample_seed = 0;   // tells samples of one rate apart; 0 is the agent's own
   bool has_notes = false;     // some rows may be notes; set before the first of them is read
   bool has_totals = false;    // known after the first read()
   // The trace starts with all that the cache held, be that nothing. Known after the first read().

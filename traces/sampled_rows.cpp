@@ -51,17 +51,20 @@ class SampledRows final : public RowSource {
     notes_.has_totals |= counts_reads_;
     const bool nests = source_rate_ == 1 || (seed_ == 0 && notes_.format == "capture");
     bound_ = nests ? rate_ : rate_ / source_rate_;
-    hash_.emplace(
-        notes_.files,
-        nests ? seed_ : seed_ + seed_of_a_second_sample + std::bit_cast<uint64_t>(source_rate_));
+    if (!nests) seed_ += seed_of_a_second_sample + std::bit_cast<uint64_t>(source_rate_);
+    hash_.emplace(notes_.files, seed_);
+    // Samples go together only if they were drawn in the same steps.
+    own_seed_ = notes_.sample_seed + seed_;
   }
 
   void take_step() {
-    // The source checks that its own rate stays the same.
-    if (hash_) notes_.sample_rate = source_rate_;
+    // The source checks that its own sample stays the same.
+    if (hash_)
+      std::tie(notes_.sample_rate, notes_.sample_seed) = std::pair(source_rate_, source_seed_);
     const size_t count = source_->read(rows_, keys_);
     source_rate_ = std::exchange(notes_.sample_rate, rate_);
     if (!hash_) start();
+    source_seed_ = std::exchange(notes_.sample_seed, own_seed_);
     for (size_t i = 0; i < count; ++i) take(rows_[i], keys_[i]);
     has_ended_ = count == 0;
     if (has_ended_) end_tick();
@@ -88,12 +91,12 @@ class SampledRows final : public RowSource {
   void count(const Access& read) {
     if (reads_in_tick_++ == 0) tick_start_ = read.time;
     latest_ = std::max(latest_, read.time);
-    const auto category = static_cast<uint8_t>(read.category());
+    const ReadKind kind = ReadKind::of(read);
     const auto [place, is_new] = places_.try_emplace(
-        uint64_t{read.tenant} << 24 | uint64_t{read.family} << 8 | category, counters_.size());
+        uint64_t{read.tenant} << 24 | uint64_t{read.family} << 8 | kind.number, counters_.size());
     if (is_new)
-      counters_.push_back(
-          {{.tenant = read.tenant, .type = BlockType{category}, .family = read.family}});
+      kind.put_in(
+          counters_.emplace_back(Counter{{.tenant = read.tenant, .family = read.family}}).kind);
     Total& total = counters_[place->second].total;
     ++total.reads;
     total.bytes += read.size;
@@ -118,7 +121,9 @@ class SampledRows final : public RowSource {
   const std::unique_ptr<RowSource> source_;
   TraceNotes& notes_;
   const double rate_;
-  const uint64_t seed_;
+  uint64_t seed_;
+  uint64_t own_seed_ = 0;
+  uint64_t source_seed_ = 0;
   double source_rate_ = 1;
   double bound_ = 1;
   bool counts_reads_ = false;

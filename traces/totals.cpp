@@ -31,9 +31,9 @@ size_t Totals::place_of(const Access& row) {
   if (row.tenant >= places_.size()) places_.resize(row.tenant + 1);
   auto& families = places_[row.tenant];
   if (row.family >= families.size()) families.resize(row.family + 1);
-  uint32_t& place_plus_one = families[row.family][static_cast<size_t>(row.category())];
+  uint32_t& place_plus_one = families[row.family][ReadKind::of(row).number];
   if (place_plus_one == 0) {
-    parts_.push_back({row.tenant, row.family, row.category()});
+    parts_.push_back({row.tenant, row.family, ReadKind::of(row)});
     since_tick_.emplace_back();
     place_plus_one = static_cast<uint32_t>(parts_.size());
   }

@@ -24,7 +24,7 @@ class Totals {
   struct Part {
     TenantId tenant;
     FamilyId family;
-    Category category;
+    ReadKind kind;
     Counted counted;
   };
 
@@ -57,9 +57,10 @@ class Totals {
   Counted up_to_time(Nanos time) const;
   std::vector<Counted> parts_up_to(uint64_t reads) const;
 
-  std::vector<std::vector<std::array<uint32_t, 4>>> places_;  // by tenant, family and category
-  std::vector<Part> parts_;                                   // as of the last tick
-  std::vector<Counted> since_tick_;                           // by part
+  std::vector<std::vector<std::array<uint32_t, ReadKind::count>>>
+      places_;                       // by tenant, family and kind
+  std::vector<Part> parts_;          // as of the last tick
+  std::vector<Counted> since_tick_;  // by part
   bool has_read_since_tick_ = false;
   Nanos first_time_ = no_time;
   std::vector<Tick> ticks_;

@@ -103,6 +103,10 @@ ExitCode execute_plan(Arguments& arguments) {
   const auto cluster = open_cluster(experiment, arguments, std::nullopt, bar);
   target.require_tables(cluster->trace());
   require_a_peak(*cluster, target.peak);
+  for (const auto& [table, hit_ratio] : target.tables) {
+    if (cluster->trace().sample_rate < 1 && !cluster->groups.front().census().has_rows_of(table))
+      fail("--target: the sample has no block of '{}'; take a larger one", table);
+  }
   if (arguments.has("write-site") && cluster->groups.size() > 1) {
     fail("--write-site: the servers have {} set-ups, and each needs its own file; plan them apart",
          cluster->groups.size());

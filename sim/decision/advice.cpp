@@ -36,7 +36,8 @@ Sentences agreement_of(const Outcome& today, Verdict verdict) {
   if (!others.empty()) return {caution("{}, so the figures are less sure there.", disagrees)};
   const bool is_near = std::abs(observed - today.hit_ratio()) <= threshold::agreement;
   Sentences sentences = {
-      note("{}, {}.", opening, is_near ? "so the simulation agrees" : "which that range allows")};
+      note("{}, {}.", opening,
+           is_near ? "so the simulation agrees" : "which is within a point of that range")};
   if (const auto in_jmx = jmx_hit_ratio(today); in_jmx && today.hbase_hits > 0 && is_near)
     sentences.push_back(
         note("JMX shows about {} for these reads, as HBase counts some lookups twice.", *in_jmx));

@@ -33,19 +33,40 @@ std::string span_text(Nanos start, Nanos length) {
                      start < earliest_date ? "in the trace" : "UTC");
 }
 
+// An hour may begin with any stretch. Of those that overlap, the one with the largest rise counts.
+std::vector<WorseHour> losses_on(const Outcome& before, const Outcome& after) {
+  const Timeline& timeline = after.timeline;
+  const auto& old = before.timeline.stretches;
+  std::vector<WorseHour> all;
+  for (auto first = timeline.stretches.begin(); first != timeline.stretches.end(); ++first) {
+    WorseHour one{before.server, first->first * timeline.step, 0, 0};
+    for (auto part = first;
+         part != timeline.stretches.end() && part->first * timeline.step < one.start + hour;
+         ++part) {
+      one.before += old.contains(part->first) ? old.at(part->first).storage_reads() : 0;
+      one.after += part->second.storage_reads();
+    }
+    if (search::is_a_loss(one.before, one.after, before.read_weight)) all.push_back(one);
+  }
+  std::ranges::stable_sort(all, std::greater(), &WorseHour::rise);
+  std::vector<WorseHour> apart;
+  for (const WorseHour& one : all) {
+    const auto overlaps = [&](const WorseHour& other) {
+      return std::abs(other.start - one.start) < hour;
+    };
+    if (std::ranges::none_of(apart, overlaps)) apart.push_back(one);
+  }
+  return apart;
+}
+
 // The largest rise comes first.
 std::vector<WorseHour> hours_that_lose(const Outcome& before, const Outcome& after) {
   std::vector<WorseHour> found;
   const std::vector<const Outcome*> were = servers_of(before);
   const std::vector<const Outcome*> are = servers_of(after);
   for (size_t i = 0; i < were.size(); ++i) {
-    Timeline old_hours = were[i]->timeline.in_steps_of(hour);
-    if (old_hours.stretches.size() < 2) continue;
-    for (const auto& [number, now] : are[i]->timeline.in_steps_of(hour).stretches) {
-      const double was = old_hours.stretches[number].storage_reads();
-      if (search::is_a_loss(was, now.storage_reads(), were[i]->read_weight))
-        found.push_back({were[i]->server, number * hour, was, now.storage_reads()});
-    }
+    if (were[i]->duration > hour)
+      std::ranges::copy(losses_on(*were[i], *are[i]), std::back_inserter(found));
   }
   std::ranges::stable_sort(found, std::greater(), &WorseHour::rise);
   return found;
@@ -59,7 +80,7 @@ Sentences worse_hours(const Outcome& before, const Outcome& after) {
   const std::vector<WorseHour> hours = hours_that_lose(before, after);
   if (hours.empty()) return {};
   std::set<Nanos> starts;
-  for (const WorseHour& one : hours) starts.insert(one.start);
+  for (const WorseHour& one : hours) starts.insert(one.start / hour);
   const WorseHour& worst = hours.front();
   return {caution(
       "It loses in {}: {}{}, storage reads rise from {} to {}.",

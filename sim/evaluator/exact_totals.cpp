@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sim/thresholds.hpp"
 #include "sim/whatif/cache_config.hpp"
 
 namespace bcsim {
@@ -21,21 +22,41 @@ double misses_without_luck(double sampled, const Counted& counted, double rate) 
 
 struct Table {
   Counted cached;
-  // A what-if stops caching these, so all of them miss, those of the hottest blocks too.
+  // This cache takes none of these blocks, so all their reads miss, those of the hottest too.
   Counted uncached;
+  // These reads no longer cache, or never did, and the sample lacks their blocks. They may miss.
+  double unseen_hits = 0;
 
   double reads() const { return cached.reads + uncached.reads; }
   double misses(double sampled, double rate) const {
     const double rest = std::max(0.0, sampled - uncached.sampled_reads / rate);
-    return std::clamp(misses_without_luck(rest, cached, rate), 0.0, cached.reads) + uncached.reads;
+    return std::clamp(misses_without_luck(rest, cached, rate) + unseen_hits, 0.0, cached.reads) +
+           uncached.reads;
   }
 };
+
+// The hits of blocks that the sample lacks, beyond those that chance would explain.
+double unseen_hits(const Counted& counted, double rate) {
+  const double sampled = counted.sampled_reads - counted.sampled_misses;
+  const double chance = threshold::standard_errors * std::sqrt(sampled);
+  return std::max(0.0, counted.reads - counted.misses - (sampled + chance) / rate);
+}
+
+bool is_too_big(const Totals::Part& part, const Run& run) {
+  if (run.is_bound() || run.caches_compressed() || part.kind.category() != Category::data)
+    return false;
+  const std::vector<SlotClass>& slots = run.empty_state.tiers.back().classes;
+  return !slots.empty() && (run.about().tiers == 1 || run.about().splits_by_type) &&
+         part.counted.sampled_reads == 0 &&
+         ratio(part.counted.bytes, part.counted.reads) > slots.back().slot_size;
+}
 
 // What the server counted during a run's measured reads.
 struct Load {
   std::map<std::string, Table> tables;
   std::array<Counted, category_names.size()> categories;
   Counted all;
+  double reads_without_caching = 0;
 };
 
 std::optional<CacheConfig> config_of(const Totals::Part& part, const WhatIfs& what_ifs,
@@ -57,13 +78,23 @@ Load load_of(const Run& run, const TraceSummary& trace, const Recorded* recorded
     const std::optional<CacheConfig> config = config_of(part, run.what_ifs, run, recorded);
     if (config && config->left_out) continue;
     if (!trace.totals->knows_misses()) part.counted.misses = part.counted.sampled_misses = 0;
-    const bool is_uncached = part.category == Category::data && config &&
-                             !config->caches_data_on_read &&
-                             config_of(part, {}, run, recorded).value().caches_data_on_read;
+    const auto is_turned_off = [&](bool CacheConfig::*caches) {
+      return part.kind.category() == Category::data && config && !(*config.*caches) &&
+             config_of(part, {}, run, recorded).value().*caches;
+    };
+    const bool is_uncached =
+        is_turned_off(&CacheConfig::caches_data_on_read) || is_too_big(part, run);
     Table& table = load.tables[tenant_label(trace.tenants[part.tenant])];
     for (Counted* sum : {is_uncached ? &table.uncached : &table.cached,
-                         &load.categories[static_cast<size_t>(part.category)], &load.all})
+                         &load.categories[static_cast<size_t>(part.kind.category())], &load.all})
       sum->add(part.counted, stretch);
+    if (!part.kind.caches()) load.reads_without_caching += stretch * part.counted.reads;
+    // The server's own misses, where they are known, say how its reads without caching fared.
+    const bool may_miss = part.kind.caches()
+                              ? part.kind.is_untyped() && is_turned_off(&CacheConfig::scans_cache)
+                              : !trace.totals->knows_misses();
+    if (may_miss && !is_uncached)
+      table.unseen_hits += stretch * unseen_hits(part.counted, trace.sample_rate);
   }
   return load;
 }
@@ -106,12 +137,14 @@ class Correction {
     std::vector<Group>& groups = result_.cache.fairness.tenant.groups;
     std::map<std::string, size_t> places;
     for (const Group& group : groups) places.emplace(group.name, places.size());
-    const double usual_size = ratio(storage.all.bytes, storage.all.reads);
+    const double sampled_bytes = storage.all.bytes;
     for (const auto& [name, table] : load_.tables) {
       StorageReads& own = storage.tables[name];
       const double sampled = own.reads - own.prefetch_reads;
       const double added = table.misses(sampled, rate_) - sampled;
-      const double size = own.reads > 0 ? own.bytes / own.reads : usual_size;
+      const double size = own.reads > 0
+                              ? own.bytes / own.reads
+                              : ratio(table.cached.bytes + table.uncached.bytes, table.reads());
       for (StorageReads* sum : {&own, &storage.all}) {
         sum->reads += added;
         sum->bytes += added * size;
@@ -122,6 +155,7 @@ class Correction {
       group.reads = in_sample(table.reads());
       group.hits = group.reads - std::min(group.reads, in_sample(sampled + added));
     }
+    added_bytes_ = storage.all.bytes - sampled_bytes;
     return storage.all.reads - storage.all.prefetch_reads;
   }
 
@@ -133,10 +167,19 @@ class Correction {
     reads.hits = reads.reads - std::min(reads.reads, reads.delayed + in_sample(misses));
     reads.cold_misses = std::min(scaled(sampled.cold_misses), reads.misses());
     if (result_.method != Method::replay) return;
-    set_reads(reads.bytes, reads.hit_bytes, in_sample(load_.all.bytes));
-    // Reads that do not cache are spread evenly, so the sample has its due share of them.
-    set_reads(reads.caching_reads, reads.caching_hits,
-              reads.reads - std::min(reads.reads, sampled.reads - sampled.caching_reads));
+    const double missed_bytes =
+        static_cast<double>(sampled.bytes - sampled.hit_bytes) / rate_ + added_bytes_;
+    reads.bytes = in_sample(load_.all.bytes);
+    reads.hit_bytes = reads.bytes - std::min(reads.bytes, in_sample(missed_bytes));
+    // Reads that do not cache miss as often as the sample's do, or always if it has none.
+    const uint64_t sampled_others = sampled.reads - sampled.caching_reads;
+    const uint64_t others =
+        std::min(reads.reads, std::max(sampled_others, in_sample(load_.reads_without_caching)));
+    const auto other_hits = static_cast<uint64_t>(
+        ratio(sampled.hits - sampled.caching_hits, sampled_others) * static_cast<double>(others));
+    reads.caching_reads = reads.reads - others;
+    reads.caching_hits =
+        std::min(reads.caching_reads, reads.hits - std::min(reads.hits, other_hits));
     if (sampled.hbase_hit_ratio > 0) {
       const double missed =
           factor_ * static_cast<double>(sampled.hits) * (1 / sampled.hbase_hit_ratio - 1);
@@ -212,10 +255,29 @@ class Correction {
   const TraceSummary& trace_;
   const Load load_;
   const double rate_;
+  double added_bytes_ = 0;
   double factor_ = 1;  // on the sample's misses
 };
 
 }  // namespace
+
+std::vector<std::string> unsampled_table_warnings(const TraceSummary& trace) {
+  if (!trace.totals) return {};
+  std::map<TenantId, Counted> tables;
+  for (const Totals::Part& part : trace.totals->parts_between(0, trace.reads)) {
+    if (part.kind.category() == Category::data) tables[part.tenant].add(part.counted);
+  }
+  std::vector<std::string> warnings;
+  for (const auto& [tenant, counted] : tables) {
+    const double share = ratio(counted.reads, trace.counted_reads);
+    if (counted.sampled_reads > 0 || share < threshold::busy_share) continue;
+    warnings.push_back(fmt::format(
+        "the sample has no data block of {}, which has {} of the reads. So it has few blocks, and "
+        "they are taken to stay in any cache that takes them",
+        tenant_label(trace.tenants[tenant]), format_percent(share)));
+  }
+  return warnings;
+}
 
 void use_exact_totals(RunResult& result, const Run& run, const TraceSummary& trace,
                       const ReplayOptions& options) {

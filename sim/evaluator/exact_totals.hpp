@@ -6,6 +6,8 @@
 
 namespace bcsim {
 
+std::vector<std::string> unsampled_table_warnings(const TraceSummary& trace);
+
 // Rewrites the counts of reads, hits and storage reads, in the sample's units. It leaves a result
 // alone if the trace has no totals for most of its reads. `trace` is of the pass that made it.
 void use_exact_totals(RunResult& result, const Run& run, const TraceSummary& trace,

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "policies/hbase/profile.hpp"
+#include "sim/evaluator/exact_totals.hpp"
 #include "sim/thresholds.hpp"
 
 namespace bcsim {
@@ -76,7 +77,7 @@ std::vector<std::string> prefetch_warnings(const Run& run) {
 }
 
 std::vector<std::string> run_warnings(const Results& results) {
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = unsampled_table_warnings(results.trace);
   std::vector<const RunResult*> unfilled;
   for (const RunResult& run : results.runs) {
     const auto warn = [&](std::string_view what) {

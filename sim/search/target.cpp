@@ -112,7 +112,14 @@ Peak Target::worst_stretch(const trials::Outcome& outcome, Outlook outlook) cons
     Peak one{.start = first->first * timeline.step};
     const auto end = timeline.stretches.lower_bound(first->first + peak / timeline.step);
     for (auto part = first; part != end; ++part) one += part->second;
-    if (ratio(one.observed_time, peak) < threshold::least_observed_share_of_a_peak) continue;
+    // A capture that is shorter than the peak is judged as it is. Other short stretches are the
+    // ends of full ones.
+    const bool begins_capture = first == timeline.stretches.begin() ||
+                                (first->first - std::prev(first)->first) * timeline.step >= peak;
+    if (one.observed_time == 0 ||
+        (ratio(one.observed_time, peak) < threshold::least_observed_share_of_a_peak &&
+         !begins_capture))
+      continue;
     const double misses =
         outlook == Outlook::at_worst ? factor * one.misses : std::max(0.0, one.misses - saved);
     if (storage_rate) {
@@ -140,6 +147,10 @@ double Target::margin(const trials::Outcome& outcome, Outlook outlook) const {
   if (peak > 0) margin = std::min(margin, worst_stretch(outcome, outlook).margin);
   for (const auto& [table, value] : tables)
     margin = std::min(margin, table_hit_ratio(outcome, table, overall) - value);
+  // No size is known to suffice that the sample cannot speak for. Plans from samples without totals
+  // keep their answers.
+  if (!at_best && !empty() && outcome.has_exact_reads && !outcome.sample_flaw.empty())
+    margin = std::min(margin, -threshold::wide_range);
   return margin;
 }
 

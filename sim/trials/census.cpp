@@ -35,6 +35,21 @@ void add_set_up(std::map<FamilyName, Family>& families, const ServerSetup& setup
   }
 }
 
+// A sample may lack all the blocks of a small family, but its totals tell their mean size.
+void add_unsampled_blocks(std::map<FamilyName, Family>& families, const TraceSummary& trace) {
+  for (const Totals::Part& part : trace.totals->parts_between(0, trace.reads)) {
+    if (part.kind.category() != Category::data || !part.kind.caches()) continue;
+    const FamilyName key{trace.tenants[part.tenant], trace.families[part.family]};
+    const auto size =
+        static_cast<uint32_t>(std::min<double>(ratio(part.counted.bytes, part.counted.reads), gib));
+    if (size == 0) continue;
+    Family& family =
+        families.try_emplace(key, Family{.name = key, .has_rows = false}).first->second;
+    if (family.blocks.empty() || family.blocks.back().size < size)
+      family.blocks.push_back({size, size, 1, 1});
+  }
+}
+
 }  // namespace
 
 uint64_t Census::grain() const {
@@ -125,6 +140,7 @@ Census CensusTaker::finish(const TraceSummary& trace) {
     families.emplace(family.name, family);
   }
   if (trace.setup) add_set_up(families, *trace.setup);
+  if (trace.totals) add_unsampled_blocks(families, trace);
 
   const auto whole = [&](uint64_t amount) {
     return static_cast<uint64_t>(ratio(amount, trace.sample_rate));

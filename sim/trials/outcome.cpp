@@ -66,6 +66,7 @@ Outcome Outcome::of(const RunResult& result) {
   outcome.timeline = result.timeline;
   outcome.bucket_blocks = blocks_when_full(result);
   outcome.read_weight = whole(1);
+  outcome.has_exact_reads = result.has_exact_reads;
   outcome.is_exact = result.method == Method::replay;
   return outcome;
 }
@@ -145,6 +146,7 @@ Outcome& Outcome::operator+=(const Outcome& other) {
   read_weight = std::max(read_weight, other.read_weight);
   if (sample_flaw.empty()) sample_flaw = other.sample_flaw;
   is_exact &= other.is_exact;
+  has_exact_reads |= other.has_exact_reads;
   servers.insert(servers.end(), other.servers.begin(), other.servers.end());
   return *this;
 }

@@ -62,6 +62,7 @@ struct Outcome : Counts {
   double read_weight = 1;      // one read of a sampled capture stands for so many
   std::string sample_flaw;
   bool is_exact = true;
+  bool has_exact_reads = false;
 
   std::string cache;  // its cache_identity()
   uint64_t warmup_reads = 0;

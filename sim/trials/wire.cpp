@@ -76,7 +76,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Outcome, reads, hits, storage_reads, storage_
                                    prefetch_reads, losses, warm_hit_ratio, warm_misses, warm_parts,
                                    observed_reads, observed_hits, duration, bucket_blocks,
                                    reads_to_settle, read_weight, sample_flaw, is_exact, cache,
-                                   warmup_reads, hbase_hits, timeline, warnings, warnings_if_today)
+                                   warmup_reads, hbase_hits, timeline, has_exact_reads, warnings,
+                                   warnings_if_today)
 
 namespace {
 

@@ -125,6 +125,20 @@ std::vector<std::string> unreplayed_changes(const std::deque<Pairing>& pairings,
     if (was->memstore_share != is->memstore_share || was->offheap_memstore != is->offheap_memstore)
       add_once(found, "the MemStore has another share");
   }
+  for (const Pairing& pairing : pairings) {
+    const ServerSetup& was = pairing.other.first().trace().setup.value();
+    const ServerSetup& is = pairing.own.first().trace().setup.value();
+    for (const Family& family : pairing.own.census().families) {
+      const auto* const earlier = was.find(family.name.table, family.name.family);
+      const auto* const later = is.find(family.name.table, family.name.family);
+      if (earlier == nullptr || later == nullptr ||
+          earlier->contains(cache_compressed_key) == later->contains(cache_compressed_key))
+        continue;
+      add_once(found, fmt::format("{} has {} own value of {}", family.name.text(),
+                                  later->contains(cache_compressed_key) ? "its" : "lost its",
+                                  cache_compressed_key));
+    }
+  }
   // The key is a family and an attribute.
   std::map<std::pair<std::string, std::string>, std::string> stated;
   for (const Cluster* cluster : {&before, &after}) {

@@ -26,6 +26,11 @@ void check_switch(const std::string& target, Switch which, bool value, const Rec
                   std::vector<std::string>& warnings) {
   const std::string key = key_of(which, target);
   if (needs_files(which)) require_files(key, recorded);
+  if (which == Switch::scan_caching && recorded.hides_scans)
+    fail(
+        "{} cannot be varied: this sample has no read that is marked as a scan's; use the whole "
+        "trace",
+        key);
   std::vector<const Store*> stores;
   for (const Store& store : recorded.stores) {
     if (target.empty() || store.is_named(target)) stores.push_back(&store);
@@ -85,6 +90,11 @@ std::map<std::string, std::string> absent_targets(const WhatIfs& what_ifs,
     const bool lacks_families = !has_families && target.find('/') != std::string::npos;
     for (const auto& [which, value] : switches) {
       const std::string key = key_of(which, target);
+      if (recorded.unsampled_tables.contains(target.substr(0, target.find('/')))) {
+        absent[key] =
+            fmt::format("{}: the sample has no block of that table; take a larger one", key);
+        continue;
+      }
       absent[key] =
           names.empty()
               ? fmt::format("{}: the trace names no tables; it needs a tenant column", key)

@@ -141,9 +141,12 @@ PreparedTrace::PreparedTrace(const TraceOptions& given, WhatIfNeeds wanted)
   require_reads(trace);
   as_given = regenerates ? summarise(given) : trace;
 
-  if (needs.scans && !additions->scans_are_untyped && !regenerates)
+  const bool lacks_marks = needs.scans && !additions->scans_are_untyped && !regenerates;
+  if (lacks_marks && !trace.has_totals)
     additions->scan_reads = find_scans(options, {std::move(data_blocks), reader.blocks()}, stores);
-  recorded = std::make_shared<Recorded>(stores.finish(trace));
+  Recorded found = stores.finish(trace);
+  found.hides_scans = lacks_marks && trace.has_totals;
+  recorded = std::make_shared<Recorded>(std::move(found));
   additions->lists.finish(catalog, trace.sample_rate,
                           [&](const Access& open) { return may_prefetch(open, *recorded, needs); });
   if (!needs.scans && additions->lists.empty()) return;

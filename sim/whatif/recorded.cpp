@@ -152,6 +152,9 @@ Recorded StoreCounter::finish(const TraceSummary& trace) {
       store.family = trace.families[family];
     }
   }
+  if (trace.has_totals)
+    recorded.unsampled_tables.insert(trace.tenants.begin(), trace.tenants.end());
+  for (const Store& store : recorded.stores) recorded.unsampled_tables.erase(store.table);
   const std::vector<ServerSetup> setups =
       trace.setup ? std::vector{*trace.setup} : trace.merged_setups;
   std::set<Switch> mixed;

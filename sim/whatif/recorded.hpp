@@ -39,6 +39,8 @@ struct Store {
 struct Recorded {
   std::vector<Store> stores;  // in order of their tenant, and then their family
   ServerSwitches server;
+  bool hides_scans = false;  // a sample that does not mark them has lost the order that shows them
+  std::set<std::string> unsampled_tables;  // only its totals name these
   bool follows_files = false;  // the trace has rows for writing, opening or closing them
 
   bool server_has(Switch which) const;

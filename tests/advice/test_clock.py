@@ -30,13 +30,13 @@ def day(*loads, start=0):
 def test_a_change_that_loses_the_night_says_so(bcsim, write, this_python, tmp_path):
     # By day `logs` only pushes `users` out. For one hour at night, 50 of its blocks are hot.
     hot_logs = Family("logs", 50)
-    trace = write(day((USERS, 0, 24, 3000), (LOGS, 8, 24, 1500), (hot_logs, 2, 3, 800)))
+    trace = write(day((USERS, 0, 24, 3000), (LOGS, 8, 24, 1500), (hot_logs, 2.5, 3.5, 800)))
     change = change_of(bcsim.json("advise", trace), "BLOCKCACHE")
     (hour,) = change["worse_hours"]
-    assert hour["start"] == 2 * HOUR
+    assert hour["start"] == 2.5 * HOUR
     assert hour["storage_reads_after"] == pytest.approx(800, rel=0.05)
     text = " ".join(bcsim("advise", trace, "-o", tmp_path / "day.html").stdout.split())
-    assert "It loses in one hour: from 02:00 to 03:00" in text
+    assert "It loses in one hour: from 02:30 to 03:30" in text
     assert "Storage reads by the clock" in (tmp_path / "day.html").read_text()
     timeline = change["timeline"]
     total = sum(timeline["storage_reads_per_second"]) * timeline["step_seconds"]
@@ -63,6 +63,13 @@ def test_a_plan_for_the_peak_holds_in_the_worst_stretch(bcsim, write):
     assert plan["peak"]["storage_reads_per_second"] <= 3
     assert "UTC" in bcsim(*flags, "--peak=15min").stdout
     assert bcsim.json(*flags)["recommended"]["capacity_bytes"] < 100 * wide.size
+
+
+def test_a_short_capture_after_a_gap_can_be_the_peak(bcsim, write):
+    trace = write(day((Family("few", 20), 0, 2, 3000), (Family("wide", 500), 11, 11.08, 120_000)))
+    plan = bcsim.json("plan", trace, "--target=3/s", "--peak=15min")
+    assert plan["peak"]["start"] == 11 * HOUR
+    assert plan["recommended"]["capacity_bytes"] > 450 * 2**16
 
 
 def test_a_peak_needs_a_trace_and_a_target_that_have_one(bcsim, write):

@@ -10,6 +10,7 @@ from captures import INDEX_FILE, SHARE, SIZE, SLOTS, Family, bucket_cache, captu
 pytestmark = pytest.mark.many_replays
 
 SMALL, LARGE = {SHARE: 0.03}, {SHARE: 0.06}
+COMPRESSED = "hbase.block.data.cachecompressed"
 # The large cache holds about 950 blocks.
 USERS = Family("users", 1500, reads=40_000, listed=450)
 HOT, COLD = Family("hot", 900, reads=9000, listed=900), Family("cold", 10**6, reads=6000)
@@ -143,8 +144,9 @@ def test_scans_that_no_longer_cache_are_found_in_the_rows(verify):
     [
         (capture(replace(USERS, size=8300, blocks=3000), site=SMALL), "BLOCKSIZE of users/f"),
         (capture(USERS, site=LARGE | {"hbase.regionserver.global.memstore.size": 0.2}), "MemStore"),
+        (capture(replace(USERS, attributes=f"{COMPRESSED}=true"), site=SMALL), "its own value"),
     ],
-    ids=["block size", "MemStore"],
+    ids=["block size", "MemStore", "a family's own compression"],
 )
 def test_a_change_that_no_replay_can_undo_has_no_verdict(verify, after, named):
     result = verify(capture(USERS, site=SMALL), after)

@@ -108,3 +108,49 @@ def test_one_percent_of_8_gib_behaves_as_the_whole_cache_does(bcsim, server, cac
         means = [statistics.mean(shares) for shares in zip(*map(class_shares, runs), strict=True)]
         assert means == pytest.approx(class_shares(truth), abs=0.03)
         assert all(sum(run["space"].values()) == round(0.01 * 10 * 2**30) for run in runs)
+
+
+def with_unsampled(total):
+    """The sample scans 1,000 blocks of `a` once, and lacks every block behind the second total."""
+    head = HEAD.replace("misses\n", "misses,bytes,untyped,caching\n")
+    rows = [f"{n / 1000},read,{n},a,,,,,1," for n in range(1000)]
+    return head + "\n".join([*rows, "1,total,,a,,10000,,,1,", f"1,total,,{total}"]) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("total", "flags"),
+    [
+        ("a,,50000,,,1,", [*LARGE, "--set=table.a.SCAN_CACHING=false"]),
+        ("tiny,,50000,,,,0", LARGE),
+        (f"tiny,,50000,,{50_000 * 900_000},,", ["--policy=bucket", "--size=10g"]),
+    ],
+    ids=["scans that stop caching", "reads without caching", "blocks that are too big"],
+)
+def test_unsampled_hot_blocks_miss_where_they_are_not_cached(bcsim, write, total, flags):
+    (run,) = bcsim.json("run", write(with_unsampled(total)), *flags)["runs"]
+    assert run["storage"]["reads"] == pytest.approx(60_000, rel=0.02)
+
+
+def test_a_table_that_the_sample_lacks_is_named(bcsim, write):
+    trace = write(with_unsampled(f"tiny,,50000,,{50_000 * 900_000},,"))
+    assert "no data block of tiny" in " ".join(bcsim.json("run", trace, *LARGE)["warnings"])
+    assert "no block of" in bcsim.error("run", trace, *LARGE, "--set=table.tiny.IN_MEMORY=true")
+    assert "no block of" in bcsim.error("plan", trace, "--policy=lru", "--target=tiny=0.9")
+
+
+def test_a_plan_stops_at_the_least_size_that_the_sample_speaks_for(bcsim, write):
+    plan = bcsim.json("plan", write(sample()), "--policy=lru", "--target=0.5")
+    assert plan["recommended"]["capacity_bytes"] == pytest.approx(128 * 2**16 / 0.1, rel=0.02)
+
+
+def test_a_sample_without_marks_cannot_tell_of_scans(bcsim, write):
+    flags = *LARGE, "--set=bcsim.scan.caching=false"
+    assert "marked as a scan" in bcsim.error("run", write(sample()), *flags)
+
+
+def test_samples_of_other_seeds_are_not_one_trace(bcsim, write, tmp_path):
+    trace = write("key\n" + "".join(f"{n}\n" for n in range(100)))
+    for seed in (1, 2):
+        bcsim("convert", trace, "--sample=0.5", f"--seed={seed}", "-o", tmp_path / f"{seed}.csv")
+    bcsim("run", tmp_path / "1.csv", tmp_path / "1.csv", *LARGE)
+    assert "same --seed" in bcsim.error("run", tmp_path / "1.csv", tmp_path / "2.csv", *LARGE)

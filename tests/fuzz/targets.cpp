@@ -18,6 +18,7 @@
 #include "traces/formats/registry.hpp"
 #include "traces/io/encoding.hpp"
 #include "traces/io/text_file.hpp"
+#include "traces/totals.hpp"
 
 namespace bcsim::fuzz {
 namespace {
@@ -44,6 +45,7 @@ std::string read_trace(std::string_view bytes, TraceOptions options, size_t enou
   std::vector<Access> rows(300);
   std::vector<BlockKey> keys(rows.size());
   uint64_t digest = 0;
+  Totals totals;
   for (size_t batch = 0, count = 1; source && count > 0 && batch < enough_batches; ++batch) {
     count = source->read(rows, keys);
     for (size_t i = 0; i < count; ++i) {
@@ -52,11 +54,16 @@ std::string read_trace(std::string_view bytes, TraceOptions options, size_t enou
       require(row.family < notes.families.size(), "a family has a name");
       require(row.tenant < notes.tenants.size(), "a tenant has a name");
       require(keys[i].file < notes.files.size(), "a file has a name");
+      require(!row.is_note() || notes.has_notes, "a note is announced");
+      if (row.op == Op::read) totals.add_read(row);
+      if (row.op == Op::total) totals.add_total(row, keys[i]);
       const std::string_view fields(reinterpret_cast<const char*>(&row), sizeof row);
       digest = compact_checksum(notes.files[keys[i].file],
                                 compact_checksum(fields, digest + keys[i].offset));
     }
   }
+  for (const Totals::Part& part : totals.parts_between(1, 1000))
+    require(part.counted.reads > -1, "totals only grow");
   for (uint32_t id = 0; id < notes.tenants.size(); ++id) require_utf8(notes.tenants[id]);
   for (const std::string& text : notes.assumptions) require_utf8(text);
   for (const std::string& text : notes.warnings) require_utf8(text);

@@ -88,6 +88,12 @@ void ReaderContext::set_totals() {
   notes_.has_totals |= !has_rows_;
 }
 
+void ReaderContext::set_sample_seed(uint64_t seed) {
+  if (has_rows_ && notes_.sample_rate < 1 && seed != notes_.sample_seed)
+    fail("this sample has other blocks than the one before; make both with the same --seed");
+  notes_.sample_seed = seed;
+}
+
 void ReaderContext::add_setup(const ServerSetup& part) {
   if (has_rows_ && !notes_.setup) {
     warn("the server's set-up is stated only after the first row, so it is not used");

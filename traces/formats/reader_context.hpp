@@ -38,6 +38,8 @@ class ReaderContext {
   void set_listed() { notes_.listed |= !has_rows_; }
   // The file counts all reads in `total` rows.
   void set_totals();
+  // Throws if an earlier file was another sample.
+  void set_sample_seed(uint64_t seed);
   // Adds whatever `part` states. After the first row, all but `measured` is only compared.
   void add_setup(const ServerSetup& part);
 

@@ -111,7 +111,7 @@ uint32_t version_for(std::span<const Access> rows, const std::vector<std::string
 }
 
 std::optional<uint32_t> version_of_statement(std::string_view name) {
-  if (name == "server" || name == "totals") return 3;
+  if (name == "server" || name == "totals" || name == "sample_seed") return 3;
   if (name == "listed" || name == "release" || name == "property" || name == "family" ||
       name == "measured" || std::ranges::count(memory_statements, name, &MemoryStatement::name) > 0)
     return 2;
@@ -123,6 +123,14 @@ void take_statement(std::string_view name, std::string_view value, ReaderContext
   at_place(name, [&] {
     if (name == "listed" || name == "totals") {
       if (parse_flag(value)) name == "listed" ? context.set_listed() : context.set_totals();
+      return;
+    }
+    if (name == "sample_seed") {
+      uint64_t seed = 0;
+      if (const char* const end = value.data() + value.size();
+          value.empty() || std::from_chars(value.data(), end, seed).ptr != end)
+        fail("{} is not a whole number", quoted_value(value));
+      context.set_sample_seed(seed);
       return;
     }
     ServerSetup part;
@@ -142,7 +150,8 @@ std::vector<std::string> StatementWriter::take_new() {
   std::vector<std::string> lines;
   if (!std::exchange(started_, true)) {
     if (notes_.listed) lines.emplace_back("listed: 1");
-    if (notes_.has_totals) lines.emplace_back("totals: 1");
+    if (notes_.has_totals)
+      lines.insert(lines.end(), {"totals: 1", fmt::format("sample_seed: {}", notes_.sample_seed)});
     if (notes_.setup) encode_setup(*notes_.setup, lines);
   }
   if (notes_.setup && notes_.setup->measured != measured_) {

@@ -66,6 +66,7 @@ CaptureFrames::CaptureFrames(Input input, ReaderContext& context) : input_(std::
     if (version_ > 1) setup.name = as_utf8(frame.text());
   });
   if (version_ > 1) context.set_totals();
+  at_place(input_.name(), [&] { context.set_sample_seed(0); });
   context.add_setup(setup);
   if (final_length_ == 0) {
     context.warn(fmt::format(

@@ -23,7 +23,7 @@ void CaptureNotes::take_totals() {
   for (uint64_t left = frame_.varint(); left > 0; --left) {
     auto& [row, key] = waiting_.emplace_back(Access{.time = time}, BlockKey());
     take_owner(row);
-    row.type = BlockType{fields_.byte_below(category_names.size())};
+    ReadKind{fields_.byte_below(ReadKind::count)}.put_in(row);
     const Total total{fields_.number32(), fields_.number32(), frame_.varint()};
     if (total.misses > total.reads) fail("a total has more misses than reads");
     total.put_in(row, key);

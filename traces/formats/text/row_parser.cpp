@@ -230,7 +230,7 @@ void RowParser::parse_spread() {
     });
   };
   parse_flags(Role::in_memory, block_verbs | event_verbs, Access::in_memory_flag, 0);
-  parse_flags(Role::caching, block_verbs, 0, Access::no_caching_flag);
+  parse_flags(Role::caching, block_verbs | verb_bit(Verb::total), 0, Access::no_caching_flag);
   parse_flags(Role::observed, block_verbs, Access::observed_hit_flag, Access::observed_miss_flag);
 }
 
@@ -275,7 +275,7 @@ void RowParser::parse_details() {
                 [](Request& request, std::string_view cell) {
                   request.access.set_priority(parse_priority(cell));
                 });
-  for_each_cell(Role::untyped, verb_bit(Verb::read) | verb_bit(Verb::used),
+  for_each_cell(Role::untyped, verb_bit(Verb::read) | verb_bit(Verb::used) | verb_bit(Verb::total),
                 [](Request& request, std::string_view cell) {
                   if (parse_cell_flag(cell, "untyped")) request.access.set_untyped();
                 });

@@ -65,7 +65,7 @@ class CsvWriter final : public RowWriter {
     add_number(row.disk_size, has_block && row.disk_size != row.size);
     add_word(has_block || row.op == Op::total ? name_of(row.type) : "");
     add_number(row.in_memory() ? 1 : 0, has_block || row.is_file_event());
-    add_number(row.caching() ? 1 : 0, has_block);
+    add_number(row.caching() ? 1 : 0, has_block || row.op == Op::total);
     add_name(notes_.tenants[row.tenant]);
     if ((row.flags & Access::observed_hit_flag) != 0) {
       text_ += '1';
