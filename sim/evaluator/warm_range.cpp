@@ -84,11 +84,8 @@ Warm WarmRange::of(const Run& run, const RunResult& result) const {
             std::min(reads, missed.high + uncertainty.lasting_drift)};
   Range all{reads, reads};
   if (result.has_exact_reads) {
-    // The server's own misses are exact, so only those in which this cache differs have any luck.
-    const double luck = luck_.error_of(
-        result.observed ? std::min(misses, static_cast<double>(result.observed->mismatches))
-                        : misses);
-    warm.parts.sampling_variance = std::pow(luck_.error_of(misses), 2);
+    const double luck = luck_.error_of(misses);
+    warm.parts.sampling_variance = luck * luck;
     missed = {std::max(0.0, missed.low - threshold::standard_errors * luck),
               std::min(reads, missed.high + threshold::standard_errors * luck)};
   } else if (sample_rate_ < 1) {

@@ -184,7 +184,10 @@ std::optional<bool> agrees_with_observed(const Outcome& outcome) {
     const double observed = server->observed_hits / server->observed_reads;
     const Range range = server->warm_hit_ratio;
     ++observed_servers;
-    if (observed < range.low - threshold::agreement || observed > range.high + threshold::agreement)
+    // A sample's range is wide enough for the server's threads too.
+    const double slack = server->has_exact_reads ? 0 : threshold::agreement;
+    if (std::abs(observed - server->hit_ratio()) > threshold::agreement &&
+        (observed < range.low - slack || observed > range.high + slack))
       ++disagreeing;
   }
   if (observed_servers == 0) return std::nullopt;
