@@ -52,8 +52,8 @@ def test_a_change_for_some_hours_is_found_and_confirmed_wherever_they_lie(bcsim,
 
 
 def test_a_plan_for_the_peak_holds_in_the_worst_stretch(bcsim, write):
-    # For a quarter of an hour, 2,000 blocks are read ten times a second. Missing only three of those
-    # reads takes 70% of them, and LruBlockCache is about 96% full.
+    # For a quarter of an hour, 2,000 blocks are read ten times a second. Missing only three of
+    # those reads takes 70% of them, and LruBlockCache is about 96% full.
     wide, midnight = Family("wide", 2000), 20_000 * 24 * HOUR
     trace = write(day((wide, 0, 24, 1800), (wide, 13.1, 13.35, 34_200), start=midnight))
     flags = "plan", trace, "--target=3/s", "--warmup=6h"

@@ -103,12 +103,13 @@ public final class Probe {
     Store store = storeOf(recorder.stores, config, path);
     BlockCategory category = block.getBlockType().getCategory();
     int size = BlockSizes.serialized(block);
-    store.counts.add(stripe, ReadCounts.Category.of(category), hit, size);
+    boolean caches = caching && config.shouldCacheBlockOnRead(category);
+    store.counts.add(stripe, ReadCounts.kindOf(category, untyped, caches), hit, size);
     if (recorder.isSampled(file, asked)) {
       Row row = new Row(System.nanoTime(), Row.Op.READ, file, asked);
       describe(row, block, size, config.isInMemory(), store);
       row.heapSize = BlockSizes.heapAsRead(block, context, hit);
-      row.caching = caching && config.shouldCacheBlockOnRead(category);
+      row.caching = caches;
       row.hit = hit;
       row.untyped = untyped;
       recorder.offer(row);

@@ -4,40 +4,28 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import org.apache.hadoop.hbase.io.hfile.BlockType.BlockCategory;
 
 /**
- * Counts all the reads of one store, sampled or not, by the category of their blocks. Each thread
- * keeps to one stripe. LongAdders would cost several times as much: their threads share cache lines
- * until two collide, and each adder is a chain of objects.
+ * Counts all the reads of one store, sampled or not, by their kind. Each thread keeps to one stripe.
+ * LongAdders would cost several times as much: their threads share cache lines until two collide,
+ * and each adder is a chain of objects.
  */
 final class ReadCounts {
-  /** The binary form stores the ordinals. */
-  enum Category {
-    DATA,
-    INDEX,
-    BLOOM,
-    META;
+  /** A kind is a number that the binary form stores: a block's category, and the two bits below. */
+  static final int KINDS = 16;
 
-    static Category of(BlockCategory category) {
-      if (category == BlockCategory.DATA) {
-        return DATA;
-      }
-      return category == BlockCategory.INDEX ? INDEX : category == BlockCategory.BLOOM ? BLOOM : META;
-    }
-  }
+  private static final int UNTYPED = 4;
+  private static final int NOT_CACHING = 8;
 
-  /** What one category of one store gained between two totals records. */
+  /** What one kind of one store's reads gained between two totals records. */
   static final class Gain {
     Store store;
-    Category category;
+    int kind;
     long hits;
     long misses;
     long bytes;
   }
 
-  /** Two running threads seldom share one of this many, and a store still takes only 2 KiB. */
+  /** Two running threads seldom share one of this many, and a store still takes only 6 KiB. */
   static final int STRIPES = 16;
-
-  /** A stripe fills two cache lines. */
-  private static final int STRIPE_LONGS = 16;
 
   // Hits are counted in place of reads, so that no snapshot has more misses than reads.
   private static final int HITS = 0;
@@ -45,18 +33,32 @@ final class ReadCounts {
   private static final int BYTES = 2;
   private static final int FIGURES = 3;
 
+  /** A stripe fills whole cache lines. */
+  private static final int STRIPE_LONGS = KINDS * FIGURES;
+
   private final AtomicLongArray counts = new AtomicLongArray(STRIPES * STRIPE_LONGS);
   private final long[] taken = new long[STRIPE_LONGS];
 
-  void add(int stripe, Category category, boolean hit, int bytes) {
-    int first = stripe * STRIPE_LONGS + category.ordinal() * FIGURES;
+  static int kindOf(BlockCategory category, boolean untyped, boolean caching) {
+    return numberOf(category) | (untyped ? UNTYPED : 0) | (caching ? 0 : NOT_CACHING);
+  }
+
+  private static int numberOf(BlockCategory category) {
+    if (category == BlockCategory.DATA) {
+      return 0;
+    }
+    return category == BlockCategory.INDEX ? 1 : category == BlockCategory.BLOOM ? 2 : 3;
+  }
+
+  void add(int stripe, int kind, boolean hit, int bytes) {
+    int first = stripe * STRIPE_LONGS + kind * FIGURES;
     counts.getAndAdd(first + BYTES, bytes);
     counts.getAndIncrement(first + (hit ? HITS : MISSES));
   }
 
   /** Returns null if there was no read since the previous call. It is for the writer only. */
-  Gain take(Store store, Category category) {
-    int first = category.ordinal() * FIGURES;
+  Gain take(Store store, int kind) {
+    int first = kind * FIGURES;
     Gain gain = new Gain();
     gain.hits = take(first + HITS);
     gain.misses = take(first + MISSES);
@@ -65,7 +67,7 @@ final class ReadCounts {
     }
     gain.bytes = take(first + BYTES);
     gain.store = store;
-    gain.category = category;
+    gain.kind = kind;
     return gain;
   }
 

@@ -106,7 +106,7 @@ final class RecordEncoder {
     frame.putNumber(gains.size());
     for (ReadCounts.Gain gain : gains) {
       frame.putNumber(storeNumber(gain.store));
-      frame.putByte(gain.category.ordinal());
+      frame.putByte(gain.kind);
       frame.putNumber(gain.hits + gain.misses);
       frame.putNumber(gain.misses);
       frame.putNumber(gain.bytes);

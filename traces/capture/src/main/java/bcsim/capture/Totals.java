@@ -1,6 +1,5 @@
 package bcsim.capture;
 
-import bcsim.capture.ReadCounts.Category;
 import bcsim.capture.ReadCounts.Gain;
 import bcsim.capture.Status.Figure;
 import java.util.ArrayList;
@@ -45,8 +44,8 @@ final class Totals {
   void write(long millis) {
     List<Gain> gains = new ArrayList<>();
     for (Store store : stores.counted()) {
-      for (Category category : Category.values()) {
-        Gain gain = store.counts.take(store, category);
+      for (int kind = 0; kind < ReadCounts.KINDS; kind++) {
+        Gain gain = store.counts.take(store, kind);
         if (gain != null) {
           gains.add(gain);
           hits += gain.hits;

@@ -13,8 +13,10 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -101,6 +103,16 @@ class ClusterIT {
     assertEquals(1, sum("total", "source", "reads"));
     // A block has 1,024 bytes of cells, a header of 33 and 13 of metadata.
     assertEquals(2 * 1070, sum("total", "clone", "bytes"));
+  }
+
+  @Test
+  void totalsKeepScansAndReadsThatDoNotCacheApart() {
+    String[] kind = {"untyped", "caching"};
+    for (String table : asList("plain", "packed")) {
+      Set<String> ofReads = new HashSet<>(cells("read", table, kind));
+      assertTrue(ofReads.size() > 1, table);
+      assertEquals(ofReads, new HashSet<>(cells("total", table, kind)));
+    }
   }
 
   @Test
