@@ -85,7 +85,8 @@ class SampledRows final : public RowSource {
     if (reads_in_tick_ >= most_reads_per_tick) return true;
     if (reads_in_tick_ == 0 || time == no_time || tick_start_ == no_time) return false;
     const double length = static_cast<double>(time) - static_cast<double>(tick_start_);
-    return length >= (rows_in_tick_ >= counters_.size() ? shortest_tick : longest_tick);
+    const Nanos tick = rows_in_tick_ >= counters_.size() ? shortest_tick : longest_tick;
+    return length >= static_cast<double>(tick);
   }
 
   void count(const Access& read) {

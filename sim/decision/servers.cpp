@@ -34,6 +34,7 @@ Sentences outlier_sentences(const Outcome& load) {
   std::vector<trials::Outlier> outliers = trials::outliers_of(load);
   if (outliers.empty()) return {};
   std::vector<std::string> phrases;
+  phrases.reserve(outliers.size());
   for (const auto& [server, is_of_storage, factor] : outliers) {
     phrases.push_back(fmt::format(
         "{} ({} the median {})", server,

@@ -39,6 +39,7 @@ std::vector<std::string> names_of(const std::vector<std::string>& given) {
     folder = folder.parent_path();
   std::vector<std::string> whole;
   std::vector<std::string> names;
+  names.reserve(paths.size());
   for (const fs::path& path : paths)
     names.push_back(without_extensions(whole.emplace_back(path.lexically_relative(folder))));
   return std::set(names.begin(), names.end()).size() == names.size() ? names : whole;

@@ -29,8 +29,9 @@ esac
 """
 SURVIVOR = "until [ -e hanging ]; do sleep 0.1; done"
 # This one passes the survey and two trials of each server on, and then hangs in the third.
+# The broken trace goes round it, since `sed` would outlive the program and keep its output open.
 DOOMED_IN_A_SEARCH = """
-case "$1" in trials)
+case "$*" in *broken.csv*) ;; trials*)
   { sed -u 3q; read -r next && touch hanging && sleep 600; } | {program} "$@"
   exit
 esac
