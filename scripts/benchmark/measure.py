@@ -149,7 +149,7 @@ def on_big_server(command: str, *arguments: str, long: bool = False, program: st
 def answer(cost: Cost) -> str:
     result = cost.results[0]
     if "changes" in result:
-        return f"{len(result['changes'])} changes"
+        return "1 change" if len(result["changes"]) == 1 else f"{len(result['changes'])} changes"
     cache = result["recommended"] if "recommended" in result else result["runs"][0]
     if cache is None:
         return "none"

@@ -23,6 +23,8 @@ class ColdStart {
 
   void feed(const Batch& batch);
   void feed_plain(const PlainBatch& batch);
+  // Frees what only feeding needs, as each idle server of a cluster keeps one of these.
+  void finish() { blocks_ = {}; }
 
   // These are sums over the captures, and count measured reads.
   struct Uncertainty {

@@ -70,6 +70,7 @@ class Evaluator {
   Evaluator(const Evaluator& other, const WhatIfNeeds& needs);
 
   const TraceSummary& head() const { return passes_.head(); }
+  unsigned threads() const { return measuring_.threads; }
   // Reads a trace that is slow to decode once, into a temporary file that later passes read.
   void expect_many_passes() { passes_.transcribe(progress_); }
   // Of the whole trace as the user gave it. Makes the first pass.

@@ -26,6 +26,7 @@ void SamplingLuck::finish(double sample_rate) {
     hottest = std::max<double>(hottest, reads);
     squares += static_cast<double>(reads) * reads;
   }
+  reads_by_block_ = {};
   const double error = 2 * std::sqrt(left_out_ * (squares - hottest * hottest));
   const auto total = static_cast<double>(counter_.measured());
   reads_ = {std::max(sample_rate, 1 - ratio(left_out_ * hottest + error, total)),

@@ -41,6 +41,7 @@ void WarmRange::feed_plain(const PlainBatch& batch) {
 void WarmRange::finish(const TraceSummary& trace) {
   mean_block_size_ = ratio(trace.footprint_bytes, trace.blocks);
   cacheable_bytes_ = trace.listing ? trace.known_bytes : trace.footprint_bytes;
+  start_.finish();
   if (sample_rate_ < 1) luck_.finish(sample_rate_);
 }
 

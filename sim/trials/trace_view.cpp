@@ -89,8 +89,10 @@ std::string run_key(const Run& run) {
 std::vector<RunResult> TraceView::replay_exactly(std::span<const Run> runs, const Trial& trial) {
   const TraceSummary& trace = evaluator_.first_pass().trace;
   const bool is_printed = trial.is_final && trial.part == Trial::Part::whole;
+  // A run with all figures is large, and one thread would save only the decoding by holding more.
+  const bool goes_alone = is_printed && evaluator_.threads() == 1;
   Query query{.figures = is_printed ? Query::Figures::all : Query::Figures::totals,
-              .runs_per_pass = runs_per_pass(trace),
+              .runs_per_pass = goes_alone ? 1 : runs_per_pass(trace),
               .stretch = stretch_};
   if (trial.part == Trial::Part::first) {
     query.limit = end_of_first_part(trace.reads, reference(Trial::Part::whole).warmup_reads);

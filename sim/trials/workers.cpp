@@ -5,6 +5,8 @@
 #include <mutex>
 #include <numeric>
 
+#include <malloc.h>
+
 #include "sim/engine/sweep.hpp"
 #include "sim/evaluator/memory_guard.hpp"
 
@@ -67,6 +69,8 @@ void LocalWorkers::for_each(const std::vector<size_t>& servers,
       } catch (...) {
         thrown = std::current_exception();
       }
+      // What a replay frees lies between what idle servers keep, so malloc would not give it back.
+      if (open_.size() > 1) malloc_trim(0);
       lock.lock();
       if (thrown) fault = thrown;
       running.erase(servers[place]);

@@ -10,12 +10,18 @@ import os
 import sys
 import uuid
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bcsim._errors import BcsimError
 from bcsim._fleet.replayers import Request, answer, end_replayers
 from bcsim._fleet.schedulers import connected, outcome_of
 from bcsim._fleet.tasks import Failure, program_version
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+# Asking the scheduler this often costs nothing beside a trial.
+WATCH_SECONDS = 2
 
 
 def carry_trials(words: list[str]) -> int:
@@ -28,20 +34,15 @@ def carry_trials(words: list[str]) -> int:
     try:
         with connected(address) as client:
             for line in sys.stdin:
-                asked = json.loads(line)
-                futures = [
-                    client.submit(
-                        answer,
-                        Request(question, version, folder, servers[server], text),
-                        pure=False,
-                        workers=places.get(server),
-                        allow_other_workers=server in places,
-                    )
-                    for server, text in asked
+                asked = [
+                    (server, Request(question, version, folder, servers[server], text))
+                    for server, text in json.loads(line)
                 ]
+                futures = [_submit(client, request, places.get(n)) for n, request in asked]
                 replies = []
-                for (server, _), future in zip(asked, futures, strict=True):
-                    outcome = outcome_of(future, address)
+                for (server, request), future in zip(asked, futures, strict=True):
+                    is_lost = server in places and _is_stranded(client, future)
+                    outcome = outcome_of(_submit(client, request) if is_lost else future, address)
                     if isinstance(outcome, Failure):
                         replies.append({"refusal": outcome.message})
                     else:
@@ -55,6 +56,30 @@ def carry_trials(words: list[str]) -> int:
         _reply(str(error))
         sys.stdin.read()
     return 0
+
+
+def _submit(client: "Client", request: Request, place: str | None = None) -> "Future[Any]":
+    future: Future[Any] = client.submit(
+        answer, request, pure=False, workers=place, allow_other_workers=place is not None
+    )
+    return future
+
+
+def _is_stranded(client: "Client", future: "Future[Any]") -> bool:
+    """Waits for a task that prefers a worker. If all workers are lost at once, Dask gives such a
+    task to none that joins later."""
+    from distributed import wait
+
+    while not future.done():
+        # Any other fault ends the task too, and its outcome tells of it.
+        with suppress(Exception):
+            wait(future, timeout=WATCH_SECONDS)
+        with suppress(OSError):
+            if not future.done() and not any(
+                future.key in keys for keys in client.processing().values()
+            ):
+                return not future.done()
+    return False
 
 
 def _reply(message: Any) -> None:
