@@ -42,7 +42,6 @@ inline constexpr double wide_range = 0.005;
 inline constexpr double agreement = 0.01;
 // A day has every nightly job. A capture that was started for 24 hours falls a little short.
 inline constexpr Nanos whole_day = day - hour / 2;
-inline constexpr Nanos longest_pause = Gaps::longest_pause;
 
 // Memory.
 

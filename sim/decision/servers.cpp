@@ -8,6 +8,7 @@
 #include "sim/output/text_table.hpp"
 #include "sim/thresholds.hpp"
 #include "sim/trials/outliers.hpp"
+#include "traces/gaps.hpp"
 
 namespace bcsim::decision {
 namespace {
@@ -61,7 +62,7 @@ Sentences timing_sentences(const trials::Cluster& cluster) {
   const trials::Member& first = *std::ranges::min_element(cluster.members, {}, start);
   const trials::Member& last = *std::ranges::max_element(cluster.members, {}, start);
   const Nanos between = start(last) - start(first) - first.trace().duration;
-  if (between <= threshold::longest_pause) return {};
+  if (between <= Gaps::longest_pause) return {};
   return {caution("The capture of {} began {} after that of {} ended, so their loads may differ.",
                   last.name(), format_duration(static_cast<double>(between)), first.name())};
 }
