@@ -30,7 +30,7 @@ struct Target {
   // The server of a cluster for which that margin is least.
   const trials::Outcome& tightest_server(const trials::Outcome& outcome,
                                          Outlook outlook = Outlook::at_worst) const;
-  // Of one server's timeline. It has no time if no stretch can be judged.
+  // It reads one server's timeline. The peak has no time if no stretch can be judged.
   Peak worst_stretch(const trials::Outcome& outcome, Outlook outlook = Outlook::at_worst) const;
   double shortfall(const trials::Outcome& outcome) const { return std::max(0.0, -margin(outcome)); }
 
