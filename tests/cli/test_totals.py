@@ -148,6 +148,14 @@ def test_a_sample_without_marks_cannot_tell_of_scans(bcsim, write):
     assert "marked as a scan" in bcsim.error("run", write(sample()), *flags)
 
 
+def test_a_seed_that_is_too_large_is_not_read_as_zero(bcsim, write):
+    def with_seed(seed):
+        return write(sample().replace("# totals: 1", f"# totals: 1\n# sample_seed: {seed}"))
+
+    bcsim("run", with_seed(2**64 - 1), *LARGE)
+    assert "not a whole number" in bcsim.error("run", with_seed(2**64), *LARGE)
+
+
 def test_samples_of_other_seeds_are_not_one_trace(bcsim, write, tmp_path):
     trace = write("key\n" + "".join(f"{n}\n" for n in range(100)))
     for seed in (1, 2):

@@ -127,9 +127,10 @@ void take_statement(std::string_view name, std::string_view value, ReaderContext
     }
     if (name == "sample_seed") {
       uint64_t seed = 0;
-      if (const char* const end = value.data() + value.size();
-          value.empty() || std::from_chars(value.data(), end, seed).ptr != end)
-        fail("{} is not a whole number", quoted_value(value));
+      const char* const end = value.data() + value.size();
+      const auto [rest, error] = std::from_chars(value.data(), end, seed);
+      if (error != std::errc() || rest != end)
+        fail("{} is not a whole number of 64 bits", quoted_value(value));
       context.set_sample_seed(seed);
       return;
     }
