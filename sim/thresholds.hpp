@@ -76,6 +76,39 @@ inline constexpr double slot_growth = 1.25;
 // cache, all of today's sizes stay, for the tables of other servers.
 inline constexpr double cheap_slot_reserve = 0.02;
 
+// Block sizes.
+
+// HBase's own guide goes no lower. Below it, the index and the blocks' headers weigh too much.
+inline constexpr uint64_t least_advised_block_size = 8 * kib;
+// HBase's default slots hold nothing much larger, once a block overshoots.
+inline constexpr uint64_t largest_advised_block_size = 256 * kib;
+// A family is worth a rewrite if it makes this share of the storage reads, or of their bytes.
+// Larger blocks are worth a trial if scans make this share of its reads.
+inline constexpr double share_worth_a_block_size = 0.1;
+// Each family and size takes a pass of its own, so only so many are tried.
+inline constexpr size_t most_recut_families = 4;
+inline constexpr size_t most_smaller_sizes = 3;
+// The new blocks of a few families are alike, so this many more slot sizes suit them.
+inline constexpr size_t most_slots_for_new_blocks = 3;
+
+// The MemStore.
+
+// Its limit stays at this multiple of the most that it is expected to hold, for busier days.
+inline constexpr double memstore_margin = 2;
+// It keeps this share of the heap however idle it is, for a bulk of writes or a WAL's replay.
+inline constexpr double least_memstore_share = 0.1;
+// A smaller part of the heap than this is not worth a restart.
+inline constexpr double memstore_step = 0.05;
+
+// Restarts.
+
+// A cache has recovered once it has made this share of its extra reads. The rest trickle in.
+inline constexpr double recovered_share = 0.9;
+// A recovery that takes more than this share of the trace may not have ended with it.
+inline constexpr double latest_seen_recovery = 2.0 / 3;
+// A restart's cost is followed in up to so many steps.
+inline constexpr int64_t steps_after_a_restart = 1024;
+
 // Idle families.
 
 // Idle families matter once they hold this share of the cache together, and they may lose as much.
@@ -101,6 +134,10 @@ inline constexpr double least_saving_for_memory = 0.15;
 // hardly misses has nothing to gain.
 inline constexpr double least_share_of_reads = 0.001;
 inline constexpr double least_reads_saved = 50;
+// A change that adds no reads to speak of is worth making if it saves this share of the bytes.
+inline constexpr double least_saving_of_bytes = 0.25;
+// To rank two such changes, a share of the bytes counts for this much of the same share of reads.
+inline constexpr double weight_of_bytes = 0.1;
 // A saving that is not proven is worth a longer capture if it may be this large.
 inline constexpr double large_saving = 0.15;
 // Of two ways to the same end, the more drastic must save this multiple of what the milder saves.

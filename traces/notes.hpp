@@ -16,7 +16,7 @@ struct NoteField {
 };
 
 // A `total` also has its bytes, as its key's offset, and the observed_miss_flag if it knows its
-// misses. A `used` is untyped if the scanner stepped into the block, and did not seek.
+// misses.
 inline constexpr std::array<NoteField, 12> note_fields = {{
     {Op::total, "reads", &Access::size},
     {Op::total, "misses", &Access::heap_size},
@@ -60,6 +60,30 @@ struct ReadKind {
   }
 
   uint8_t number = 0;
+};
+
+// A cached block has a header of 33 bytes and 13 of metadata around its payload.
+inline constexpr uint32_t block_wrapping = 33 + 13;
+
+inline uint32_t payload_of(uint32_t size) { return size - std::min(size, block_wrapping); }
+
+// The bytes of a data block's payload that one scanner used.
+struct UsedRange {
+  static UsedRange in(const Access& row) {
+    return {row.size, row.heap_size, row.disk_size, row.untyped()};
+  }
+  void put_in(Access& row) const {
+    row.op = Op::used;
+    row.size = scanner;
+    row.heap_size = from;
+    row.disk_size = to;
+    if (is_stepped_into) row.set_untyped();
+  }
+
+  uint32_t scanner = 0;
+  uint32_t from = 0;
+  uint32_t to = 0;
+  bool is_stepped_into = false;  // from the block before; otherwise the scanner sought its key
 };
 
 // One family's reads of one kind since the total before, sampled or not.

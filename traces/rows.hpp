@@ -36,6 +36,7 @@ struct TraceNotes {
   double sample_rate = 1;     // share of blocks captured; known after the first read()
   uint64_t sample_seed = 0;   // tells samples of one rate apart; 0 is the agent's own
   bool has_notes = false;     // some rows may be notes; set before the first of them is read
+  bool has_ranges = false;    // `used` rows are sure to come, though perhaps late
   bool has_totals = false;    // known after the first read()
   // The trace starts with all that the cache held, be that nothing. Known after the first read().
   bool listed = false;

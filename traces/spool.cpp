@@ -49,8 +49,7 @@ TraceOptions Spool::transcript_of(const TraceOptions& trace,
         copy->paths.emplace_back(folders_.emplace_back().path() + "/rows.bcsim");
     remove_on_interrupt(path);
     const TraceOptions limited = edited_trace(
-        trace, [](Access& row, const BlockKey&) { return !row.is_note() || row.op == Op::total; },
-        progress);
+        trace, [](Access& row, const BlockKey&) { return row.op != Op::used; }, progress);
     write_trace(*open_rows(limited, original), original, path, "");
   } catch (const InputError&) {
     return trace;

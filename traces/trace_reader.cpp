@@ -55,12 +55,13 @@ size_t TraceReader::read(std::span<Access> batch) {
     if (!rows.empty()) rows = rows.first(source_->read(rows, std::span(keys_).first(rows.size())));
     ended_ = rows.empty();
     if (notes_.has_notes) rows = rows.first(take_notes(rows));
-    compression_.apply(rows);
     if (numbered_) {
       index_.adopt(rows, keys_);
     } else {
       index_.assign(rows, keys_);
     }
+    if (watchers_.rows) watchers_.rows(rows);
+    compression_.apply(rows);
     find_times(rows);
     footprint_.add(rows, index_.introducers(), blocks());
     tally(rows);
@@ -76,7 +77,11 @@ size_t TraceReader::take_notes(std::span<Access> rows) {
   for (size_t i = 0; i < rows.size(); ++i) {
     if (counts && rows[i].op == Op::read) totals_.add_read(rows[i]);
     if (counts && rows[i].op == Op::total) totals_.add_total(rows[i], keys_[i]);
-    if (rows[i].is_note()) continue;
+    if (rows[i].is_note()) {
+      if (rows[i].op != Op::used) memstore_.add(rows[i]);
+      if (watchers_.note) watchers_.note(rows[i]);
+      continue;
+    }
     rows[kept] = rows[i];
     keys_[kept++] = keys_[i];
   }
@@ -85,10 +90,8 @@ size_t TraceReader::take_notes(std::span<Access> rows) {
 
 void TraceReader::find_times(std::span<Access> rows) {
   if (options_.rate) {
-    const double gap = second / *options_.rate;
-    auto number = static_cast<int64_t>(summary_.rows);
-    for (Access& row : rows)
-      row.time = static_cast<Nanos>(std::min(static_cast<double>(number++) * gap, 0x1.8p62));
+    uint64_t number = summary_.rows;
+    for (Access& row : rows) row.time = time_of_row(number++, *options_.rate);
   }
   if (!summary_.has_time) {
     const auto first =
@@ -158,6 +161,7 @@ TraceSummary TraceReader::summary() const {
         counted.reads + rest * (counted.sampled_reads > 0 ? counted.reads / counted.sampled_reads
                                                           : 1 / summary.sample_rate));
   }
+  summary.memstore = memstore_.use();
   summary.skipped_rows = notes_.skipped_rows;
   summary.dropped_rows = notes_.dropped_rows;
   summary.tenants = every_name(notes_.tenants);

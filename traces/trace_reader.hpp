@@ -11,6 +11,7 @@
 #include "traces/compression.hpp"
 #include "traces/footprint.hpp"
 #include "traces/gaps.hpp"
+#include "traces/memstore_use.hpp"
 #include "traces/rows.hpp"
 #include "traces/totals.hpp"
 #include "traces/trace_options.hpp"
@@ -49,6 +50,7 @@ struct TraceSummary {
   bool has_totals = false;
   uint64_t counted_reads = 0;
   std::shared_ptr<const Totals> totals;
+  std::optional<MemStoreUse> memstore;
 
   Nanos observed_time() const { return gaps.observed_time(0, duration); }
 };
@@ -60,6 +62,13 @@ class TraceReader {
 
   explicit TraceReader(const TraceOptions& options);
   TraceReader(const TraceOptions& options, const Opener& open);
+
+  // These see the notes, and the numbered rows with the sizes that the file gives them.
+  struct Watchers {
+    std::function<void(const Access&)> note;
+    std::function<void(std::span<const Access>)> rows;
+  };
+  void watch(Watchers watchers) { watchers_ = std::move(watchers); }
 
   // Fills `batch` and returns how many rows that was; fewer than fit only at the end.
   size_t read(std::span<Access> batch);
@@ -88,8 +97,15 @@ class TraceReader {
   Footprint footprint_;
   OwnCompression compression_{notes_};
   Totals totals_;
+  MemStoreWatch memstore_;
+  Watchers watchers_;
   bool ended_ = false;
 };
+
+// The time that --rate gives the row of this number.
+inline Nanos time_of_row(uint64_t number, double rate) {
+  return static_cast<Nanos>(std::min(static_cast<double>(number) * (second / rate), 0x1.8p62));
+}
 
 // Reads a whole trace for its summary alone.
 TraceSummary summarise(const TraceOptions& options);

@@ -93,6 +93,7 @@ inline constexpr Releases alter_needs_a_disabled_table   {"0.94.0-0.94.27"};
 inline constexpr Releases family_may_keep_data_in_l1     {"1.0.0-1.7.2"};
 inline constexpr Releases pooled_rpc_buffers             {"2.0.0-"};
 inline constexpr Releases update_config_resets_families  {"2.4.18, 2.5.9-"};
+inline constexpr Releases bucket_factors_change_online   {"2.6.3-"};
 
 // Tiers.
 inline constexpr Releases typed_reads_ask_one_tier       {"3.0.0-"};

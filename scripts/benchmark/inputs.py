@@ -25,16 +25,17 @@ def zipf_trace(extension: str = "oracleGeneral", scale: int = 1) -> str:
     return str(path)
 
 
-def server_trace(extension: str = "bcsim", scale: int = 1) -> str:
+def server_trace(extension: str = "bcsim", scale: int = 1, *, with_ranges: bool = False) -> str:
     """The big server's workload, run for `scale` times as long."""
-    path = TRACES / f"big-server-{scale}x.{extension}"
+    path = TRACES / f"big-server-{scale}x{'-ranges' if with_ranges else ''}.{extension}"
     if not path.exists():
         TRACES.mkdir(parents=True, exist_ok=True)
         workload = json.loads((ROOT / "configs" / "workloads" / "big-server.json").read_text())
         workload["operations"] *= scale
         description = TRACES / f"big-server-{scale}x.json"
         description.write_text(json.dumps(workload))
-        subprocess.run([BCSIM, "generate", "--workload", description, "-o", path], check=True)
+        generate = [BCSIM, "generate", "--workload", str(description), "-o", str(path)]
+        subprocess.run(generate + ["--file-events"] * with_ranges, check=True)
     return str(path)
 
 

@@ -156,6 +156,13 @@ def answer(cost: Cost) -> str:
     return f"{cache['hit_ratio']:.2%} at {cache['capacity_bytes'] / GIB:.1f} GiB"
 
 
+def in_runs(run: Job, jobs: dict[str, Job]) -> Table:
+    table: Table = [["Command", "Time and memory", "In runs", "Answer"]]
+    for name, job in jobs.items():
+        table.append([name, cell(spent, job), cell(times_as_fast, run, job), cell(answer, job)])
+    return table
+
+
 def searches() -> Table:
     run = on_big_server("run", server_trace())
     jobs = {
@@ -165,10 +172,20 @@ def searches() -> Table:
         "`tune --size 16g`": on_big_server("tune", server_trace()),
         "`advise --size 16g`": on_big_server("advise", server_trace()),
     }
-    table: Table = [["Command", "Time and memory", "In runs", "Answer"]]
-    for name, job in jobs.items():
-        table.append([name, cell(spent, job), cell(times_as_fast, run, job), cell(answer, job)])
-    return table
+    return in_runs(run, jobs)
+
+
+def block_sizes() -> Table:
+    trace = server_trace(with_ranges=True)
+    run = on_big_server("run", trace)
+    jobs = {
+        "`run --size 16g`": run,
+        "The same with `users` at 8 KiB": on_big_server(
+            "run", trace, "--set", "table.users.BLOCKSIZE=8192"
+        ),
+        "`advise --size 16g`": on_big_server("advise", trace),
+    }
+    return in_runs(run, jobs)
 
 
 def growth(small: Cost, large: Cost) -> str:
@@ -282,6 +299,7 @@ PARTS: dict[str, Callable[[], Table]] = {
     part.__name__.replace("_", "-"): part
     for part in (
         searches,
+        block_sizes,
         longer_searches,
         a_day,
         cluster,

@@ -49,8 +49,8 @@ levers::Candidates candidates_for(const search::Search& search, const trials::Re
 ExitCode execute_advise(Arguments& arguments) {
   const Experiment experiment = read_experiment(arguments);
   ProgressBar bar;
-  const auto cluster =
-      open_cluster(experiment, arguments, WhatIfNeeds{.scans = true, .files = true}, bar);
+  const auto cluster = open_cluster(experiment, arguments,
+                                    WhatIfNeeds{.scans = true, .files = true, .ranges = true}, bar);
   std::deque<trials::ServerTrials> trials;
   std::deque<search::Search> searches;
   std::vector<search::Group> groups;

@@ -4,6 +4,7 @@
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
 #include "sim/experiment/options.hpp"
+#include "sim/experiment/server_warnings.hpp"
 #include "sim/output/curve_table.hpp"
 
 namespace bcsim {
@@ -20,6 +21,7 @@ Results trace_curves(Study& study, const Query& query) {
   Results curves = study.evaluator.evaluate(runs, query);
   curves.warn(notes);
   curves.warn(study.grid.warnings());
+  curves.warn(memstore_warnings(curves.trace, study.grid.start()));
   return curves;
 }
 

@@ -37,6 +37,7 @@ std::string run_text(const std::vector<CaseResults>& cases, const Arguments& arg
 Results replay_all(Study& study) {
   Results results = study.evaluator.evaluate(study.grid.runs());
   results.warn(study.grid.warnings());
+  results.warn(memstore_warnings(results.trace, study.grid.start()));
   results.warn(server_warnings(results, study.grid.start(), study.grid.is_the_servers_own()));
   return results;
 }

@@ -23,7 +23,7 @@ std::unique_ptr<trials::Cluster> open_side(const std::string& side, Arguments ar
   arguments.add({"trace", "--" + side, "", Flag::Kind::positionals}, arguments.all(side));
   return at_place("--" + side, [&] {
     return open_servers(trials::servers_of(read_experiment(arguments)), arguments,
-                        WhatIfNeeds{.scans = true, .files = true}, bar);
+                        WhatIfNeeds{.scans = true, .files = true, .ranges = true}, bar);
   });
 }
 

@@ -4,6 +4,7 @@
 
 #include "common/text.hpp"
 #include "sim/decision/clock.hpp"
+#include "sim/decision/restart.hpp"
 #include "sim/decision/servers.hpp"
 #include "sim/search/plan.hpp"
 
@@ -67,10 +68,18 @@ Sentences why_repair(const search::Recommendation& change, const Outcome& today)
 Sentences gains_of(const Change& change, const Outcome& today) {
   const search::Saving& saving = change.saving;
   const std::optional<double> rate = today.per_second(today.storage_reads * saving.reads);
-  Sentences sentences = {note("It saves {} of the storage reads{}. Bytes read {} by {}.",
-                              whole_percent(saving.reads),
-                              rate ? fmt::format(", or {:.1f} a second", *rate) : "",
-                              saving.bytes < 0 ? "rise" : "fall", whole_percent(saving.bytes))};
+  const std::string reads =
+      saving.reads < threshold::least_saving && change.saves_only_bytes
+          ? "It leaves the storage reads about as they are"
+          : fmt::format("It saves {} of the storage reads{}", whole_percent(saving.reads),
+                        rate ? fmt::format(", or {:.1f} a second", *rate) : "");
+  Sentences sentences = {note("{}. Bytes read {} by {}.", reads, saving.bytes < 0 ? "rise" : "fall",
+                              whole_percent(saving.bytes))};
+  if (saving.time && whole_percent(*saving.time) != whole_percent(saving.reads)) {
+    sentences.push_back(
+        note("At the speed that the capture measured, the wait for storage {} by {}.",
+             *saving.time < 0 ? "rises" : "falls", whole_percent(*saving.time)));
+  }
   if (today.has_mostly_uncached_misses()) {
     sentences.push_back(note("The hit ratio of the reads that cache goes from {} to {}.",
                              format_percent(today.caching_hit_ratio()),
@@ -91,6 +100,7 @@ Sentences change_costs(const Change& change, const Advised& advised) {
   if (!change.is_repair)
     sentences.push_back(losers_sentence(advised.advice.today.value(), change.outcome));
   append(sentences, worse_hours(advised.advice.today.value(), change.outcome));
+  append(sentences, restart_sentences(change.restart, approval_of(change, advised).apply.cooling));
   append(sentences, notes_on(change, advised));
   return sentences;
 }
@@ -104,11 +114,11 @@ Sentences certainty_of(const search::Saving& saving, const trials::Cluster& clus
              *range));
   }
   const std::string share = whole_percent(1 - threshold::searched_share);
-  sentences.push_back(note("On {} kept back as a check, it saves {}.",
+  sentences.push_back(note("On {} kept back as a check, it {} {}.",
                            std::ranges::any_of(cluster.members, &trials::Member::has_a_night)
                                ? share + " of the trace, spread over its hours, which was"
                                : "the last " + share + " of the trace, which was",
-                           whole_percent(saving.held_out)));
+                           saving.held_out < 0 ? "adds" : "saves", whole_percent(saving.held_out)));
   return sentences;
 }
 
@@ -130,8 +140,12 @@ Section unproven_section(const Advised& advised) {
   Sentences sentences;
   for (const search::Unproven& change : advised.advice.unproven) {
     sentences.push_back(note(
-        "{}{}: it saves {}. To settle that, capture for {}.", change.title,
+        "{}{}: it saves {}{}. To settle that, capture for {}.", change.title,
         change.needs_memory ? " (needs more memory)" : "", range_text(change.saving.range).value(),
+        change.saving.least_bytes < threshold::least_saving_of_bytes
+            ? ""
+            : fmt::format(" of the storage reads, and at least {} of their bytes",
+                          whole_percent(change.saving.least_bytes)),
         longer_capture_text(change.times_longer, advised.groups.front().replays)));
   }
   return {"Not proven, but the saving may be large", {{certainty_label, sentences}}};
@@ -178,11 +192,15 @@ Sentence headline_of_changes(const std::vector<Change>& changes, const Outcome& 
         "you follow any advice");
   if (first.is_repair) return caution("{}, before anything else", first.titles.front());
   const size_t others = changes.size() - 1;
-  return note("{}, for {} fewer storage reads{}", first.titles.front(),
-              range_text(first.saving.range).value_or(whole_percent(first.saving.reads)),
-              others == 0 ? ""
-                          : fmt::format("; {} other change{} would help too", others,
-                                        others == 1 ? "" : "s"));
+  const search::Saving& saving = first.saving;
+  return note(
+      "{}, for {}{}", first.titles.front(),
+      first.saves_only_bytes
+          ? whole_percent(saving.least_bytes) + " fewer bytes from storage"
+          : range_text(saving.range).value_or(whole_percent(saving.reads)) + " fewer storage reads",
+      others == 0
+          ? ""
+          : fmt::format("; {} other change{} would help too", others, others == 1 ? "" : "s"));
 }
 
 // The headline, and the reason for a verdict that has no changes.

@@ -3,6 +3,7 @@
 #include "sim/decision/clock.hpp"
 #include "sim/decision/commands.hpp"
 #include "sim/decision/fields.hpp"
+#include "sim/decision/restart.hpp"
 #include "sim/decision/servers.hpp"
 #include "sim/decision/servers_json.hpp"
 #include "sim/output/json_fields.hpp"
@@ -116,6 +117,8 @@ Json change_json(const search::Change& change, const Advised& advised) {
                        or_null(today.per_second(today.storage_reads * change.saving.reads))},
                       {"avoidable_reads_saved", change.saving.avoidable_reads},
                       {"storage_bytes_saved", change.saving.bytes},
+                      {"storage_time_saved", or_null(change.saving.time)},
+                      {"restart", restart_json(change.restart)},
                       {"held_out_saving", change.saving.held_out},
                       {"losers", losers_json(today, change.outcome)},
                       {"worse_hours", worse_hours_json(today, change.outcome)},

@@ -51,6 +51,7 @@ Json procedure_json(const gate::Procedure& procedure) {
        {"remove", edits.remove},
        {"jvm_options", edits.jvm_options.empty() ? Json() : Json(edits.jvm_options)},
        {"alter", edits.alter},
+       {"major_compact", edits.major_compact},
        {"steps", std::move(steps)}});
 }
 

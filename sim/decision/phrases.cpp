@@ -7,6 +7,7 @@
 #include "policies/hbase/profile.hpp"
 #include "sim/decision/servers.hpp"
 #include "sim/evaluator/run_warnings.hpp"
+#include "sim/experiment/server_warnings.hpp"
 #include "sim/gate/coverage.hpp"
 #include "sim/gate/faults.hpp"
 #include "sim/output/run_labels.hpp"
@@ -193,8 +194,12 @@ Sentences memory_remarks(const search::Recommendation& change, const trials::Out
   const std::optional<uint64_t>& limit = change.today.jvm.direct_memory;
   if (limit && change.config.jvm.direct_memory > limit) {
     sentences.push_back(
-        note("The limit on direct memory grows from {} to {}. The machine must have that to spare.",
-             safe_bytes(*limit), safe_bytes(change.config.jvm.direct_memory.value())));
+        note("The limit on direct memory grows from {} to {}. {}.", safe_bytes(*limit),
+             safe_bytes(change.config.jvm.direct_memory.value()),
+             is_real && after->xmx < change.today.jvm.xmx
+                 ? fmt::format("The heap shrinks from {} to {}", safe_bytes(change.today.jvm.xmx),
+                               safe_bytes(after->xmx))
+                 : "The machine must have that to spare"));
   }
   if (today == nullptr) return sentences;
   if (const std::optional<MemoryAccount> before = search::memory_of({change.today, *today});
@@ -264,6 +269,8 @@ Decision begin_decision(const trials::Cluster& cluster) {
     for (const std::string& text : member.trace().warnings)
       warnings.emplace_back(member.name(), text);
     for (const std::string& text : member.grid().input_warnings())
+      warnings.emplace_back(member.name(), text);
+    for (const std::string& text : memstore_warnings(member.trace(), member.grid().start()))
       warnings.emplace_back(member.name(), text);
     // A lone trace has had these printed beside its set-up.
     if (!cluster.has_names()) continue;

@@ -7,6 +7,7 @@
 #include "sim/decision/commands.hpp"
 #include "sim/decision/fields.hpp"
 #include "sim/decision/phrases.hpp"
+#include "sim/decision/restart.hpp"
 #include "sim/decision/servers.hpp"
 #include "sim/decision/servers_json.hpp"
 #include "sim/output/json_fields.hpp"
@@ -108,6 +109,16 @@ std::string Recommended::command_for(const trials::Member& member) const {
   return command_for_file(replays_.config_for(member, found_.config), site_path_, member);
 }
 
+std::optional<search::RestartCost> Recommended::restart_cost() const {
+  // A server that is still to be built has no cache to lose.
+  if (found_.today.known == ServerConfig::Known::nothing) return std::nullopt;
+  trials::ServerTrials trials(replays_, found_.today);
+  const trials::Outcomes today = replays_.run({&found_.today, 1}, search::final_trial);
+  return search::restart_costs(trials, replays_.census(), {&found_},
+                               today.front() ? &*today.front() : nullptr)
+      .front();
+}
+
 Sentences Recommended::costs() const {
   Sentences sentences;
   if (side_.is_hbases()) {
@@ -121,6 +132,8 @@ Sentences Recommended::costs() const {
     sentences.push_back(losers_sentence(before_->outcome, found_.outcome));
     append(sentences, worse_hours(before_->outcome, found_.outcome));
   }
+  if (found_.today.known != ServerConfig::Known::nothing)
+    append(sentences, restart_sentences(restart_cost(), found_.approval.apply.cooling));
   return sentences;
 }
 
@@ -208,6 +221,7 @@ Json Recommended::json() const {
     json.update(saving_json(search::Saving::between(before_->outcome, found_.outcome)));
     json["worse_hours"] = worse_hours_json(before_->outcome, found_.outcome);
   }
+  json["restart"] = restart_json(restart_cost());
   json["timeline"] = timeline_json(found_.outcome);
   json["command"] = replays_.is_cluster() ? Json() : Json(command_for(replays_.first()));
   if (replays_.is_cluster()) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sim/decision/decision.hpp"
-#include "sim/search/search.hpp"
+#include "sim/search/restart.hpp"
 #include "sim/trials/replays.hpp"
 
 namespace bcsim::decision {
@@ -22,6 +22,7 @@ class Recommended {
  private:
   Sentences remarks() const;
   Sentences costs() const;
+  std::optional<search::RestartCost> restart_cost() const;
   std::vector<TableChange> table_changes() const;
   Section tables_section() const;
   std::string command_for(const trials::Member& member) const;

@@ -116,7 +116,10 @@ gate::Procedure joined(const std::vector<GroupApproval>& parts, size_t groups,
   const auto edits =
       merged(parts, [&](const GroupApproval& part) { return (part.approval.*way).edits; });
   gate::Procedure all{edits.front().second};
-  if (edits.front().first.size() < groups) all.edits = {.alter = all.edits.alter};
+  if (edits.front().first.size() < groups)
+    all.edits = {.alter = all.edits.alter, .major_compact = all.edits.major_compact};
+  for (const GroupApproval& part : parts)
+    all.cooling = std::max(all.cooling, (part.approval.*way).cooling);
   for (const auto& [labels, steps] : steps_for(false))
     add_labelled(all.steps, labels, groups, steps);
   for (const auto& [labels, steps] : steps_for(true)) {

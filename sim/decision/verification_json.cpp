@@ -58,6 +58,7 @@ Json verification_json(const Verified& verified, const Decision& decision) {
   json.erase("name");
   json.update(fields(
       {{"compared", verify::compared_names[static_cast<size_t>(found.compared)]},
+       {"storage_bytes_saved", all.saving ? Json(all.saving->bytes) : Json()},
        {"not_replayed", found.unreplayed},
        {"groups", std::move(groups)},
        {"servers", comparisons_json(server_comparisons(verified), false)},

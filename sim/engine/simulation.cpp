@@ -66,7 +66,8 @@ void Simulation::feed(const Batch& batch) {
   only_reads_ = batch.reads == batch.rows.size() && !rewriter_;
 
   for (Batch rest = measuring_ ? without_left_out(batch) : batch; !rest.rows.empty();) {
-    const Batch part = until_next_stop(clock_ && measuring_ ? within_stretch(rest) : rest);
+    Batch part = clock_ && measuring_ ? within_stretch(rest) : rest;
+    part = until_next_stop(restart_ && measuring_ ? until_restart(part) : part);
     const bool was_measuring = measuring_;
     if (!part.rows.empty()) time_ = part.rows.back().time;
     rewriter_ ? rewriter_->replay(part.rows) : replay(part.rows);
@@ -106,6 +107,18 @@ Batch Simulation::without_left_out(const Batch& batch) {
 
 Batch Simulation::within_stretch(const Batch& batch) {
   return before_time(batch, clock_->enter(batch.rows.front().time, tallies_));
+}
+
+// A restart waits for a read, so that it comes after a listing.
+Batch Simulation::until_restart(const Batch& batch) {
+  const auto is_due = [&](const Access& row) { return is_read(row) && row.time >= restart_; };
+  const std::span before(batch.rows.begin(), std::ranges::find_if(batch.rows, is_due));
+  if (!before.empty())
+    return {before, static_cast<uint64_t>(std::ranges::count_if(before, is_read))};
+  const Access row{.op = Op::restart, .time = batch.rows.front().time};
+  rewriter_ ? rewriter_->replay({&row, 1}) : replay({&row, 1});
+  restart_.reset();
+  return batch;
 }
 
 // The rows up to the end of the warm-up or of the open window.

@@ -24,8 +24,12 @@ struct ReplayOptions {
   std::shared_ptr<const Recorded> recorded;  // for runs with what-ifs
   bool only_hits = false;  // keeps no ledger, so the cache has no figures but evictions
   bool with_displacements = true;
-  Nanos stretch = 0;  // above 0, the result has a timeline in such steps
-  Nanos start = 0;    // the trace's
+  Nanos stretch = 0;             // above 0, the result has a timeline in such steps
+  Nanos start = 0;               // the trace's
+  std::optional<Nanos> restart;  // as in Query
+  // These two are as in Measuring.
+  bool starts_cold = false;
+  std::optional<double> recut_factor;
 };
 
 // One run: a cache, its clock and its metrics.
@@ -54,6 +58,7 @@ class Simulation {
   Batch until_next_stop(const Batch& batch) const;
   Batch within_stretch(const Batch& batch);
   Batch without_left_out(const Batch& batch);
+  Batch until_restart(const Batch& batch);
   void replay(std::span<const Access> rows);
   void replay_in_cache(std::span<const Access> rows);
   void start_measuring(Nanos time);
@@ -75,7 +80,8 @@ class Simulation {
   Windows windows_;
   std::optional<ClockWatch> clock_;
   bool measuring_;
-  uint64_t reads_ = 0;  // since the start, and then since the warm-up
+  std::optional<Nanos> restart_ = options_.restart;  // until it has happened
+  uint64_t reads_ = 0;                               // since the start, and then since the warm-up
   Nanos start_time_ = 0;
   Nanos time_ = 0;
 };

@@ -19,7 +19,7 @@ namespace bcsim {
 class ColdStart {
  public:
   ColdStart(const ReplayOptions& options, const TraceSummary& head)
-      : reads_(options), room_(head, options.recorded) {}
+      : reads_(options), room_(head, options) {}
 
   void feed(const Batch& batch);
   void feed_plain(const PlainBatch& batch);

@@ -4,10 +4,13 @@
 #include <cmath>
 #include <set>
 
+#include <fmt/ranges.h>
+
 #include "common/text.hpp"
 #include "policies/next_use_index.hpp"
 #include "sim/evaluator/exact_totals.hpp"
 #include "sim/evaluator/methods.hpp"
+#include "sim/evaluator/recut_view.hpp"
 #include "sim/evaluator/run_warnings.hpp"
 #include "sim/whatif/limits.hpp"
 
@@ -48,7 +51,8 @@ Evaluator::Evaluator(const TraceOptions& trace, const Measuring& measuring, bool
                      ProgressListener progress)
     : measuring_(measuring),
       progress_(std::move(progress)),
-      passes_(trace, repeated || measuring.needs_first_pass() || measuring.runs_per_pass) {
+      passes_(trace, repeated || measuring.needs_first_pass() || measuring.runs_per_pass,
+              measuring.starts_cold && !measuring.recut_factor) {
   if (head().rows > 0 && !head().has_time && (measuring.timed || measuring.warmup.time > 0)) {
     fail("{}: the trace has no times, which {} needs; give --rate ROWS_PER_SECOND",
          join(head().paths, ", "), measuring.timed ? "--timed" : "a warm-up by time");
@@ -70,6 +74,8 @@ Evaluator::Evaluator(const Evaluator& other, const WhatIfNeeds& needs)
   recorded(needs);
 }
 
+Evaluator::~Evaluator() = default;
+
 const FirstPass& Evaluator::first_pass(
     const std::function<void(const Batch&, const Catalog&)>& watcher) {
   if (first_pass_ && !watcher) return *first_pass_;
@@ -82,8 +88,7 @@ const FirstPass& Evaluator::first_pass(
   }
   FirstPass found;
   NextUseIndexBuilder next_uses;
-  if (measuring_.warmup.automatic)
-    start_.emplace(ReplayOptions{.recorded = prepared_ ? prepared_->recorded : nullptr}, head());
+  if (measuring_.warmup.automatic) start_.emplace(options_of_the_start(), head());
   const BatchWatcher finder{[&](const Batch& batch) {
     found.popularity.feed(batch);
     if (measuring_.looks_ahead) next_uses.add(batch.rows, batch.blocks, pass->catalog());
@@ -114,31 +119,50 @@ void Evaluator::check_what_ifs(std::span<const Run> runs, Results& results) {
       if (!measuring_.allows_absent_tables) fail("{}", sentence);
       results.absent_tables[key] = sentence;
     }
-    results.warn(bcsim::check_what_ifs(run.what_ifs, trace, run.release));
+    results.warn(bcsim::check_what_ifs(run.what_ifs, trace, run.release, head().sample_rate));
     results.warn(prefetch_warnings(run));
   }
 }
 
-ReplayOptions Evaluator::replay_options(std::span<const Run> runs, const Query& query) {
-  constexpr uint64_t endless_window = uint64_t{1} << 62;
+uint64_t Evaluator::automatic_warmup(std::span<const Run> runs) {
+  first_pass();
+  return std::exchange(start_, {}).value().warmup_for(runs);
+}
+
+uint64_t Evaluator::warmup_reads(const std::vector<Share>& shares) {
   const Warmup& warmup = measuring_.warmup;
-  ReplayOptions options{warmup.reads, warmup.time, measuring_.window};
-  if (query.figures != Query::Figures::all) options.window = endless_window;
-  options.with_displacements = query.figures == Query::Figures::all;
-  options.stretch = query.stretch;
-  options.start = head().start;
-  options.only_hits = query.figures == Query::Figures::hits;
-  if (measuring_.looks_ahead) options.next_uses = first_pass().next_uses;
-  if (prepared_) options.recorded = prepared_->recorded;
   if (warmup.share) {
-    options.warmup_reads = static_cast<uint64_t>(
+    return static_cast<uint64_t>(
         std::llround(*warmup.share * static_cast<double>(first_pass().trace.reads)));
   }
   if (warmup.automatic && !automatic_warmup_) {
-    first_pass();
-    automatic_warmup_ = std::exchange(start_, {}).value().warmup_for(runs);
+    uint64_t longest = 0;
+    for (const auto& [view, runs, places] : shares)
+      longest = std::max(longest,
+                         view != nullptr ? view->automatic_warmup(runs) : automatic_warmup(runs));
+    automatic_warmup_ = longest;
   }
-  options.warmup_reads = automatic_warmup_.value_or(options.warmup_reads);
+  return automatic_warmup_.value_or(warmup.reads);
+}
+
+ReplayOptions Evaluator::options_of_the_start() const {
+  return {.recorded = prepared_ ? prepared_->recorded : nullptr,
+          .starts_cold = measuring_.starts_cold,
+          .recut_factor = measuring_.recut_factor};
+}
+
+ReplayOptions Evaluator::replay_options(const Query& query, uint64_t warmup_reads) {
+  constexpr uint64_t endless_window = uint64_t{1} << 62;
+  ReplayOptions options = options_of_the_start();
+  options.warmup_reads = warmup_reads;
+  options.warmup_time = measuring_.warmup.time;
+  options.window = query.figures == Query::Figures::all ? measuring_.window : endless_window;
+  options.with_displacements = query.figures == Query::Figures::all;
+  options.stretch = query.stretch;
+  options.restart = query.restart;
+  options.start = head().start;
+  options.only_hits = query.figures == Query::Figures::hits;
+  if (measuring_.looks_ahead) options.next_uses = first_pass().next_uses;
   return options;
 }
 
@@ -148,10 +172,64 @@ uint64_t Evaluator::memory_for_a_pass() const {
   return measuring_.memory ? *measuring_.memory : available_memory() / 4 * 3;
 }
 
+// The view depends on nothing but the run, so a run has the same blocks in any company.
+RecutView* Evaluator::view_for(const Run& run) {
+  if (is_edited_ || run.what_ifs.block_sizes.empty()) return nullptr;
+  WhatIfNeeds needs = run.what_ifs.needs();
+  const Cuts cuts = cuts_of(run.what_ifs, recorded(needs));
+  if (cuts.empty()) return nullptr;
+  needs.ranges = false;
+  const bool has_others = !run.what_ifs.has_only_block_sizes();
+  std::unique_ptr<RecutView>& view = views_[fmt::format(
+      "{} {} {} {} {}", cuts, has_others, needs.scans, needs.files, needs.prefetched)];
+  if (!view) {
+    view = std::make_unique<RecutView>(prepared_.value(), cuts,
+                                       has_others ? std::optional(needs) : std::nullopt, measuring_,
+                                       progress_);
+  }
+  return view.get();
+}
+
+Evaluator& Evaluator::of_blocks_in(const Run& run) {
+  RecutView* const view = view_for(run);
+  return view != nullptr ? view->evaluator() : *this;
+}
+
+std::vector<Evaluator::Share> Evaluator::by_view(std::span<const Run> runs) {
+  std::vector<Share> shares(runs.empty() ? 1 : 0);
+  for (size_t place = 0; place < runs.size(); ++place) {
+    RecutView* const view = view_for(runs[place]);
+    auto share = std::ranges::find(shares, view, &Share::view);
+    if (share == shares.end()) share = shares.insert(share, {view});
+    share->runs.push_back(runs[place]);
+    share->places.push_back(place);
+  }
+  return shares;
+}
+
 Results Evaluator::evaluate(std::span<const Run> runs, const Query& query) {
   Results results{.runs = std::vector<RunResult>(runs.size())};
   if (!is_edited_) check_what_ifs(runs, results);
-  const ReplayOptions options = replay_options(runs, query);
+  const std::vector<Share> shares = by_view(runs);
+  const uint64_t warmup = warmup_reads(shares);
+  for (const auto& [view, own, places] : shares) {
+    Results part =
+        view != nullptr ? view->evaluate(own, query, warmup) : replay(own, query, warmup);
+    for (size_t i = 0; i < places.size(); ++i) results.runs[places[i]] = std::move(part.runs[i]);
+    results.warn(part.warnings);
+    results.trace = std::move(part.trace);
+    if (view == nullptr || shares.size() == 1) results.live_signs = part.live_signs;
+  }
+  if (prepared_ && !query.limit) results.trace = prepared_->as_given;
+  results.warn(std::exchange(results.warnings, results.trace.warnings));
+  results.warn(run_warnings(results));
+  if (measuring_.starts_cold) results.warn(cold_start_warnings(results.trace));
+  return results;
+}
+
+Results Evaluator::replay(std::span<const Run> runs, const Query& query, uint64_t warmup_reads) {
+  Results results{.runs = std::vector<RunResult>(runs.size())};
+  const ReplayOptions options = replay_options(query, warmup_reads);
   if (query.sample_rate < 1) first_pass();
   MethodChooser chooser(query, first_pass_ ? &*first_pass_ : nullptr, options.recorded != nullptr);
   std::vector<Choice> choices;
@@ -186,6 +264,8 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Query& query) {
       const size_t run = members[i];
       if (std::optional<RunResult> result = methods.result(i, trace)) {
         if (!is_edited_) use_exact_totals(*result, runs[run], trace, options);
+        // The server answered from a cache that was not empty.
+        if (measuring_.starts_cold) result->observed.reset();
         results.runs[run] = std::move(*result);
         waiting.erase(run);
         caches_held += static_cast<uint64_t>(choices[run].holds_a_cache());
@@ -199,10 +279,7 @@ Results Evaluator::evaluate(std::span<const Run> runs, const Query& query) {
     if (!runs[i].is_bound()) results.runs[i].warm = warm_range(runs[i], results.runs[i]);
   }
   if (warm_range_) results.live_signs = warm_range_->live_signs();
-  if (prepared_ && !query.limit) results.trace = prepared_->as_given;
-  results.warn(std::exchange(results.warnings, results.trace.warnings));
   results.warn(chooser.warnings());
-  results.warn(run_warnings(results));
   return results;
 }
 

@@ -26,6 +26,10 @@ struct Measuring {
   bool timed = false;
   bool looks_ahead = false;           // some policy needs each block's next use
   bool allows_absent_tables = false;  // in what-ifs
+  bool starts_cold = false;           // the cache is empty at first, whatever the trace lists
+  // Only a recut trace has this: its blocks, for each of those that were recorded.
+  std::optional<double> recut_factor;
+
   // These change memory and time, and never a result.
   unsigned threads = 0;  // 0: one for each core
   std::optional<uint64_t> runs_per_pass;
@@ -48,7 +52,8 @@ struct Query {
   std::optional<uint64_t> limit;  // of reads, counted from the start of the trace
   std::optional<uint64_t> runs_per_pass;  // unless the user gave a number
   Nanos stretch = 0;                      // above 0, each replay gives a timeline in such steps
-  BatchSink watcher;                      // sees the rows of the first pass that this call makes
+  std::optional<Nanos> restart;  // each cache restarts at the first measured read from here
+  BatchSink watcher;             // sees the rows of the first pass that this call makes
 };
 
 // What reading the whole trace once, before any run, has shown.
@@ -57,6 +62,8 @@ struct FirstPass {
   Popularity popularity;
   std::shared_ptr<const NextUseIndex> next_uses;
 };
+
+class RecutView;
 
 class Evaluator {
  public:
@@ -68,6 +75,8 @@ class Evaluator {
   Evaluator(const Evaluator& whole, const RowEdit& edit, double warmup_share);
   // For `other`'s trace and warm-up, prepared for these what-ifs and no others.
   Evaluator(const Evaluator& other, const WhatIfNeeds& needs);
+
+  ~Evaluator();
 
   const TraceSummary& head() const { return passes_.head(); }
   unsigned threads() const { return measuring_.threads; }
@@ -83,17 +92,37 @@ class Evaluator {
   // anew, so it should come before first_pass(), whose result it ends.
   const Recorded& recorded(WhatIfNeeds needs);
 
+  // Null if no what-if has needed that.
+  const Recorded* recorded() const { return prepared_ ? prepared_->recorded.get() : nullptr; }
+
   // Results are in the order of `runs`, and the same for any threads and passes. An automatic
   // warm-up suits the runs of the first call, and holds for all later ones.
   Results evaluate(std::span<const Run> runs, const Query& query = {});
+  // The two steps of evaluate(), for a caller whose runs all take this trace's blocks as they are.
+  uint64_t automatic_warmup(std::span<const Run> runs);
+  Results replay(std::span<const Run> runs, const Query& query, uint64_t warmup_reads);
+
+  // The evaluator of the blocks that this run has: this one, unless the run cuts them anew.
+  Evaluator& of_blocks_in(const Run& run);
   // For figures that were found some other way. Comes after an evaluate() without a limit.
   Warm warm_range(const Run& run, const RunResult& result) const {
     return warm_range_.value().of(run, result);
   }
 
  private:
+  // Some of a call's runs, and their places among all. Without a view, they cut no block anew.
+  struct Share {
+    RecutView* view;
+    std::vector<Run> runs;
+    std::vector<size_t> places;
+  };
+
   void check_what_ifs(std::span<const Run> runs, Results& results);
-  ReplayOptions replay_options(std::span<const Run> runs, const Query& query);
+  RecutView* view_for(const Run& run);
+  std::vector<Share> by_view(std::span<const Run> runs);
+  uint64_t warmup_reads(const std::vector<Share>& shares);
+  ReplayOptions replay_options(const Query& query, uint64_t warmup_reads);
+  ReplayOptions options_of_the_start() const;
   uint64_t memory_for_a_pass() const;
 
   const Measuring measuring_;
@@ -106,6 +135,7 @@ class Evaluator {
   std::optional<ColdStart> start_;  // without a warm-up, until an automatic one is chosen
   std::optional<uint64_t> automatic_warmup_;
   std::optional<WarmRange> warm_range_;
+  std::map<std::string, std::unique_ptr<RecutView>> views_;
 };
 
 }  // namespace bcsim

@@ -8,6 +8,7 @@
 #include "policies/hbase/profile.hpp"
 #include "sim/evaluator/exact_totals.hpp"
 #include "sim/thresholds.hpp"
+#include "sim/whatif/recorded.hpp"
 
 namespace bcsim {
 namespace {
@@ -74,6 +75,20 @@ std::vector<std::string> prefetch_warnings(const Run& run) {
                     run.release.name(), refused_prefetch_fault));
   }
   return warnings;
+}
+
+std::vector<std::string> cold_start_warnings(const TraceSummary& trace) {
+  const auto turns_on = [](const ServerSetup::Properties& stated) {
+    Switches switches;
+    take_attributes(switches, stated);
+    return switches[Switch::prefetch];
+  };
+  if (!trace.setup ||
+      !(turns_on(trace.setup->properties) || trace.setup->has_family_with(turns_on)))
+    return {};
+  return {
+      "--start cold leaves out the prefetch that this server makes when it starts, so the real one "
+      "reads more at first, and may recover sooner"};
 }
 
 std::vector<std::string> run_warnings(const Results& results) {

@@ -14,6 +14,8 @@ inline constexpr const char* refused_prefetch_fault =
     "file";
 // Says what a replay leaves out if a what-if turns prefetch on.
 std::vector<std::string> prefetch_warnings(const Run& run);
+// Says what a replay from an empty cache leaves out of a real start.
+std::vector<std::string> cold_start_warnings(const TraceSummary& trace);
 
 // Says why this run's hit ratio is over a point from the one that the server observed, if it is.
 // Unless it is known to be the server's own cache, only a cause seen in the trace earns a warning.

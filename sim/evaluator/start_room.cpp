@@ -103,8 +103,11 @@ struct StartRoom::Fit {
   }
 };
 
-StartRoom::StartRoom(const TraceSummary& head, std::shared_ptr<const Recorded> recorded)
-    : listed_cache_(listed_cache_of(head)), recorded_(std::move(recorded)) {}
+StartRoom::StartRoom(const TraceSummary& head, const ReplayOptions& options)
+    : listed_cache_(listed_cache_of(head)),
+      recorded_(options.recorded),
+      starts_cold_(options.starts_cold),
+      recut_factor_(options.recut_factor) {}
 
 template <class Part>
 bool StartRoom::what_ifs_change(const Run& run, Part part) const {
@@ -116,7 +119,7 @@ bool StartRoom::what_ifs_change(const Run& run, Part part) const {
 
 // Only its size may differ.
 bool StartRoom::works_as_listed(const Run& run) const {
-  return listed_cache_ && run.policy == listed_cache_->policy &&
+  return listed_cache_ && !recut_factor_ && run.policy == listed_cache_->policy &&
          has_settings_of(run, *listed_cache_) && has_settings_of(*listed_cache_, run) &&
          !what_ifs_change(run, std::identity());
 }
@@ -133,7 +136,9 @@ Range StartRoom::drift(const Run& run) const {
       what_ifs_change(run, &CacheConfig::in_memory))
     return {1, 1};
   const Run& listed = *listed_cache_;
-  if (run.capacity < listed.capacity && !is_same_size(run.capacity, listed.capacity))
+  // Larger blocks leave room for fewer of the listed ones, just as a smaller cache does.
+  if ((run.capacity < listed.capacity && !is_same_size(run.capacity, listed.capacity)) ||
+      recut_factor_.value_or(1) < 1)
     return {threshold::drift, threshold::drift_if_smaller};
   // A cache that is only larger would have held the listed blocks too.
   const bool has_grown = works_as_listed(run) && run.l1_capacity >= listed.l1_capacity;
@@ -192,7 +197,12 @@ StartRoom::Fit StartRoom::fit(const Run& run, Competing part, const BlockSample&
 Room StartRoom::of(const Run& run, Competing part, const BlockSample& listed,
                    const BlockSample& unlisted) const {
   const Fit own = fit(run, part, listed, unlisted);
+  const double whole = ratio(own.usable, own.bytes_per_byte);
+  if (starts_cold_ || is_listed_cache(run)) return {whole};
   double unseen = listed.blocks() > 0 || listed_cache_ ? own.unused() : own.usable;
+  // A listing does not say which pieces of its blocks were ever read. The others would have left
+  // their room to blocks that it lacks.
+  if (recut_factor_.value_or(1) > 1) unseen += own.listed * (1 - 1 / *recut_factor_);
   // Room that the listed cache had and did not use is known to be empty, unless this cache takes
   // blocks that the other never got.
   if (listed_cache_ && !run.what_ifs.needs().files) {
@@ -202,8 +212,6 @@ Room StartRoom::of(const Run& run, Competing part, const BlockSample& listed,
     if (is_comparable && other.cacheable_share >= own.cacheable_share)
       unseen -= std::max(0.0, other.unused());
   }
-  const double whole = ratio(own.usable, own.bytes_per_byte);
-  if (is_listed_cache(run)) return {whole};
   return {whole, ratio(std::max(0.0, unseen), own.bytes_per_byte), own.cacheable_share,
           listed.blocks() > 0 ? own.share_in_doubt : 0};
 }

@@ -20,8 +20,7 @@ struct Room {
 // Compares a run's cache with the one whose blocks the trace lists.
 class StartRoom {
  public:
-  // `recorded` is for runs with what-ifs.
-  StartRoom(const TraceSummary& head, std::shared_ptr<const Recorded> recorded);
+  StartRoom(const TraceSummary& head, const ReplayOptions& options);
 
   // Gives the shares of the hits on listed blocks that this cache may have lost (high) or added to
   // (low), had it been running in place of the listed one.
@@ -41,6 +40,8 @@ class StartRoom {
 
   std::optional<Run> listed_cache_;  // none if the trace does not state it
   std::shared_ptr<const Recorded> recorded_;
+  bool starts_cold_;
+  std::optional<double> recut_factor_;
 };
 
 }  // namespace bcsim

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sim/engine/sweep.hpp"
+#include "traces/edited_trace.hpp"
 #include "traces/io/folders.hpp"
 
 namespace bcsim {
@@ -10,6 +11,13 @@ namespace {
 
 bool has_a_pipe(const TraceOptions& options) {
   return !options.generate && std::ranges::any_of(files_of(options.paths), is_pipe);
+}
+
+TraceOptions without_listing(const TraceOptions& options) {
+  return edited_trace(options, [at_start = true](const Access& row, const BlockKey&) mutable {
+    at_start &= row.op == Op::resident || row.is_note();
+    return !at_start || row.is_note();
+  });
 }
 
 }  // namespace
@@ -36,10 +44,13 @@ TraceSummary Pass::feed(std::span<const BatchSink> sinks, unsigned threads,
   return trace;
 }
 
-TracePasses::TracePasses(const TraceOptions& options, bool repeated)
-    : options_(repeated || !has_a_pipe(options) ? spool_.emplace(options).options() : options),
-      opened_(std::make_unique<Pass>(options_)),
-      head_(opened_->head()) {}
+TracePasses::TracePasses(const TraceOptions& options, bool repeated, bool drops_listing)
+    : options_(repeated || !has_a_pipe(options) ? spool_.emplace(options).options() : options) {
+  // A workload lists nothing.
+  if (drops_listing && !options_.generate) options_ = without_listing(options_);
+  opened_ = std::make_unique<Pass>(options_);
+  head_ = opened_->head();
+}
 
 void TracePasses::substitute(const TraceOptions& options) {
   options_ = options;

@@ -37,7 +37,8 @@ class Pass {
 class TracePasses {
  public:
   // With `repeated`, a pipe is first copied to a temporary file. Otherwise it allows only one pass.
-  TracePasses(const TraceOptions& options, bool repeated);
+  // `drops_listing` leaves out what the cache held at the start.
+  TracePasses(const TraceOptions& options, bool repeated, bool drops_listing = false);
 
   bool can_repeat() const { return spool_.has_value(); }
   // What the first rows tell.

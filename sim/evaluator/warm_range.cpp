@@ -79,7 +79,7 @@ Warm WarmRange::of(const Run& run, const RunResult& result) const {
     missed.low =
         std::clamp(static_cast<double>(counted.cold_misses) - unseen_hits, 0.0, missed.low);
   warm.parts = {.drift_down = misses - unseen_hits - missed.low,
-                .unseen_room = uncertainty.unseen_room};
+                .unseen_room = uncertainty.unseen_room * recut_factor_};
   const Range own = missed;
   missed = {std::max(0.0, missed.low - uncertainty.lasting_drift),
             std::min(reads, missed.high + uncertainty.lasting_drift)};

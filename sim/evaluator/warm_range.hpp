@@ -12,6 +12,7 @@ class WarmRange {
  public:
   WarmRange(const ReplayOptions& options, const TraceSummary& head)
       : sample_rate_(head.sample_rate),
+        recut_factor_(options.recut_factor.value_or(1)),
         start_(options, head),
         luck_(options),
         live_(sample_rate_) {}
@@ -27,6 +28,7 @@ class WarmRange {
 
  private:
   double sample_rate_;
+  double recut_factor_;
   double mean_block_size_ = 0;
   uint64_t cacheable_bytes_ = 0;
   ColdStart start_;

@@ -86,6 +86,12 @@ Warmup parse_warmup(std::string_view typed) {
   return {.reads = parse_count(text)};
 }
 
+bool parse_start(std::string_view typed) {
+  const std::string word = lower_case(trim(typed));
+  if (word != "cold" && word != "warm") fail("'{}' is neither cold nor warm", typed);
+  return word == "cold";
+}
+
 Given::Assignment parse_workload(const Typed& typed) {
   const std::string& given = typed.back();
   return [given, workload = read_workload(given)](Experiment& experiment) {
@@ -178,6 +184,8 @@ const std::vector<Option>& all_options() {
 
       {Topic::measuring, {"warmup", "AMOUNT", "Leave out of the figures the first 50000 reads, 10min or 20%; auto: until the start no longer matters"},
        into(&Measuring::warmup, parse_warmup)},
+      {Topic::measuring, {"start", "HOW", "cold: begin with an empty cache, as after a restart. warm, the default: with what the capture lists"},
+       into(&Measuring::starts_cold, parse_start)},
       {Topic::measuring, {"window", "READS", "Length of each window (by default, one that gives at most 64)"},
        into(&Measuring::window, parse_positive_count)},
       {Topic::measuring, {"timed", "", "Simulate time: storage, eviction threads and writer queues"},

@@ -2,6 +2,7 @@
 
 #include "sim/evaluator/run_warnings.hpp"
 #include "sim/server/memory_account.hpp"
+#include "sim/server/memstore.hpp"
 
 namespace bcsim {
 
@@ -26,6 +27,17 @@ std::vector<std::string> server_warnings(const Results& results, const StartingP
         format_bytes(static_cast<double>(xmx_for(server, blocks)))));
   }
   return warnings;
+}
+
+std::vector<std::string> memstore_warnings(const TraceSummary& trace, const StartingPoint& start) {
+  if (!start.server) return {};
+  SiteValues untouched(start.properties, {}, start.server->release);
+  const Expected<Server> recorded = trace.setup ? Server::from_setup(*trace.setup)
+                                                : Server::from_properties(untouched, start.jvm());
+  if (!recorded) return {};
+  const auto why =
+      why_flushes_may_change(*recorded, *start.server, trace.memstore, trace.observed_time());
+  return why ? std::vector{*why} : std::vector<std::string>();
 }
 
 }  // namespace bcsim

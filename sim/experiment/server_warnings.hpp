@@ -9,4 +9,7 @@ namespace bcsim {
 std::vector<std::string> server_warnings(const Results& results, const StartingPoint& start,
                                          bool own);
 
+// Warns if the flags or the site file would make the MemStore flush otherwise than it did.
+std::vector<std::string> memstore_warnings(const TraceSummary& trace, const StartingPoint& start);
+
 }  // namespace bcsim

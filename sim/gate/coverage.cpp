@@ -79,6 +79,7 @@ bool adds_pressure(const ConfigChange& change) {
            name.ends_with(".memory.percentage");
   };
   const auto claims_room = [](const auto& attribute) {
+    if (attribute.first == block_size_attribute) return true;
     const bool evicts = attribute.first == about(Switch::evict_on_close).attribute;
     return (attribute_value(attribute) == "true") != evicts;
   };

@@ -88,8 +88,12 @@ Edits edits_of(const Transition& transition, Scope scope) {
     }
   }
   if (is_hbases) edits.jvm_options = jvm_options(transition, scope);
-  for (const auto& [name, attributes] : transition.change.families)
+  for (const auto& [name, attributes] : transition.change.families) {
     edits.alter.push_back(alter_statement(name, attributes));
+    if (!attributes.contains(block_size_attribute)) continue;
+    edits.major_compact.push_back("major_compact " + ruby_string(name.table) +
+                                  (name.family.empty() ? "" : ", " + ruby_string(name.family)));
+  }
   return edits;
 }
 

@@ -13,6 +13,7 @@ struct Edits {
   std::vector<std::string> remove;  // keys to delete from it
   std::string jvm_options;          // empty if they stay
   std::vector<std::string> alter;
+  std::vector<std::string> major_compact;  // these statements follow the alters
 };
 
 Edits edits_of(const Transition& transition, Scope scope);

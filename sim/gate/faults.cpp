@@ -23,12 +23,7 @@ bool has_unaligned_slots(const Side& side) {
 }
 
 bool prefetches_off_heap(const Side& side) {
-  const ServerConfig& config = side.config;
-  const auto prefetches = [&](const auto& family) {
-    return config.has(family.first, Switch::prefetch);
-  };
-  return refuses_evicted_prefetches(*side.run) &&
-         (config.has(Switch::prefetch) || std::ranges::any_of(config.families, prefetches));
+  return refuses_evicted_prefetches(*side.run) && side.config.has_anywhere(Switch::prefetch);
 }
 
 bool starts_a_prefetch(const Transition& transition) {

@@ -8,6 +8,7 @@
 #include "sim/gate/slots.hpp"
 #include "sim/gate/table_names.hpp"
 #include "sim/server/memory_account.hpp"
+#include "sim/server/memstore.hpp"
 #include "sim/server/site_keys.hpp"
 #include "sim/server/site_settings.hpp"
 #include "sim/thresholds.hpp"
@@ -53,6 +54,15 @@ Objection shrinks_a_familys_tier(const Transition& transition, const trials::Cen
       family->name.text());
 }
 
+// A trace without a set-up may be of any server, so there the user's own share stands.
+Objection forces_flushes(const Transition& transition, const trials::Census& census) {
+  const Expected<Server>& before = transition.before.server;
+  const Expected<Server>& after = transition.after.server;
+  if (!census.has_set_up || !before || !after || !lowers_a_flush_limit(*before, *after))
+    return std::nullopt;
+  return why_flushes_may_change(*before, *after, census.memstore, census.observed_time);
+}
+
 Overrides what_ifs_in(const ServerConfig& config) {
   SiteValues values(config.site, {}, config.release);
   Overrides what_ifs = site_what_ifs(values, std::nullopt);
@@ -95,9 +105,11 @@ Objection Gate::objection(const Transition& transition) const {
   if (Objection found = would_not_start(transition)) return found;
   if (Objection found = leads_into_a_fault(transition)) return found;
   if (Objection found = leaves_blocks_without_slots(transition, census_)) return found;
+  if (Objection found = makes_blocks_too_big(transition, census_)) return found;
   if (Objection found = shrinks_a_familys_tier(transition, census_)) return found;
   return on_any_server([&](size_t /*server*/, const trials::Census& census) {
-    return touches_an_idle_family(transition, census);
+    const Objection found = forces_flushes(transition, census);
+    return found ? found : touches_an_idle_family(transition, census);
   });
 }
 
@@ -158,9 +170,9 @@ Expected<Approval> Gate::approve(const ConfigChange& change, const trials::Outco
     refuse_on(objection(transition));
     refuse_on(objection(change, outcome));
     if (!heap_holds_index(change, outcome)) fail("the heap has no room for BucketCache's index");
-    const Procedure apply = procedure_for(transition, scope_);
+    const Procedure apply = procedure_for(transition, census_, scope_);
     refuse_on(differs_from_replay(transition, apply.edits, scope_, outcome));
-    return Approval{apply, undo_of(transition, apply.edits, scope_)};
+    return Approval{apply, undo_of(transition, apply.edits, census_, scope_)};
   });
 }
 

@@ -57,16 +57,10 @@ const Blocks* worst_served(const BlockMix& mix, const Slots& slots, const Slots&
   return after > threshold::slot_growth * before ? worst : nullptr;
 }
 
-void add_slot(Slots& slots, uint64_t size) {
-  slots.sizes.insert(std::ranges::lower_bound(slots.sizes, size), size);
-  slots.largest_block = slots.sizes.back();
-}
-
 }  // namespace
 
 Slots::Slots(const Run& run) : is_compressed(run.caches_compressed()) {
-  for (const SlotClass& slots : run.empty_state.tiers.back().classes)
-    add_slot(*this, slots.slot_size);
+  for (const SlotClass& slots : run.empty_state.tiers.back().classes) add(slots.slot_size);
   for (const char* const key : {"hbase.lru.max.block.size", "hbase.tinylfu.max.block.size"}) {
     if (sizes.empty() && run.setting(key) != nullptr)
       largest_block = parse_bytes(run.setting(key)->text);
@@ -78,6 +72,12 @@ std::optional<uint64_t> Slots::room_for(uint64_t bytes) const {
   return sizes.empty() ? bytes : *std::ranges::lower_bound(sizes, bytes);
 }
 
+void Slots::add(uint64_t size) {
+  const auto place = std::ranges::lower_bound(sizes, size);
+  if (place == sizes.end() || *place != size) sizes.insert(place, size);
+  largest_block = sizes.back();
+}
+
 uint64_t slot_with_headroom(uint64_t bytes) {
   constexpr uint64_t persistence_stamp = 8;  // a persistent cache adds so many bytes to each block
   const auto grown = static_cast<uint64_t>(static_cast<double>(bytes) * threshold::block_growth);
@@ -86,7 +86,7 @@ uint64_t slot_with_headroom(uint64_t bytes) {
 
 Slots with_slots_for_all(Slots slots, const Slots& today, const trials::Census& census) {
   if (!today.sizes.empty() && slots.largest_block < today.largest_block)
-    add_slot(slots, today.largest_block);
+    slots.add(today.largest_block);
   for (const trials::Family& family : census.families) {
     for (const BlockMix& mix : mixes_of(family)) {
       while (const Blocks* const worst = worst_served(mix, slots, today)) {
@@ -94,7 +94,7 @@ Slots with_slots_for_all(Slots slots, const Slots& today, const trials::Census& 
         const uint64_t had = std::max(room_today(*worst, today), rounded_up(bytes, 256));
         const uint64_t size = std::min(slot_with_headroom(bytes), had);
         if (std::ranges::binary_search(slots.sizes, size)) break;
-        add_slot(slots, size);
+        slots.add(size);
       }
     }
   }
@@ -122,6 +122,23 @@ Objection leaves_blocks_without_slots(const Transition& transition, const trials
       return fmt::format("the {} blocks of {} would {}", text(bytes),
                          family.name.table.empty() ? "the trace" : family.name.text(),
                          room ? "take slots of " + text(*room) : "be too big to cache");
+    }
+  }
+  return std::nullopt;
+}
+
+Objection makes_blocks_too_big(const Transition& transition, const trials::Census& census) {
+  if (!transition.after.is_hbases()) return std::nullopt;
+  const Slots slots(*transition.after.run);
+  for (const auto& [name, attributes] : transition.change.families) {
+    const trials::Family* const family = census.find(name);
+    if (family == nullptr || !attributes.contains(block_size_attribute)) continue;
+    const uint32_t size = transition.after.config.block_size(name);
+    if (size < transition.before.config.block_size(name)) continue;
+    for (const Blocks& blocks : family->blocks_at(size)) {
+      if (slots.room_for(slots.stored_size(blocks))) continue;
+      return fmt::format("the new blocks of {} would be too big to cache, at {}", name.text(),
+                         format_bytes(static_cast<double>(slots.stored_size(blocks))));
     }
   }
   return std::nullopt;

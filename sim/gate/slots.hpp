@@ -15,6 +15,7 @@ struct Slots {
   }
   // Nothing if such a block is too big to cache.
   std::optional<uint64_t> room_for(uint64_t bytes) const;
+  void add(uint64_t size);
 
   std::vector<uint64_t> sizes;  // ascending; empty for a cache on the heap
   uint64_t largest_block = UINT64_MAX;
@@ -27,5 +28,6 @@ uint64_t slot_with_headroom(uint64_t bytes);
 Slots with_slots_for_all(Slots slots, const Slots& today, const trials::Census& census);
 
 Objection leaves_blocks_without_slots(const Transition& transition, const trials::Census& census);
+Objection makes_blocks_too_big(const Transition& transition, const trials::Census& census);
 
 }  // namespace bcsim::gate

@@ -6,8 +6,10 @@
 #include "common/text.hpp"
 #include "policies/hbase/profile.hpp"
 #include "sim/gate/faults.hpp"
+#include "sim/gate/online.hpp"
 #include "sim/gate/slots.hpp"
 #include "sim/server/memory_account.hpp"
+#include "sim/server/memstore.hpp"
 #include "sim/server/site_keys.hpp"
 #include "sim/thresholds.hpp"
 
@@ -24,8 +26,9 @@ bool is_on_disk(const Side& side) {
 
 class StepWriter {
  public:
-  StepWriter(const Transition& transition, const Edits& edits, Scope scope)
-      : transition_(transition), edits_(edits), scope_(scope) {}
+  StepWriter(const Transition& transition, const Edits& edits, const trials::Census& census,
+             Scope scope)
+      : transition_(transition), edits_(edits), census_(census), scope_(scope) {}
 
   // These come first, as each may show that the change is not for this cluster.
   void add_checks() {
@@ -44,6 +47,8 @@ class StepWriter {
     }
     if (transition_.has_start()) add_slot_checks();
     if (transition_.shrinks_first_tier()) add_first_tier_checks();
+    if (before_.server) add_memstore_checks();
+    add_index_check();
     for (const Fault* fault : new_faults(transition_))
       add("Watch for a known fault: in HBase {}, {}. {}", after_.config.release.name(), fault->what,
           fault->step);
@@ -56,10 +61,11 @@ class StepWriter {
       add_release();
       add_files();
       add_master();
-      add_restart();
+      needs_no_restart(transition_, census_) && !sets_jvm_options() ? add_update() : add_restart();
     }
     const size_t own_steps = steps.size();
     add_alterations();
+    add_compactions();
     add_clients();
     for (Step& step : std::span(steps).subspan(own_steps)) step.is_for_all = true;
     if (!after_.is_hbases() && after_.run && (steps.size() == checks || change_.stated))
@@ -76,6 +82,7 @@ class StepWriter {
   }
 
   std::vector<Step> steps;
+  Cooling cooling = Cooling::none;
 
  private:
   template <class... Args>
@@ -122,6 +129,37 @@ class StepWriter {
       add("Check that no family has CACHE_DATA_IN_L1, as its data would have to fit there too.");
   }
 
+  void add_memstore_checks() {
+    const Server& today = *before_.server;
+    const Server& server = *after_.server;
+    if (!today.jvm.heap_is_assumed && server.jvm.xmx < today.jvm.xmx)
+      add("Check that no -Xms is above {}, as the JVM would then not start.",
+          jvm_size(server.jvm.xmx));
+    if (!lowers_a_flush_limit(today, server)) return;
+    add("Check in your monitoring that memStoreHeapSize stays well under {} on every server, on "
+        "the "
+        "busiest days too. The MemStore is flushed by force from there on.",
+        bytes_text(flush_limit(server)));
+    if (today.max_logs) return;
+    add("Check the maxLogs in a RegionServer's log, on the line 'WAL configuration'. It follows "
+        "the "
+        "MemStore's share, so if it is above {}, set {} to that figure as well.",
+        wal_limit(server), site_key::max_logs);
+  }
+
+  // A trace has no keys, so only the server knows how large its index is.
+  void add_index_check() {
+    double growth = 1;
+    for (const auto& [name, attributes] : change_.families)
+      growth =
+          std::max(growth, ratio(before_.config.block_size(name), after_.config.block_size(name)));
+    if (growth == 1) return;
+    add("Check staticIndexSize in JMX. The altered family's part of it grows about {:.2g} times, "
+        "and what is read of that must fit in the {} of cache on the heap. These figures hold for "
+        "row keys of up to about 35 bytes, unless the trace shows the index.",
+        growth, bytes_text(after_.server->first.bytes));
+  }
+
   // HBase does not set the size of an external cache.
   void add_external_cache() {
     if (!after_.is_hbases() || after_.server->layout != Server::Layout::external) return;
@@ -159,6 +197,16 @@ class StepWriter {
     return lines;
   }
 
+  bool may_lower_direct_memory() const {
+    return !before_.config.jvm.direct_memory &&
+           edits_.jvm_options.find("Direct") != std::string::npos;
+  }
+
+  bool sets_jvm_options() const {
+    return !edits_.jvm_options.empty() &&
+           (change_.jvm || before_.config.known != Known::site || may_lower_direct_memory());
+  }
+
   void add_files() {
     std::vector<std::string> keys;
     for (const auto& [key, value] : edits_.properties) {
@@ -171,12 +219,9 @@ class StepWriter {
       add("In each RegionServer's hbase-site.xml, delete {}.", listed(edits_.remove));
 
     const Jvm& jvm = before_.config.jvm;
-    const bool may_lower =
-        !jvm.direct_memory && edits_.jvm_options.find("Direct") != std::string::npos;
-    if (!edits_.jvm_options.empty() &&
-        (change_.jvm || before_.config.known != Known::site || may_lower)) {
+    if (sets_jvm_options()) {
       add("In HBASE_REGIONSERVER_OPTS, set {}, in place of any values there{}.", edits_.jvm_options,
-          may_lower ? "; but keep a limit on direct memory that is larger" : "")
+          may_lower_direct_memory() ? "; but keep a limit on direct memory that is larger" : "")
           .lines = {edits_.jvm_options};
     }
     if (jvm.direct_memory && !after_.config.jvm.direct_memory)
@@ -204,10 +249,20 @@ class StepWriter {
     }
   }
 
+  void add_update() {
+    add("Check that no family of the cluster has BLOCKCACHE off, CACHE_DATA_ON_WRITE or "
+        "EVICT_BLOCKS_ON_CLOSE on, or a cache key in its CONFIGURATION, as the next step would "
+        "reset those. If one has, restart the RegionServers instead, one at a time.");
+    add("In the HBase shell, run update_all_config. That needs no restart, so each cache keeps its "
+        "blocks.")
+        .lines = {"update_all_config"};
+  }
+
   void add_restart() {
     const std::string index = after_.setting(site_key::index_file);
     const bool is_persistent = !index.empty() && is_on_disk(after_);
     const std::optional<std::string_view> harm = why_saved_index_harms(transition_);
+    cooling = is_persistent && !harm ? Cooling::first_tier : Cooling::all;
     if (is_persistent && harm) {
       add("Stop one RegionServer, after moving its regions away.");
       add("Delete the file {}, which is BucketCache's saved index: {}. Do it after the stop, which "
@@ -227,6 +282,17 @@ class StepWriter {
                       : "Each cache begins empty.");
   }
 
+  // An alter closes the regions of all the table's families.
+  bool evicts_on_close(const FamilyName& altered) const {
+    const ServerConfig& config = before_.config;
+    return config.has(Switch::evict_on_close) ||
+           (!config.release.in(profile::unassign_overrides_evict_on_close) &&
+            std::ranges::any_of(config.families, [&](const auto& family) {
+              return family.first.table == altered.table &&
+                     config.has(family.first, Switch::evict_on_close);
+            }));
+  }
+
   void add_alterations() {
     if (edits_.alter.empty()) return;
     std::vector<std::string> tables;
@@ -235,8 +301,8 @@ class StepWriter {
     for (const auto& [name, attributes] : change_.families) {
       if (tables.empty() || tables.back() != name.table) tables.push_back(name.table);
       if (name.family.empty()) unnamed.push_back(name.table);
-      for (const Switch which :
-           {Switch::block_cache, Switch::data_on_write, Switch::evict_on_close}) {
+      if (evicts_on_close(name)) cooling = std::max(cooling, Cooling::tables);
+      for (const Switch which : reset_by_update_config) {
         if (attributes.contains(about(which).attribute)) fragile.emplace(about(which).attribute);
       }
     }
@@ -245,19 +311,40 @@ class StepWriter {
           "below. The trace names no family, so the statement and its undo treat all alike.",
           listed(unnamed));
     }
-    add("In the HBase shell, alter {}. {}, and needs no restart, no compaction and no change to "
+    add("In the HBase shell, alter {}. {}, and needs no restart{} and no change to "
         "the master.",
         listed(tables),
         after_.config.release.in(profile::alter_needs_a_disabled_table)
             ? "In this release you must disable each table before, and enable it after. That takes "
               "it out of service"
-            : "That reopens the regions on every server")
+            : "That reopens the regions on every server",
+        edits_.major_compact.empty() ? ", no compaction" : "")
         .lines = edits_.alter;
     if (fragile.empty() || !after_.config.release.in(profile::update_config_resets_families))
       return;
     add("Do not run update_config or update_all_config afterwards: either resets a family's {} to "
         "the server-wide value, until its region reopens.",
         listed({fragile.begin(), fragile.end()}));
+  }
+
+  void add_compactions() {
+    if (edits_.major_compact.empty()) return;
+    cooling = std::max(cooling, Cooling::tables);
+    uint64_t bytes = 0;
+    for (const auto& [name, attributes] : change_.families) {
+      const trials::Family* const family = census_.find(name);
+      if (family != nullptr && attributes.contains(block_size_attribute))
+        bytes += family->file_bytes;
+    }
+    add("Run a major compaction at a quiet hour, as only new files get the new BLOCKSIZE. It "
+        "rewrites {}, and needs as much free disk as its largest regions take.{}",
+        bytes == 0                ? "all of the family's files"
+        : census_.servers.empty() ? bytes_text(bytes) + " on this server"
+                                  : "up to " + bytes_text(bytes) + " on each server",
+        after_.setting(site_key::slot_sizes).empty()
+            ? ""
+            : " Until it has ended everywhere, the old blocks need their slots, so remove none.")
+        .lines = edits_.major_compact;
   }
 
   void add_clients() {
@@ -282,22 +369,24 @@ class StepWriter {
   const Side& after_ = transition_.after;
   const ConfigChange& change_ = transition_.change;
   const Edits& edits_;
+  const trials::Census& census_;
   const Scope scope_;
 };
 
 }  // namespace
 
-Procedure procedure_for(const Transition& transition, Scope scope) {
+Procedure procedure_for(const Transition& transition, const trials::Census& census, Scope scope) {
   const Edits edits = edits_of(transition, scope);
-  StepWriter writer(transition, edits, scope);
+  StepWriter writer(transition, edits, census, scope);
   writer.add_checks();
   writer.add_work();
-  return {edits, std::move(writer.steps)};
+  return {edits, std::move(writer.steps), writer.cooling};
 }
 
 // What was pasted may spell a value otherwise than the user's file did, and the undo mends that
 // too.
-Procedure undo_of(const Transition& transition, const Edits& made, Scope scope) {
+Procedure undo_of(const Transition& transition, const Edits& made, const trials::Census& census,
+                  Scope scope) {
   const Side& today = transition.before;
   ServerConfig pasted = transition.after.config;
   pasted.site = made.applied_to(today.config.site);
@@ -308,7 +397,7 @@ Procedure undo_of(const Transition& transition, const Edits& made, Scope scope) 
   Edits edits = edits_of(back, scope);
   if (known == Known::nothing) edits.jvm_options.clear();
 
-  StepWriter writer(back, edits, Scope::difference);
+  StepWriter writer(back, edits, census, Scope::difference);
   if (known != Known::site && !made.properties.empty())
     writer.steps.push_back(
         {"Keep to your own copies of hbase-site.xml and hbase-env.sh wherever they differ from "
@@ -320,7 +409,7 @@ Procedure undo_of(const Transition& transition, const Edits& made, Scope scope) 
                      site_key::index_file)});
   }
   writer.add_work();
-  return {edits, std::move(writer.steps)};
+  return {edits, std::move(writer.steps), writer.cooling};
 }
 
 }  // namespace bcsim::gate

@@ -56,7 +56,7 @@ Objection names_a_wrong_table(const ConfigChange& change, const trials::Census& 
   }
   for (const auto& [key, value] : change.assumed) {
     if (!is_table_key(key)) continue;
-    const std::string target = parse_table_key(key).first;
+    const std::string target = target_in(key);
     if (Objection found = cannot_be_altered(target.substr(0, target.find('/')))) return found;
   }
   return std::nullopt;

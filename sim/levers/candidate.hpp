@@ -40,6 +40,8 @@ struct Candidate {
   bool fills_an_empty_cache = false;
   // It lets the cache hold more blocks, which a short trace may not fill. More memory always does.
   bool makes_room = kind == Kind::more_memory;
+  // It adds what the change needs beside `config`, which depends on the changes made with it.
+  std::function<ServerConfig(const ServerConfig&)> complete;
 };
 
 using Candidates = std::vector<Candidate>;

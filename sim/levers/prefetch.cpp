@@ -2,26 +2,6 @@
 #include "sim/levers/switches.hpp"
 
 namespace bcsim::levers {
-namespace {
-
-// Counts the files of the families that a prefetch would read.
-struct PrefetchedFiles {
-  void add(const trials::Family& family) {
-    double known_bytes = 0;
-    double known_blocks = 0;
-    for (const trials::Blocks& known : family.blocks) {
-      known_bytes += static_cast<double>(known.count * known.disk_size);
-      known_blocks += static_cast<double>(known.count);
-    }
-    bytes += family.file_bytes;
-    blocks += ratio(family.file_bytes, known_bytes > 0 ? known_bytes / known_blocks : 64 * kib);
-  }
-
-  uint64_t bytes = 0;
-  double blocks = 0;
-};
-
-}  // namespace
 
 struct Prefetch {
   static Candidates propose(const Context& context) {
@@ -47,15 +27,18 @@ struct Prefetch {
       return "HBase does not prefetch while hbase.block.data.cacheonread is false";
     if (context.config.timed)
       return "a what-if prefetches in an instant, which a timed run would overstate";
-    PrefetchedFiles files;
+    uint64_t bytes = 0;
+    double blocks = 0;
     for (const trials::Family& one : context.census.families) {
-      if (family == nullptr || family == &one) files.add(one);
+      if (family != nullptr && family != &one) continue;
+      bytes += one.file_bytes;
+      blocks += one.file_blocks();
     }
-    if (files.bytes > context.run.capacity) {
+    if (bytes > context.run.capacity) {
       return fmt::format("the files hold {}, which is more than the cache",
-                         format_bytes(static_cast<double>(files.bytes)));
+                         format_bytes(static_cast<double>(bytes)));
     }
-    if (files.blocks >
+    if (blocks >
         threshold::estimated_blocks_per_known * static_cast<double>(context.census.known_blocks))
       return "the trace shows too few of the files' blocks to tell what a prefetch would do";
     return std::nullopt;

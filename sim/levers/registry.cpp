@@ -18,9 +18,11 @@ constexpr std::array all_levers = {
     &propose<struct CacheOnWrite>,
     &propose<struct EvictOnClose>,
     &propose<struct DataCaching>,
+    &propose<struct BlockSize>,
     &propose<struct Eviction>,
     &propose<struct HeapPolicy>,
     &propose<struct OnHeap>,
+    &propose<struct MemStoreShare>,
     &propose<struct Doubling>,
     &propose<struct OffHeap>,
 };

@@ -17,17 +17,18 @@ constexpr const char* slab_shares = "hbase.offheapcache.slab.proportions";
 using Weights = std::map<uint64_t, uint64_t>;  // by the least slot that the blocks need
 
 // A block that fits today's largest slot needs no larger one, whatever its headroom.
-Weights weights_of(const trials::Census& census, const gate::Slots& today, bool with_too_big) {
+Weights weights_of(const Context& context, const gate::Slots& today, bool with_too_big) {
+  std::vector<trials::Blocks> all = new_blocks_in(context.config, context.census);
+  for (const trials::Family& family : context.census.families)
+    all.insert(all.end(), family.blocks.begin(), family.blocks.end());
   Weights weights;
-  for (const trials::Family& family : census.families) {
-    for (const trials::Blocks& blocks : family.blocks) {
-      const uint64_t bytes = today.stored_size(blocks);
-      const uint64_t slot = gate::slot_with_headroom(bytes);
-      if (bytes <= today.largest_block) {
-        weights[std::min(slot, today.largest_block)] += blocks.weight;
-      } else if (with_too_big) {
-        weights[slot] += blocks.weight;
-      }
+  for (const trials::Blocks& blocks : all) {
+    const uint64_t bytes = today.stored_size(blocks);
+    const uint64_t slot = gate::slot_with_headroom(bytes);
+    if (bytes <= today.largest_block) {
+      weights[std::min(slot, today.largest_block)] += blocks.weight;
+    } else if (with_too_big) {
+      weights[slot] += blocks.weight;
     }
   }
   return weights;
@@ -39,7 +40,7 @@ std::set<std::vector<uint64_t>> fitted_sizes(const Context& context, bool keeps_
   const gate::Slots today(context.run);
   std::set<std::vector<uint64_t>> choices;
   for (const bool with_too_big : {false, true}) {
-    const Weights weights = weights_of(context.census, today, with_too_big);
+    const Weights weights = weights_of(context, today, with_too_big);
     for (const size_t count : {1, 2, 3, 4, 6, 8, 12, 16}) {
       std::set<uint64_t> sizes = {today.largest_block};
       for (const uint64_t size : fit_slots(weights, count)) sizes.insert(size);
@@ -80,7 +81,7 @@ Knob bucket_knob(const Context& context) {
 }
 
 Knob slab_knob(const Context& context) {
-  const Weights weights = weights_of(context.census, gate::Slots(context.run), true);
+  const Weights weights = weights_of(context, gate::Slots(context.run), true);
   std::vector<Overrides> choices;
   for (const auto& sizes : fitted_sizes(context, false)) {
     std::vector<double> bytes(sizes.size());

@@ -147,7 +147,7 @@ struct WarmParts {
   Range shared;  // doubts that move two caches alike, such as a sample's luck, move each end so far
   double sampling_variance = 0;
   double drift_down = 0;   // the misses that another history of this cache may have saved
-  double unseen_room = 0;  // in bytes of blocks as the trace has them
+  double unseen_room = 0;  // in bytes of blocks as they were recorded, one for each that fits
 };
 
 // What a cache would have got on these reads, had it been running before the trace began.

@@ -36,17 +36,17 @@ class Adviser {
   }
 
   std::optional<Change> together(const Confirmed& confirmed) {
-    std::optional<Proposal> sum;
+    Proposal sum{{}, groups_.today()};
     double best_alone = 0;
     for (const auto& [proposal, change] : confirmed) {
       if (change.needs_memory) continue;
-      best_alone = std::max(best_alone, change.saving.reads);
-      const std::optional<Proposal> more = sum ? proposals_.added(*sum, proposal) : proposal;
-      if (more && (!sum || gains_on(*sum, *more))) sum = more;
+      best_alone = std::max(best_alone, merit_of(change.saving));
+      const std::optional<Proposal> more = proposals_.added(sum, proposal);
+      if (more && (sum.members.empty() || gains_on(sum, *more))) sum = *more;
     }
-    if (!sum || sum->members.size() < 2) return std::nullopt;
-    for (const auto& [proposal, change] : judge_.confirm({*sum})) {
-      if (change.saving.reads > best_alone && !change.needs_memory) return change;
+    if (sum.members.size() < 2) return std::nullopt;
+    for (const auto& [proposal, change] : judge_.confirm({sum})) {
+      if (merit_of(change.saving) > best_alone && !change.needs_memory) return change;
       proposals_.reject(proposal, change.needs_memory
                                       ? "together they need a larger heap"
                                       : "together they save no more than the best alone");
@@ -84,7 +84,8 @@ class Adviser {
         kept.push_back(proposal);
         continue;
       }
-      if (proposal.saved > threshold::clearly_better * rival->saved) std::swap(proposal, *rival);
+      if (proposal.merit > rival->merit + (threshold::clearly_better - 1) * std::abs(rival->merit))
+        std::swap(proposal, *rival);
       proposals_.reject(proposal, fmt::format("\"{}\" does as well or better", rival->title()));
     }
     std::ranges::stable_sort(
@@ -138,8 +139,10 @@ class Adviser {
     std::erase_if(places, [&](size_t place) { return sum.configs[place] == more.configs[place]; });
     if (!without || !with || places.empty()) return false;
     const Outcome before = sum_of(*without, places);
-    const double saved = before.storage_reads - sum_of(*with, places).storage_reads;
-    return saved > 0 && saved >= threshold::least_saving * before.avoidable_reads();
+    const Outcome after = sum_of(*with, places);
+    const double saved = before.storage_reads - after.storage_reads;
+    return (saved > 0 && saved >= threshold::least_saving * before.avoidable_reads()) ||
+           saves_many_bytes(Saving::between(before, after), before);
   }
 
   // Throws InputError if HBase would not start with it.
@@ -173,6 +176,30 @@ class Adviser {
   Proposals proposals_{groups_, advice_.rejected};
   Judge judge_{groups_, proposals_, advice_.unproven};
 };
+
+void price_restarts(const Groups& groups, Advice& advice) {
+  std::vector<Change*> changes;
+  for (Change& change : advice.changes) changes.push_back(&change);
+  if (advice.together) changes.push_back(&*advice.together);
+  for (const size_t place : groups.all()) {
+    std::vector<Change*> here;
+    std::vector<const Recommendation*> recommendations;
+    for (Change* change : changes) {
+      if (const std::optional<Recommendation>& own = change->groups[place]) {
+        here.push_back(change);
+        recommendations.push_back(&*own);
+      }
+    }
+    const Search& search = groups[place].search;
+    const auto costs =
+        restart_costs(search.trials(), search.census(), recommendations, &*search.outcome_today());
+    for (size_t i = 0; i < here.size(); ++i) {
+      std::optional<RestartCost>& sum = here[i]->restart;
+      if (const std::optional<RestartCost>& cost = costs[i])
+        sum = sum.value_or(RestartCost()) += *cost;
+    }
+  }
+}
 
 }  // namespace
 
@@ -223,6 +250,7 @@ Advice advise(std::span<const Group> all_groups, bool is_captured_cache) {
   });
   for (const auto& [proposal, change] : confirmed) advice.changes.push_back(change);
   advice.together = adviser.together(confirmed);
+  price_restarts(groups, advice);
   advice.verdict = confirmed.empty() ? Advice::Verdict::nothing : Advice::Verdict::change;
   if (confirmed.empty()) adviser.explain_no_change();
   return advice;

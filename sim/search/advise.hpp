@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sim/search/groups.hpp"
+#include "sim/search/restart.hpp"
 #include "sim/search/saving.hpp"
 
 namespace bcsim::search {
@@ -15,6 +16,8 @@ struct Change {
   Saving saving;
   bool needs_memory = false;
   bool is_repair = false;
+  bool saves_only_bytes = false;
+  std::optional<RestartCost> restart;
 };
 
 // A change whose saving may be large, but whose range begins too low.

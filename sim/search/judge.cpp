@@ -54,19 +54,29 @@ double Judge::unsure_reads(const Proposal& proposal, const Places& places) const
   return reads;
 }
 
-// Memory that moves from the heap to the direct memory is more memory, as the heap stays.
+// Memory that moves from the heap to the direct memory is more memory, unless the heap shrinks.
 bool Judge::needs_memory(const Proposal& proposal) const {
   return proposal.first().kind == Kind::more_memory ||
          std::ranges::any_of(groups_.all(), [&](size_t place) {
            const Jvm& today = groups_.today()[place].jvm;
            const Jvm& jvm = proposal.configs[place].jvm;
+           const uint64_t freed =
+               today.heap_is_assumed ? 0 : today.xmx - std::min(today.xmx, jvm.xmx);
            return (!today.heap_is_assumed && jvm.xmx > today.xmx) ||
-                  (today.direct_memory && jvm.direct_memory > today.direct_memory);
+                  (today.direct_memory && jvm.direct_memory > *today.direct_memory + freed);
          });
 }
 
 double Judge::bar_for(const Proposal& proposal) const {
   return needs_memory(proposal) ? threshold::least_saving_for_memory : threshold::least_saving;
+}
+
+// More cache saves bytes only as it saves reads, so there the reads decide.
+bool Judge::pays_in_bytes(const Proposal& proposal, const Outcome& before, const Outcome& after,
+                          const Places& places) const {
+  return proposal.first().kind != Kind::more_memory &&
+         saves_many_bytes(Saving::between(before, after, unsure_reads(proposal, places)), before) &&
+         !harms_a_server(before, after);
 }
 
 bool Judge::hardly_misses(const Places& places) const {
@@ -116,6 +126,7 @@ std::vector<Proposal> Judge::screen(std::vector<Proposal> proposals) {
       if (proposal.first().kind == Kind::repair) return std::nullopt;
       const Outcome was = sum_of(start_, places);
       const Outcome now = sum_of(after, places);
+      if (pays_in_bytes(proposal, was, now, places)) return std::nullopt;
       if (gate::Objection why = saves_too_little(saved_in(places), was, threshold::least_saving)) {
         if (!proposal.first().makes_room) return why;
         // Only a trial on the whole trace has a range.
@@ -128,7 +139,13 @@ std::vector<Proposal> Judge::screen(std::vector<Proposal> proposals) {
       return harms_a_server(was, now);
     };
     if (!proposals_.narrow(proposal, why_not)) continue;
-    proposal.saved = saved_in(groups_.changed_by(proposal.configs));
+    const Places changed = groups_.changed_by(proposal.configs);
+    after = start_;
+    take(found[i], changed, after, std::identity());
+    proposal.saved = saved_in(changed);
+    proposal.merit =
+        merit_of(Saving::between(sum_of(start_, groups_.all()), sum_of(after, groups_.all()),
+                                 unsure_reads(proposal, changed)));
     kept.push_back(std::move(proposal));
   }
   return kept;
@@ -154,15 +171,18 @@ gate::Objection Judge::why_not(const Proposal& proposal, const Exact& after, con
   const Saving saving = Saving::between(was, now, unsure_reads(proposal, places));
   const double bar = bar_for(proposal);
   if (gate::Objection why = harms_a_server(was, now)) return why;
+  const double held_out = held_out_reads(proposal, after, places);
+  const Outcome first_part = sum_of(today_.first_part, places);
+  if (pays_in_bytes(proposal, was, now, places) &&
+      -held_out < threshold::least_saving * (was.storage_reads - first_part.storage_reads))
+    return std::nullopt;
   if (gate::Objection why = note_if_unproven(proposal, today_.whole, after.whole, places))
     return why;
   if (gate::Objection why = saves_too_little(saving.reads * was.storage_reads, was, bar))
     return why;
   if (gate::Objection why = saves_too_little(saving.range.low * was.storage_reads, was, bar))
     return "at the low end of its range, " + *why;
-  const double held_out = held_out_reads(proposal, after, places);
-  const double avoidable =
-      was.avoidable_reads() - sum_of(today_.first_part, places).avoidable_reads();
+  const double avoidable = was.avoidable_reads() - first_part.avoidable_reads();
   if (held_out <= 0 || held_out < threshold::least_saving * avoidable)
     return "its saving does not hold on the part of the trace that was kept back to check it";
   return reads_too_many_bytes(saving.reads * was.storage_reads, was, now);
@@ -177,6 +197,10 @@ Change Judge::change_of(const Proposal& proposal, const Exact& after) const {
   change.saving = Saving::between(was, change.outcome, unsure_reads(proposal, all));
   change.saving.held_out = ratio(held_out_reads(proposal, after, all),
                                  was.storage_reads - sum_of(today_.first_part, all).storage_reads);
+  change.saves_only_bytes =
+      !change.is_repair &&
+      saves_too_little(change.saving.range.low * was.storage_reads, was, bar_for(proposal)) &&
+      pays_in_bytes(proposal, was, change.outcome, all);
   for (const Candidate* member : proposal.members) {
     change.titles.push_back(member->title);
     for (const std::string& cost : member->costs) {

@@ -36,6 +36,8 @@ class Judge {
   };
 
   double bar_for(const Proposal& proposal) const;
+  bool pays_in_bytes(const Proposal& proposal, const Outcome& before, const Outcome& after,
+                     const Places& places) const;
   double held_out_reads(const Proposal& proposal, const Exact& after, const Places& places) const;
   gate::Objection why_not(const Proposal& proposal, const Exact& after, const Places& places);
   gate::Objection note_if_unproven(const Proposal& proposal, const Outcomes& before,

@@ -76,6 +76,7 @@ std::optional<Proposal> Proposals::admit(const Candidate& first, const Outcomes&
     const Search& search = groups_[place].search;
     ServerConfig& config = proposal.configs[place];
     config = for_all.applied_to(config);
+    if (first.complete && config != search.today()) config = first.complete(config);
     if (config != search.today() && !reasons[place])
       reasons[place] = search.gate().objection(search.change_to(config));
   }
@@ -114,13 +115,17 @@ bool Proposals::narrow(Proposal& proposal,
 }
 
 std::optional<Proposal> Proposals::added(Proposal sum, const Proposal& proposal) const {
+  sum.members.push_back(&proposal.first());
   for (const size_t place : groups_.all()) {
     const Search& search = groups_[place].search;
-    const ConfigChange change = search.change_to(proposal.configs[place]);
-    if (change.overlaps(search.change_to(sum.configs[place]))) return std::nullopt;
-    sum.configs[place] = change.applied_to(sum.configs[place]);
+    ConfigChange change = search.change_to(proposal.configs[place]);
+    if (proposal.first().complete) change = {.families = change.families};
+    if (change.overlaps(search.change_to(sum.bare[place]))) return std::nullopt;
+    sum.configs[place] = sum.bare[place] = change.applied_to(sum.bare[place]);
+    for (const Candidate* member : sum.members) {
+      if (member->complete) sum.configs[place] = member->complete(sum.configs[place]);
+    }
   }
-  sum.members.push_back(&proposal.first());
   if (groups_.objection(sum.configs)) return std::nullopt;
   return sum;
 }

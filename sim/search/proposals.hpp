@@ -9,7 +9,9 @@ namespace bcsim::search {
 struct Proposal {
   std::vector<const levers::Candidate*> members;
   Configs configs;
-  double saved = 0;  // storage reads in the first part
+  double saved = 0;        // storage reads in the first part
+  double merit = 0;        // of its saving there
+  Configs bare = configs;  // of several, it lacks what their complete() adds
 
   const levers::Candidate& first() const { return *members.front(); }
   std::string title() const;

@@ -34,10 +34,23 @@ Saving Saving::between(const Outcome& before, const Outcome& after, double unsur
   const double share =
       trials::share_saved(before.storage_reads, after.storage_reads + unsure_reads);
   const Range range = range_between(before, after);
-  return {share,
-          {std::min(range.low, share), std::max(range.high, share)},
-          ratio(saved, before.avoidable_reads()),
-          ratio(before.storage_bytes - after.storage_bytes, before.storage_bytes)};
+  Saving saving{share,
+                {std::min(range.low, share), std::max(range.high, share)},
+                ratio(saved, before.avoidable_reads()),
+                ratio(before.storage_bytes - after.storage_bytes, before.storage_bytes)};
+  // The reads that the low end adds are as large as the others.
+  const double read_size = after.storage_reads > 0
+                               ? after.storage_bytes / after.storage_reads
+                               : ratio(before.storage_bytes, before.storage_reads);
+  saving.least_bytes = trials::share_saved(
+      before.storage_bytes, (1 - saving.range.low) * before.storage_reads * read_size);
+  if (before.storage_time > 0 && after.storage_time && unsure_reads == 0)
+    saving.time = 1 - *after.storage_time / *before.storage_time;
+  return saving;
+}
+
+double merit_of(const Saving& saving) {
+  return saving.reads + threshold::weight_of_bytes * saving.bytes;
 }
 
 bool is_a_loss(double before, double after, double read_weight) {
@@ -55,6 +68,12 @@ gate::Objection saves_too_little(double saved, const Outcome& before, double bar
                        threshold::least_reads_saved * before.read_weight))
     return fmt::format("it saves only {} storage reads", format_count(std::llround(saved)));
   return std::nullopt;
+}
+
+bool saves_many_bytes(const Saving& saving, const Outcome& before) {
+  return saving.least_bytes >= threshold::least_saving_of_bytes &&
+         saving.range.low > -threshold::least_saving &&
+         !saves_too_little(saving.least_bytes * before.avoidable_reads(), before, 0);
 }
 
 // The bytes that are read may rise by no larger a share than the reads fall.

@@ -16,8 +16,13 @@ struct Saving {
   Range range;  // of `reads`, for servers that were already running
   double avoidable_reads = 0;
   double bytes = 0;
+  double least_bytes = 0;      // at the low end of that range
+  std::optional<double> time;  // spent waiting for storage
   double held_out = 0;  // of the reads in the part of the trace that did not choose the change
 };
+
+// Ranks changes: it is the share of the reads, and a little for that of the bytes.
+double merit_of(const Saving& saving);
 
 // Whether storage reads rise by more than chance. `read_weight` is as in an outcome.
 bool is_a_loss(double before, double after, double read_weight);
@@ -25,6 +30,8 @@ bool is_a_loss(double before, double after, double read_weight);
 // Each gives the reason why a change is not worth making. `saved` counts storage reads, and `bar`
 // is a share of those that a cache could save.
 gate::Objection saves_too_little(double saved, const trials::Outcome& before, double bar);
+// Whether it saves much of the bytes that are read, and adds no reads to speak of.
+bool saves_many_bytes(const Saving& saving, const trials::Outcome& before);
 gate::Objection reads_too_many_bytes(double saved, const trials::Outcome& before,
                                      const trials::Outcome& after);
 gate::Objection harms_a_server(const trials::Outcome& before, const trials::Outcome& after);

@@ -40,6 +40,7 @@ class Search {
   // This is refused if nothing tells today's cache, or if it cannot shrink to a sampled capture.
   const Expected<Outcome>& outcome_today() const { return outcome_today_; }
   const trials::Census& census() const { return census_; }
+  trials::Trials& trials() const { return trials_; }
   const gate::Gate& gate() const { return gate_; }
   ConfigChange change_to(const ServerConfig& config) const {
     return ConfigChange::between(today_, config);

@@ -57,6 +57,8 @@ std::vector<std::string> differences(const ServerConfig& from, const ServerConfi
 }
 
 std::string attribute_value(const KeyChanges::value_type& change) {
+  if (change.first == block_size_attribute)
+    return change.second.value_or(fmt::to_string(usual_block_size));
   const auto* const info = std::ranges::find(all_switches, change.first, &SwitchInfo::attribute);
   return change.second.value_or(fmt::to_string(info->usual));
 }

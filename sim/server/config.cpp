@@ -9,6 +9,18 @@
 #include "sim/server/site_settings.hpp"
 
 namespace bcsim {
+namespace {
+
+template <class Value>
+void set_attribute(ServerConfig& config, const FamilyName& family, std::string_view attribute,
+                   Value value, Value usual) {
+  Overrides& attributes = config.families[family];
+  attributes.erase(std::string(attribute));
+  if (value != usual) attributes.emplace(attribute, fmt::to_string(value));
+  if (attributes.empty()) config.families.erase(family);
+}
+
+}  // namespace
 
 bool ServerConfig::has(Switch which) const {
   SiteValues values(site, {}, release);
@@ -28,11 +40,24 @@ void ServerConfig::set(Switch which, bool value) {
 }
 
 void ServerConfig::set(const FamilyName& family, Switch which, bool value) {
-  const std::string attribute(about(which).attribute);
-  Overrides& attributes = families[family];
-  attributes.erase(attribute);
-  if (value != about(which).usual) attributes[attribute] = fmt::to_string(value);
-  if (attributes.empty()) families.erase(family);
+  set_attribute(*this, family, about(which).attribute, value, about(which).usual);
+}
+
+bool ServerConfig::has_anywhere(Switch which) const {
+  return has(which) || std::ranges::any_of(
+                           families, [&](const auto& family) { return has(family.first, which); });
+}
+
+uint32_t ServerConfig::block_size(const FamilyName& family) const {
+  const auto found = families.find(family);
+  if (found == families.end()) return usual_block_size;
+  const auto size = found->second.find(block_size_attribute);
+  return size == found->second.end() ? usual_block_size
+                                     : static_cast<uint32_t>(parse_bytes(size->second));
+}
+
+void ServerConfig::set_block_size(const FamilyName& family, uint32_t size) {
+  set_attribute(*this, family, block_size_attribute, size, usual_block_size);
 }
 
 Expected<Server> server_of(const ServerConfig& config) {

@@ -41,8 +41,12 @@ struct ServerConfig {
   // These take the switches that are HBase's.
   bool has(Switch which) const;
   bool has(const FamilyName& family, Switch which) const;
+  bool has_anywhere(Switch which) const;  // for the server, or for any family
   void set(Switch which, bool value);
   void set(const FamilyName& family, Switch which, bool value);
+
+  uint32_t block_size(const FamilyName& family) const;
+  void set_block_size(const FamilyName& family, uint32_t size);
 
   bool operator==(const ServerConfig&) const = default;
 };

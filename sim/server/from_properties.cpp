@@ -176,6 +176,17 @@ class ServerReader {
     return static_cast<uint64_t>(std::clamp(pool - usual_handlers * 4 * mib, 0.0, 0x1p50));
   }
 
+  Server with_flush_limits(Server server) {
+    const float mark = values_.number(site_key::memstore_low_mark).value_or(0);
+    if (mark > 0) server.memstore_low_mark = std::min(mark, 1.0F);
+    server.max_logs = values_.whole(site_key::max_logs);
+    const uint64_t block =
+        values_.whole(site_key::wal_block_size).value_or(2 * server.wal_file_bytes);
+    server.wal_file_bytes =
+        share_in_bytes(block, values_.number(site_key::wal_roll_share).value_or(0.5F));
+    return server;
+  }
+
   void check_heap_budget() {
     const HeapClaim memstore = memstore_claim();
     server_.memstore_share = memstore.share;
@@ -185,6 +196,8 @@ class ServerReader {
     // A value that cannot be read here is no fault of the cache.
     if (const auto extra = Expected<uint64_t>::from([&] { return extra_rpc_buffers(); }))
       server_.extra_rpc_buffers = *extra;
+    if (const auto read = Expected<Server>::from([&] { return with_flush_limits(server_); }))
+      server_ = *read;
     server_.free_share = free ? share_of_heap(*free) : 0.2F;
     check_shares(memstore, claim_, free.has_value());
     if (!has(profile::heap_tuner_checks_ranges)) return;

@@ -54,6 +54,10 @@ struct Server {
   Tier second;
   std::string engine;  // BucketCache's; empty without one
   float memstore_share = 0;
+  float memstore_low_mark = 0.95F;  // forced flushes begin at this share of its limit
+  std::optional<uint64_t> max_logs;
+  // A WAL file is half of its block, which by default is two of HDFS's blocks of 128 MiB.
+  uint64_t wal_file_bytes = 128 * mib;
   float free_share = 0;  // of the heap, that HBase leaves to neither cache nor MemStore
   uint64_t offheap_memstore = 0;
   uint64_t extra_rpc_buffers = 0;  // direct memory that its pool may take beyond the default

@@ -15,6 +15,11 @@ inline constexpr const char* cache_limit = "hfile.onheap.block.cache.fixed.size"
 inline constexpr const char* memstore_share = "hbase.regionserver.global.memstore.size";
 inline constexpr const char* old_memstore_share = "hbase.regionserver.global.memstore.upperLimit";
 inline constexpr const char* memstore_bytes = "hbase.regionserver.global.memstore.memory.size";
+inline constexpr const char* memstore_low_mark =
+    "hbase.regionserver.global.memstore.size.lower.limit";
+inline constexpr const char* max_logs = "hbase.regionserver.maxlogs";
+inline constexpr const char* wal_block_size = "hbase.regionserver.hlog.blocksize";
+inline constexpr const char* wal_roll_share = "hbase.regionserver.logroll.multiplier";
 inline constexpr const char* offheap_memstore = "hbase.regionserver.offheap.global.memstore.size";
 inline constexpr const char* data_tiering = "hbase.regionserver.datatiering.enable";
 inline constexpr const char* free_heap = "hbase.regionserver.free.heap.min.memory.size";

@@ -11,14 +11,6 @@ namespace {
 
 constexpr uint8_t uses_that_count = 4;
 
-std::optional<uint32_t> stated_block_size(const ServerSetup::Properties& attributes) {
-  const auto found = attributes.find("BLOCKSIZE");
-  if (found == attributes.end()) return std::nullopt;
-  const auto bytes = Expected<uint64_t>::from([&] { return parse_bytes(found->second); });
-  if (!bytes || *bytes == 0 || *bytes > gib) return std::nullopt;
-  return *bytes;
-}
-
 void add_set_up(std::map<FamilyName, Family>& families, const ServerSetup& setup) {
   for (const auto& [table, stated] : setup.families) {
     for (const auto& [name, attributes] : stated) {
@@ -26,11 +18,12 @@ void add_set_up(std::map<FamilyName, Family>& families, const ServerSetup& setup
       const auto [family, is_new] =
           families.try_emplace(key, Family{.name = key, .has_rows = false});
       if (is_new) take_attributes(family->second.rows.attributes, attributes);
+      family->second.rows.pinned.merge(pinned_in(attributes));
       family->second.is_unlisted = false;
       const auto in_l1 = attributes.find("CACHE_DATA_IN_L1");
       family->second.keeps_data_in_l1 =
           in_l1 != attributes.end() && lower_case(in_l1->second) == "true";
-      family->second.block_size = stated_block_size(attributes);
+      family->second.block_size = block_size_in(attributes);
     }
   }
 }
@@ -51,6 +44,48 @@ void add_unsampled_blocks(std::map<FamilyName, Family>& families, const TraceSum
 }
 
 }  // namespace
+
+std::optional<uint32_t> Family::known_block_size() const {
+  return block_size || !rows.shape ? block_size : rows.shape->block_size;
+}
+
+// The new blocks weigh as much as today's, byte for byte.
+std::vector<Blocks> Family::blocks_at(uint32_t size) const {
+  if (!rows.shape) return {};
+  double bytes = 0;
+  double disk_bytes = 0;
+  double weight = 0;
+  for (const Blocks& known : blocks) {
+    bytes += static_cast<double>(known.count * known.size);
+    disk_bytes += static_cast<double>(known.count * known.disk_size);
+    weight += static_cast<double>(known.weight * known.size);
+  }
+  std::vector<Blocks> cut;
+  const size_t kinds = rows.shape->overshoots.size();
+  for (size_t draw = 0; bytes > 0 && draw < kinds; ++draw) {
+    const uint32_t block = rows.shape->payload_at(size, draw) + block_wrapping;
+    const auto count = [&](double all) {
+      return 1 + static_cast<uint64_t>(ratio(all, kinds * block));
+    };
+    cut.push_back(
+        {block, static_cast<uint32_t>(block * (disk_bytes / bytes)), count(bytes), count(weight)});
+  }
+  return cut;
+}
+
+double Family::file_blocks() const {
+  double known_bytes = 0;
+  double known_blocks = 0;
+  for (const Blocks& known : blocks) {
+    known_bytes += static_cast<double>(known.count * known.disk_size);
+    known_blocks += static_cast<double>(known.count);
+  }
+  return ratio(file_bytes, known_bytes > 0 ? known_bytes / known_blocks : usual_block_size);
+}
+
+std::vector<const Census*> servers_of(const Census& census) {
+  return census.servers.empty() ? std::vector{&census} : census.servers;
+}
 
 uint64_t Census::grain() const {
   return std::clamp(std::bit_floor(footprint_bytes / 64), kib, mib);
@@ -120,8 +155,13 @@ void CensusTaker::feed(const Batch& batch) {
   }
 }
 
-Census CensusTaker::finish(const TraceSummary& trace) {
-  const Recorded recorded = stores_.finish(trace);
+Census CensusTaker::finish(const TraceSummary& trace, const Recorded* prepared) {
+  Recorded recorded = stores_.finish(trace);
+  // Both have a store for each family that has a row.
+  for (size_t i = 0; prepared != nullptr && i < recorded.stores.size(); ++i) {
+    recorded.stores[i].shape = prepared->stores.at(i).shape;
+    recorded.stores[i].why_no_shape = prepared->stores[i].why_no_shape;
+  }
   std::map<FamilyName, Family> families;
   for (const Store& store : recorded.stores) {
     const Tally& tally = tally_of({.tenant = store.tenant, .family = store.family_id});
@@ -152,7 +192,11 @@ Census CensusTaker::finish(const TraceSummary& trace) {
                 .known_blocks = whole(trace.known_blocks),
                 .footprint_bytes = whole(trace.footprint_bytes),
                 .index_and_bloom_bytes = whole(index_and_bloom_bytes_),
-                .covers_every_hour = trace.observed_time() >= threshold::whole_day};
+                .covers_every_hour = trace.observed_time() >= threshold::whole_day,
+                .has_set_up = trace.setup.has_value(),
+                .has_ranges = prepared != nullptr && prepared->has_ranges,
+                .memstore = trace.memstore,
+                .observed_time = trace.observed_time()};
   for (auto& [name, family] : families) census.families.push_back(std::move(family));
   return census;
 }

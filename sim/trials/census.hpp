@@ -20,6 +20,13 @@ struct Blocks {
 
 // Counts are of the trace's rows, also where it is a sample.
 struct Family {
+  // The set-up states it, or else the ranges show it.
+  std::optional<uint32_t> known_block_size() const;
+  // Its data blocks, had they this BLOCKSIZE. There are none if it has no shape.
+  std::vector<Blocks> blocks_at(uint32_t size) const;
+  // There are about so many data blocks in all its files.
+  double file_blocks() const;
+
   FamilyName name;
   Store rows;
   bool has_rows = true;  // otherwise only the set-up names it
@@ -62,16 +69,25 @@ struct Census {
   uint64_t index_and_bloom_bytes = 0;  // on the heap
   // A day's capture leaves no hour out, and nor does a workload, which describes all the load.
   bool covers_every_hour = false;
+  bool has_set_up = false;
+  bool has_ranges = false;
+  // These two are only of one server.
+  std::optional<MemStoreUse> memstore;
+  Nanos observed_time = 0;
 
   std::string server;                  // is empty unless it is of one server of a cluster
   std::vector<const Census*> servers;  // those of a cluster that a change would reach
 };
 
+// The servers of a cluster's census, or else the census itself.
+std::vector<const Census*> servers_of(const Census& census);
+
 // Takes a census from all the rows of a trace.
 class CensusTaker {
  public:
   void feed(const Batch& batch);
-  Census finish(const TraceSummary& trace);
+  // `prepared` has the families' shapes, if the trace was prepared for what-ifs.
+  Census finish(const TraceSummary& trace, const Recorded* prepared);
 
  private:
   struct Tally {

@@ -98,7 +98,7 @@ TraceSummary sum_of(const std::deque<Member>& members) {
 // Each server passes over a table that it lacks, so a misspelt name would go unnoticed.
 void require_tables(const Experiment& experiment, const Census& census) {
   for (const SettingSweep& setting : experiment.settings) {
-    if (is_table_key(setting.key) && !census.has_rows_of(parse_table_key(setting.key).first))
+    if (is_table_key(setting.key) && !census.has_rows_of(target_in(setting.key)))
       fail("{}: no capture has that table or family", setting.key);
   }
 }

@@ -20,12 +20,19 @@ void add_blocks(std::vector<Blocks>& all, const Blocks& more) {
 
 void add_family(Family& sum, const Family& family, double sample_rate) {
   const auto whole = [&](uint64_t count) { return std::llround(ratio(count, sample_rate)); };
+  // The server that reads a family most knows its shape best, or nearly so.
+  if (family.has_rows &&
+      static_cast<uint64_t>(whole(family.rows.data_reads)) >= sum.rows.data_reads) {
+    sum.rows.shape = family.rows.shape;
+    sum.rows.why_no_shape = family.rows.why_no_shape;
+  }
   for (const auto count :
        {&Store::reads, &Store::in_memory_reads, &Store::data_reads, &Store::caching_data_reads,
         &Store::scan_reads, &Store::flushed_blocks, &Store::compacted_blocks})
     sum.rows.*count += whole(family.rows.*count);
   sum.rows.opens += family.rows.opens;
   sum.rows.closes += family.rows.closes;
+  sum.rows.pinned.insert(family.rows.pinned.begin(), family.rows.pinned.end());
   sum.has_rows |= family.has_rows;
   sum.is_unlisted &= family.is_unlisted;
   sum.keeps_data_in_l1 |= family.keeps_data_in_l1;
@@ -44,7 +51,7 @@ void add_family(Family& sum, const Family& family, double sample_rate) {
 }  // namespace
 
 Census census_of(const std::vector<const Census*>& servers, std::vector<std::string>& warnings) {
-  Census sum{.covers_every_hour = true};
+  Census sum{.covers_every_hour = true, .has_ranges = true};
   std::map<FamilyName, Family> families;
   std::map<FamilyName, const Census*> stated_by;
   std::set<FamilyName> differing;
@@ -54,8 +61,15 @@ Census census_of(const std::vector<const Census*>& servers, std::vector<std::str
                             &Census::index_and_bloom_bytes})
       sum.*size = std::max(sum.*size, server->*size);
     sum.covers_every_hour &= server->covers_every_hour;
+    sum.has_set_up |= server->has_set_up;
+    sum.has_ranges &= server->has_ranges;
     for (const Family& family : server->families) {
-      const Family blank{family.name, {.attributes = family.rows.attributes}, false, true};
+      const Family blank{family.name,
+                         {.table = family.name.table,
+                          .family = family.name.family,
+                          .attributes = family.rows.attributes},
+                         false,
+                         true};
       Family& total = families.try_emplace(family.name, blank).first->second;
       add_family(total, family, server->sample_rate);
       // A set-up that states a family knows its attributes better than rows can show them.

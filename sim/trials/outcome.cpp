@@ -131,6 +131,9 @@ Outcome& Outcome::operator+=(const Outcome& other) {
   const double rate = ratio(storage_reads, duration) + ratio(other.storage_reads, other.duration);
   duration = rate > 0 ? std::llround((storage_reads + other.storage_reads) / rate)
                       : std::max(duration, other.duration);
+  const bool is_timed = other.storage_time && (storage_time || reads == 0);
+  storage_time =
+      is_timed ? std::optional(storage_time.value_or(0) + *other.storage_time) : std::nullopt;
   Counts::operator+=(other);
   timeline += other.timeline;
   for (const auto& [name, table] : other.tables) tables[name] += table;

@@ -54,6 +54,7 @@ struct Outcome : Counts {
   double observed_reads = 0;  // the trace has the real cache's answer to so many
   double observed_hits = 0;
   Nanos duration = 0;
+  std::optional<double> storage_time;  // seconds of waiting, where the capture measured storage
   Timeline timeline;
 
   // In a sum, each of these is that of the server for which it is worst.

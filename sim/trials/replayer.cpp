@@ -10,12 +10,31 @@ namespace {
 WhatIfNeeds prepared_needs(Study& study, const std::optional<WhatIfNeeds>& more) {
   if (std::ranges::count(study.experiment.policies, nullptr) > 0)
     fail("{} is a bound, and no cache to deploy; see it with `bcsim curve`", bound_about.name);
+  if (study.experiment.measuring.starts_cold)
+    fail("--start cold is for run and curve; each change that needs a restart states its cost");
   WhatIfNeeds needs = study.grid.what_if_needs().value_or(WhatIfNeeds());
   if (!more) return needs;
   needs = needs | *more;
   if (study.experiment.trace.generate) needs.prefetched = {""};
   study.evaluator.recorded(needs);
   return needs;
+}
+
+// Without a bandwidth, the latency is a mean that holds only for blocks of today's sizes.
+std::optional<double> storage_time(const Outcome& outcome, const Run& run,
+                                   const TraceSummary& trace) {
+  if (!trace.setup) return std::nullopt;
+  const auto measured = [&](const char* key, auto parse) {
+    const auto found = trace.setup->measured.find(key);
+    const auto value = Expected<double>::from([&] {
+      return found == trace.setup->measured.end() ? 0 : static_cast<double>(parse(found->second));
+    });
+    return value ? *value : 0;
+  };
+  const double latency = measured("bcsim.storage.latency", parse_duration);
+  const double bandwidth = measured("bcsim.storage.bandwidth", parse_bytes);
+  if (bandwidth == 0 && (latency == 0 || !run.what_ifs.block_sizes.empty())) return std::nullopt;
+  return outcome.storage_reads * latency / second + ratio(outcome.storage_bytes, bandwidth);
 }
 
 }  // namespace
@@ -32,7 +51,7 @@ Survey Replayer::survey() {
   CensusTaker taker;
   const FirstPass& pass = evaluator.first_pass(
       [&](const Batch& batch, const Catalog& /*catalog*/) { taker.feed(batch); });
-  Survey survey{evaluator.summary(), taker.finish(evaluator.summary()),
+  Survey survey{evaluator.summary(), taker.finish(evaluator.summary(), evaluator.recorded()),
                 pass.popularity.typical_size()};
   survey.census.covers_every_hour |= bool{study_.experiment.trace.generate};
   return survey;
@@ -53,6 +72,7 @@ Outcome Replayer::outcome_of(const Run& run, const RunResult& result, const Job&
                              const TraceView& view) {
   Outcome outcome = Outcome::of(result);
   outcome.cache = cache_identity(run);
+  outcome.storage_time = storage_time(outcome, run, study_.evaluator.summary());
   if (job.trial != Trial{.is_final = true}) return outcome;
   Results results{study_.evaluator.summary(), {result}, {}, {}, view.live_signs()};
   outcome.warnings = run_warnings(results);

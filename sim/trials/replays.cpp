@@ -28,8 +28,7 @@ ServerConfig Replays::config_for(const Member& member, const ServerConfig& confi
       ConfigChange::between(configs_.server(), config).applied_to(member.configs().server());
   own.known = config.known;
   std::erase_if(own.assumed, [&](const auto& key) {
-    return is_table_key(key.first) &&
-           !member.census().has_rows_of(parse_table_key(key.first).first);
+    return is_table_key(key.first) && !member.census().has_rows_of(target_in(key.first));
   });
   return own;
 }

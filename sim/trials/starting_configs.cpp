@@ -34,6 +34,7 @@ ServerConfig stated_server(const Experiment& experiment, const Grid& grid, const
       config.set(which, value);
   }
   for (const Family& family : census.families) {
+    config.set_block_size(family.name, family.known_block_size().value_or(usual_block_size));
     for (const auto& [which, value] : family.rows.attributes) {
       if (is_hbases(which) && !about(which).attribute.empty())
         config.set(family.name, which, value);
@@ -67,15 +68,18 @@ void StartingConfigs::take_what_if(ServerConfig& config, const std::string& key,
     (key.starts_with("bcsim.") ? config.assumed : config.site)[key] = text;
     return;
   }
-  const auto& [target, switches] = *what_if.targets.begin();
-  const auto [which, is_on] = *switches.begin();
-  if (!is_hbases(which)) {
+  const std::string target = target_in(key);
+  if (!is_block_size_key(key) && !is_hbases(parse_table_key(key).second)) {
     config.assumed[key] = text;
     return;
   }
   for (const Family& family : census_.families) {
-    if (family.name.table == target || family.name.text() == target)
-      config.set(family.name, which, is_on);
+    if (family.name.table != target && family.name.text() != target) continue;
+    if (is_block_size_key(key)) {
+      config.set_block_size(family.name, what_if.block_sizes.at(target));
+    } else {
+      config.set(family.name, parse_table_key(key).second, parse_flag(text));
+    }
   }
 }
 

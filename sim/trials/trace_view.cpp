@@ -1,6 +1,7 @@
 #include "sim/trials/trace_view.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "common/random.hpp"
@@ -37,6 +38,17 @@ uint64_t end_of_first_part(uint64_t reads, uint64_t warmup_reads) {
       static_cast<uint64_t>(threshold::searched_share * static_cast<double>(reads - warmup_reads));
   if (searched == 0) fail("the trace has one read to measure, and a search needs two parts");
   return warmup_reads + searched;
+}
+
+// Without a listing a replay is cold at first, so it restarts once it has had time to warm up.
+Nanos restart_time(const TraceSummary& trace) {
+  return trace.listing.value_or(Listing()).blocks > 0 ? 0 : trace.duration / 2;
+}
+
+RunResult from_the_time(RunResult result, Nanos time) {
+  std::map<int64_t, Stretch>& stretches = result.timeline.stretches;
+  stretches.erase(stretches.begin(), stretches.lower_bound(result.timeline.number_at(time)));
+  return result;
 }
 
 // It goes by misses, since the few hottest blocks make most of the hits.
@@ -86,20 +98,31 @@ std::string run_key(const Run& run) {
   return key;
 }
 
+Query TraceView::query_for(const Trial& trial) {
+  Query query{.figures = Query::Figures::totals, .stretch = stretch_};
+  if (trial.restart == Trial::Restart::none) return query;
+  const TraceSummary& trace = evaluator_.first_pass().trace;
+  // Powers of two divide each other, so that the timelines of any two servers add up.
+  query.stretch = static_cast<Nanos>(std::bit_ceil(
+      static_cast<uint64_t>(trace.observed_time() / threshold::steps_after_a_restart) + 1));
+  if (trial.restart == Trial::Restart::made) query.restart = restart_time(trace);
+  return query;
+}
+
 std::vector<RunResult> TraceView::replay_exactly(std::span<const Run> runs, const Trial& trial) {
   const TraceSummary& trace = evaluator_.first_pass().trace;
   const bool is_printed = trial.is_final && trial.part == Trial::Part::whole;
   // A run with all figures is large, and one thread would save only the decoding by holding more.
   const bool goes_alone = is_printed && evaluator_.threads() == 1;
-  Query query{.figures = is_printed ? Query::Figures::all : Query::Figures::totals,
-              .runs_per_pass = goes_alone ? 1 : runs_per_pass(trace),
-              .stretch = stretch_};
+  Query query = query_for(trial);
+  if (is_printed) query.figures = Query::Figures::all;
+  query.runs_per_pass = goes_alone ? 1 : runs_per_pass(trace);
   if (trial.part == Trial::Part::first) {
     query.limit = end_of_first_part(trace.reads, reference(Trial::Part::whole).warmup_reads);
   }
   Results results = evaluator_.evaluate(runs, query);
   live_signs_ = results.live_signs;
-  if (run_key(runs.front()) == run_key(reference_))
+  if (run_key(runs.front()) == run_key(reference_) && trial.restart == Trial::Restart::none)
     references_.try_emplace(trial.part, results.runs.front());
   return std::move(results.runs);
 }
@@ -109,61 +132,86 @@ const RunResult& TraceView::reference(Trial::Part part) {
   return references_.at(part);
 }
 
-Evaluator& TraceView::variant(double sample, double growth, double warmup_share) {
+Evaluator& TraceView::variant(Evaluator& whole, double sample, double growth, double warmup_share) {
+  auto& variants = variants_[&whole];
   const std::pair key(growth, sample);
-  const auto larger = variants_.lower_bound(key);
-  if (larger != variants_.end() && larger->first == key) return larger->second;
+  const auto larger = variants.lower_bound(key);
+  if (larger != variants.end() && larger->first == key) return larger->second;
   if (growth != 1) {
-    const Evaluator& source = sample < 1 ? variant(sample, 1, warmup_share) : evaluator_;
-    return variants_.try_emplace(key, source, grow_blocks(growth), warmup_share).first->second;
+    const Evaluator& source = sample < 1 ? variant(whole, sample, 1, warmup_share) : whole;
+    return variants.try_emplace(key, source, grow_blocks(growth), warmup_share).first->second;
   }
-  const bool has_larger = larger != variants_.end() && larger->first.first == 1;
-  const Evaluator& source = has_larger ? larger->second : evaluator_;
+  const bool has_larger = larger != variants.end() && larger->first.first == 1;
+  const Evaluator& source = has_larger ? larger->second : whole;
   Evaluator& drawn =
-      variants_.try_emplace(key, source, keep_sample(sample), warmup_share).first->second;
+      variants.try_emplace(key, source, keep_sample(sample), warmup_share).first->second;
   drawn.expect_many_passes();
   return drawn;
 }
 
-std::vector<Expected<RunResult>> TraceView::estimate(std::span<const Run> runs,
-                                                     const Trial& trial) {
-  std::vector<Expected<RunResult>> estimates;
-  std::vector<Run> shrunk;
-  std::vector<size_t> places;
-  for (const Run& run : runs) {
-    const Expected<Run> smaller = resolve(run, run.conditions.sampled(trial.sample));
-    if (smaller) {
-      shrunk.push_back(*smaller);
-      places.push_back(estimates.size());
-    }
-    estimates.push_back(Expected<RunResult>::refused(smaller.refusal()));
-  }
-  if (shrunk.empty()) return estimates;
-
+// All of `runs` have the blocks of `whole`, and have been shrunk to the sample.
+std::vector<RunResult> TraceView::replay_variant(Evaluator& whole, std::span<const Run> runs,
+                                                 const Trial& trial) {
   const RunResult& exact = reference(trial.part);
   const uint64_t all_reads = evaluator_.first_pass().trace.reads;
-  Evaluator& evaluator = variant(trial.sample, trial.growth, ratio(exact.warmup_reads, all_reads));
+  Evaluator& evaluator =
+      variant(whole, trial.sample, trial.growth, ratio(exact.warmup_reads, all_reads));
   const TraceSummary& sample = evaluator.first_pass().trace;
-  Query query{.figures = Query::Figures::totals,
-              .runs_per_pass = runs_per_pass(sample),
-              .stretch = stretch_};
+  Query query = query_for(trial);
+  query.runs_per_pass = runs_per_pass(sample);
   if (trial.part == Trial::Part::first) {
     const double share = ratio(end_of_first_part(all_reads, exact.warmup_reads), all_reads);
     query.limit = std::llround(share * static_cast<double>(sample.reads));
   }
-  std::vector<RunResult> results = evaluator.evaluate(shrunk, query).runs;
-  for (size_t i = 0; i < results.size(); ++i) {
-    RunResult result = for_all_blocks(std::move(results[i]), trial.sample, exact);
-    if (!query.limit) result.warm = evaluator_.warm_range(runs[places[i]], result);
-    estimates[places[i]] = std::move(result);
+  return evaluator.evaluate(runs, query).runs;
+}
+
+std::vector<Expected<RunResult>> TraceView::estimate(std::span<const Run> runs,
+                                                     const Trial& trial) {
+  struct Shrunk {
+    std::vector<Run> runs;
+    std::vector<size_t> places;
+  };
+  std::vector<Expected<RunResult>> estimates;
+  std::map<Evaluator*, Shrunk> by_blocks;
+  for (const Run& run : runs) {
+    const Expected<Run> smaller = resolve(run, run.conditions.sampled(trial.sample));
+    if (smaller) {
+      Shrunk& shrunk = by_blocks[&evaluator_.of_blocks_in(run)];
+      shrunk.runs.push_back(*smaller);
+      shrunk.places.push_back(estimates.size());
+    }
+    estimates.push_back(Expected<RunResult>::refused(smaller.refusal()));
+  }
+  for (const auto& [whole, shrunk] : by_blocks) {
+    std::vector<RunResult> results = replay_variant(*whole, shrunk.runs, trial);
+    for (size_t i = 0; i < results.size(); ++i) {
+      RunResult& result = results[i];
+      if (trial.restart == Trial::Restart::none) {
+        result = for_all_blocks(std::move(result), trial.sample, reference(trial.part));
+        if (trial.part == Trial::Part::whole)
+          result.warm =
+              evaluator_.of_blocks_in(reference_).warm_range(runs[shrunk.places[i]], result);
+      }
+      estimates[shrunk.places[i]] = std::move(result);
+    }
   }
   return estimates;
 }
 
 std::vector<Expected<RunResult>> TraceView::replay(std::span<const Run> runs, const Trial& trial) {
-  if (trial.sample < 1 || trial.growth != 1) return estimate(runs, trial);
-  std::vector<RunResult> exact = replay_exactly(runs, trial);
-  return {std::make_move_iterator(exact.begin()), std::make_move_iterator(exact.end())};
+  std::vector<Expected<RunResult>> results;
+  if (trial.sample < 1 || trial.growth != 1) {
+    results = estimate(runs, trial);
+  } else {
+    std::ranges::move(replay_exactly(runs, trial), std::back_inserter(results));
+  }
+  if (trial.restart == Trial::Restart::none) return results;
+  const TraceSummary& trace = evaluator_.first_pass().trace;
+  for (Expected<RunResult>& result : results) {
+    if (result) result = from_the_time(*result, trace.start + restart_time(trace));
+  }
+  return results;
 }
 
 }  // namespace bcsim::trials

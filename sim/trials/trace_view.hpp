@@ -27,13 +27,17 @@ class TraceView {
  private:
   std::vector<RunResult> replay_exactly(std::span<const Run> runs, const Trial& trial);
   std::vector<Expected<RunResult>> estimate(std::span<const Run> runs, const Trial& trial);
+  std::vector<RunResult> replay_variant(Evaluator& whole, std::span<const Run> runs,
+                                        const Trial& trial);
   const RunResult& reference(Trial::Part part);
-  Evaluator& variant(double sample, double growth, double warmup_share);
+  Evaluator& variant(Evaluator& whole, double sample, double growth, double warmup_share);
+  Query query_for(const Trial& trial);
 
   Evaluator& evaluator_;
   const Run reference_;
-  const Nanos stretch_;                                      // of the timelines
-  std::map<std::pair<double, double>, Evaluator> variants_;  // by growth and sample
+  const Nanos stretch_;  // of the timelines
+  // They are by the evaluator of their blocks, and then by growth and sample.
+  std::map<const Evaluator*, std::map<std::pair<double, double>, Evaluator>> variants_;
   std::map<Trial::Part, RunResult> references_;
   LiveSigns live_signs_;
 };

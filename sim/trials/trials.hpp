@@ -11,9 +11,13 @@ struct Trial {
   // A search chooses on the first part of the trace, so that the rest can check its choice.
   enum class Part : uint8_t { first, whole };
 
+  // The outcome of either of the last two has a fine timeline, from the moment of the restart on.
+  enum class Restart : uint8_t { none, watched, made };
+
   Part part = Part::whole;
   double sample = 1;  // below 1, the outcome is an estimate from this share of the blocks
   double growth = 1;  // multiplies every block's size
+  Restart restart = Restart::none;
   // The figures of a final trial get printed, so `bcsim run` must give exactly the same.
   bool is_final = false;
 

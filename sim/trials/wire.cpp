@@ -30,19 +30,23 @@ void from_json(const nlohmann::json& in, Gaps& gaps) {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Release, major, minor, patch)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Conditions, timed, sample_rate, imitates_buckets)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WhatIfNeeds, scans, files, prefetched)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WhatIfNeeds, scans, files, ranges, prefetched)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Listing, blocks, bytes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ServerSetup, release, heap, xmx, direct_memory, properties,
                                    families, measured, name)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MemStoreUse, peak, growth, forced_flushes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TraceSummary, paths, format, rows, reads, blocks,
                                    footprint_bytes, has_time, start, duration, time_steps_back,
                                    fingerprint, sample_rate, skipped_rows, dropped_rows, tenants,
                                    assumptions, warnings, families, known_blocks, known_bytes,
-                                   listing, setup, gaps, has_totals, counted_reads)
+                                   listing, setup, gaps, has_totals, counted_reads, memstore)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyName, table, family)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(BlockShape, block_size, encoded_share, overshoots, equal_cells,
+                                   typical_seek, early_seeks, index_entry)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Store, tenant, family_id, table, family, attributes, reads,
                                    in_memory_reads, data_reads, caching_data_reads, scan_reads,
-                                   flushed_blocks, compacted_blocks, opens, closes)
+                                   flushed_blocks, compacted_blocks, opens, closes, pinned, shape,
+                                   why_no_shape)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ServerSwitches, switches, compaction_threshold, prefetch_delay)
 
 void to_json(nlohmann::json& out, const Run& run) {
@@ -64,9 +68,10 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Family, name, rows, has_rows, is_unlisted, ke
                                    blocks_cached_on_flush, file_bytes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census, families, recorded, sample_rate, replayed_reads, blocks,
                                    known_blocks, footprint_bytes, index_and_bloom_bytes,
-                                   covers_every_hour)
+                                   covers_every_hour, has_set_up, has_ranges, memstore,
+                                   observed_time)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Survey, trace, census, typical_block_size)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Trial, part, sample, growth, is_final)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Trial, part, sample, growth, restart, is_final)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Job, runs, trial, opening, own_run, stretch)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Request, needs, job)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Counts, reads, hits, storage_reads, storage_bytes, cached_bytes)
@@ -77,7 +82,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Outcome, reads, hits, storage_reads, storage_
                                    observed_reads, observed_hits, duration, bucket_blocks,
                                    reads_to_settle, read_weight, sample_flaw, is_exact, cache,
                                    warmup_reads, hbase_hits, timeline, has_exact_reads, warnings,
-                                   warnings_if_today)
+                                   warnings_if_today, storage_time)
 
 namespace {
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sim/gate/edits.hpp"
+#include "sim/server/memstore.hpp"
 #include "sim/thresholds.hpp"
 #include "sim/verify/evidence.hpp"
 
@@ -31,6 +32,7 @@ bool has_same_effect(const ServerConfig& one, const ServerConfig& other) {
   return first.run && second.run && cache_identity(*first.run) == cache_identity(*second.run) &&
          first.server->builds_the_same_cache(*second.server) &&
          first.server->memstore_share == second.server->memstore_share &&
+         wal_limit(*first.server) == wal_limit(*second.server) &&
          std::ranges::all_of(all_switches, has_alike);
 }
 
@@ -45,8 +47,9 @@ StepState site_step(const KeyChanges::value_type& key, const ServerConfig& earli
           text_in(earlier) == (is ? text_in(later) : key.second), is};
 }
 
-void add_table_steps(std::vector<StepState>& steps, const std::string& key, bool value,
+void add_table_steps(std::vector<StepState>& steps, const std::string& key, const std::string& text,
                      const trials::Census& earlier, const trials::Census& later) {
+  const bool value = parse_flag(text);
   const auto [target, which] =
       is_table_key(key) ? parse_table_key(key) : std::pair(std::string(), Switch::scan_caching);
   for (const Family& family : later.families) {
@@ -68,6 +71,20 @@ void add_table_steps(std::vector<StepState>& steps, const std::string& key, bool
   }
 }
 
+void add_block_size_steps(std::vector<StepState>& steps, const std::string& key,
+                          const std::string& text, const trials::Census& earlier,
+                          const trials::Census& later) {
+  const uint64_t size = parse_bytes(text);
+  for (const Family& family : later.families) {
+    if (family.name.table != target_in(key) && family.name.text() != target_in(key)) continue;
+    const Family* const was = earlier.find(family.name);
+    steps.push_back({fmt::format("set BLOCKSIZE of {} to {}", family.name.text(), size),
+                     was != nullptr && was->block_size == size, family.block_size == size});
+    if (was != nullptr && awaits_compaction(*was, family))
+      steps.push_back({"run a major compaction of " + family.name.text()});
+  }
+}
+
 std::vector<StepState> steps_on(const trials::Member& server, const Pairing& pairing,
                                 const Asked& asked) {
   const ServerConfig& earlier = pairing.other.configs().server();
@@ -84,8 +101,10 @@ std::vector<StepState> steps_on(const trials::Member& server, const Pairing& pai
     steps.push_back({"set -XX:MaxDirectMemorySize=" + gate::jvm_size(*limit),
                      earlier.jvm.direct_memory >= limit, later.jvm.direct_memory >= limit, true});
   }
-  for (const auto& [key, value] : asked.what_ifs)
-    add_table_steps(steps, key, parse_flag(value), pairing.other.census(), server.census());
+  for (const auto& [key, value] : asked.what_ifs) {
+    (is_block_size_key(key) ? add_block_size_steps : add_table_steps)(
+        steps, key, value, pairing.other.census(), server.census());
+  }
   return steps;
 }
 
@@ -162,6 +181,11 @@ Promise hold_against(const StoredAdvice& advice, const Verification& found,
   const double bar = promised->low - threshold::tolerated_shortfall * std::abs(promised->low);
   if (found.saving.range.low >= bar) promise.is_kept = true;
   if (found.saving.range.high < bar && found.blind_spots.still_filling.empty())
+    promise.is_kept = false;
+  // A change of BLOCKSIZE may have promised little but bytes.
+  const double bytes = best->change.promised_bytes;
+  if (promise.is_kept == true && bytes - promised->high >= threshold::least_saving_of_bytes &&
+      found.saving.bytes < (1 - threshold::tolerated_shortfall) * bytes)
     promise.is_kept = false;
   return promise;
 }

@@ -75,6 +75,7 @@ StoredChange change_in(const Json& change, const Json::array_t& groups,
     const auto saved = member<double>(change, "storage_reads_saved");
     const Json range = object_in(change, "saving_range");
     stored.promise = {member(range, "low", saved), member(range, "high", saved)};
+    stored.promised_bytes = member<double>(change, "storage_bytes_saved");
   }
   return stored;
 }

@@ -20,6 +20,7 @@ struct StoredChange {
   std::string title;
   std::vector<Asked> groups;
   std::optional<Range> promise;  // a share of the storage reads
+  double promised_bytes = 0;
   bool is_together = false;
 };
 

@@ -37,6 +37,8 @@ ServerConfig with_other_set_up(const Pairing& pairing) {
       if (in_force(*other, info.which) != in_force(family, info.which))
         config.set(family.name, info.which, in_force(*other, info.which));
     }
+    if (other != nullptr && is_recut(*other, family) && (family.rows.shape || other->rows.shape))
+      config.set_block_size(family.name, other->block_size.value());
   }
   return config;
 }
@@ -76,8 +78,7 @@ GroupChange change_of(Pairing& pairing) {
           fmt::format("{} of {} is {}", attribute.first, name.text(), attribute_value(attribute)));
   }
   for (const auto& [key, value] : made.assumed)
-    change.differences.push_back(
-        fmt::format("the scans of {} do not cache", parse_table_key(key).first));
+    change.differences.push_back(fmt::format("the scans of {} do not cache", target_in(key)));
 
   const gate::Side now(change.new_config);
   const gate::Side was(way_back(pairing, change));
@@ -85,8 +86,8 @@ GroupChange change_of(Pairing& pairing) {
   change.undo_keeps_release = was.config.release != change.old_config.release;
   if (was.run && now.run)
     change.risk = gate::leaves_blocks_without_slots(forth, pairing.own.census());
-  change.undo =
-      gate::undo_of(forth, gate::edits_of(forth, gate::Scope::difference), gate::Scope::difference);
+  change.undo = gate::undo_of(forth, gate::edits_of(forth, gate::Scope::difference),
+                              pairing.own.census(), gate::Scope::difference);
   // The families of the earlier captures have lived with the old set-up, so only new ones are at
   // risk.
   trials::Census newcomers = pairing.own.census();
@@ -111,9 +112,30 @@ std::optional<std::string> hidden_reads(const GroupChange& change) {
   for (const auto& [key, value] : change.new_config.assumed) {
     return fmt::format(
         "the scans of {} no longer cache, and a capture cannot tell them from compactions",
-        parse_table_key(key).first);
+        target_in(key));
   }
   return std::nullopt;
+}
+
+bool has_ranges(const std::deque<Pairing>& pairings, const FamilyName& name) {
+  return std::ranges::any_of(pairings, [&](const Pairing& pairing) {
+    return std::ranges::any_of(std::array{&pairing.own, &pairing.other}, [&](const Replays* side) {
+      const Family* const family = side->census().find(name);
+      return family != nullptr && family->rows.shape;
+    });
+  });
+}
+
+std::vector<std::string> uncompacted_families(const std::deque<Pairing>& pairings) {
+  std::vector<std::string> names;
+  for (const Pairing& pairing : pairings) {
+    for (const Family& family : pairing.own.census().families) {
+      const Family* const earlier = pairing.other.census().find(family.name);
+      if (earlier != nullptr && awaits_compaction(*earlier, family))
+        add_once(names, family.name.text());
+    }
+  }
+  return names;
 }
 
 std::vector<std::string> unreplayed_changes(const std::deque<Pairing>& pairings,
@@ -122,7 +144,9 @@ std::vector<std::string> unreplayed_changes(const std::deque<Pairing>& pairings,
   for (const Pairing& pairing : pairings) {
     const Expected<Server> was = server_of(pairing.other.configs().server());
     const Expected<Server> is = server_of(pairing.own.configs().server());
-    if (was->memstore_share != is->memstore_share || was->offheap_memstore != is->offheap_memstore)
+    if (was->offheap_memstore != is->offheap_memstore ||
+        (was->memstore_share != is->memstore_share &&
+         !(flushes_freely(pairing.other.census()) && flushes_freely(pairing.own.census()))))
       add_once(found, "the MemStore has another share");
   }
   for (const Pairing& pairing : pairings) {
@@ -147,6 +171,8 @@ std::vector<std::string> unreplayed_changes(const std::deque<Pairing>& pairings,
         for (const auto& [family, attributes] : families) {
           for (const auto& [attribute, value] : attributes) {
             if (std::ranges::count(all_switches, attribute, &SwitchInfo::attribute) > 0) continue;
+            if (attribute == block_size_attribute && has_ranges(pairings, {table, family}))
+              continue;
             const std::pair key(FamilyName{table, family}.text(), attribute);
             if (cluster == &before) stated.try_emplace(key, value);
             if (cluster == &after && stated.contains(key) && stated[key] != value)
@@ -244,6 +270,9 @@ Verdict verdict_on(const Outcome& with_old, const Outcome& with_new) {
   };
   if (saving.range.low > 0 && matters(saving.reads)) return Verdict::better;
   if (saving.range.high < 0 && matters(-saving.reads)) return Verdict::worse;
+  if (search::saves_many_bytes(saving, with_old)) return Verdict::better;
+  if (search::saves_many_bytes(search::Saving::between(with_new, with_old), with_new))
+    return Verdict::worse;
   return matters(saving.range.high) || matters(-saving.range.low) ? Verdict::unknown
                                                                   : Verdict::same;
 }
@@ -261,6 +290,12 @@ Verification verify(Cluster& before, Cluster& after) {
   found.blind_spots = blind_spots(before, found.earlier, after, found.later);
   for (Pairing& pairing : found.pairings) found.changes.push_back(change_of(pairing));
   found.unreplayed = unreplayed_changes(found.pairings, before, after);
+  for (const std::string& family : uncompacted_families(found.pairings)) {
+    found.doubts.push_back(fmt::format(
+        "{} has another BLOCKSIZE, but most of its blocks still have the old size. Run a major "
+        "compaction, and capture again",
+        family));
+  }
   const bool has_changes = std::ranges::any_of(
       found.changes, [](const GroupChange& change) { return !change.differences.empty(); });
   if (has_changes || found.unreplayed.empty()) {

@@ -74,7 +74,40 @@ void check_switch(const std::string& target, Switch which, bool value, const Rec
   }
 }
 
+void check_block_size(const std::string& target, uint32_t size, const Recorded& recorded,
+                      double sample_rate) {
+  for (const Store& store : recorded.stores) {
+    if (!store.is_named(target)) continue;
+    if (const auto why = why_not_recut(store, size, recorded.has_ranges, sample_rate))
+      fail("{} cannot be varied: {}", table_key(target, block_size_attribute), *why);
+  }
+}
+
+std::vector<std::pair<std::string, std::string>> keys_with_targets(const WhatIfs& what_ifs) {
+  std::vector<std::pair<std::string, std::string>> keys;
+  for (const Settings::Resolved& resolved : what_ifs.settings) {
+    const std::string key(resolved.setting.key);
+    if (is_table_key(key)) keys.emplace_back(key, target_in(key));
+  }
+  return keys;
+}
+
 }  // namespace
+
+std::optional<std::string> why_not_recut(const Store& store, uint32_t block_size, bool has_ranges,
+                                         double sample_rate) {
+  if (!has_ranges) {
+    return "the trace does not say which bytes of each block were used. Capture again with this "
+           "release's `java -jar bcsim-agent.jar`, or use --workload or `bcsim generate "
+           "--file-events`";
+  }
+  if (!store.shape) return fmt::format("for {}, {}", store.name(), store.why_no_shape);
+  if (sample_rate < 1 && block_size > store.shape->block_size) {
+    return "a larger block joins neighbours, and a sample lacks most of those. Capture all blocks, "
+           "with --sample 1";
+  }
+  return std::nullopt;
+}
 
 std::map<std::string, std::string> absent_targets(const WhatIfs& what_ifs,
                                                   const Recorded& recorded) {
@@ -85,30 +118,28 @@ std::map<std::string, std::string> absent_targets(const WhatIfs& what_ifs,
   const bool has_families = std::ranges::any_of(
       recorded.stores, [](const Store& store) { return !store.family.empty(); });
   std::map<std::string, std::string> absent;
-  for (const auto& [target, switches] : what_ifs.targets) {
+  for (const auto& [key, target] : keys_with_targets(what_ifs)) {
     if (std::ranges::find(names, target) != names.end()) continue;
     const bool lacks_families = !has_families && target.find('/') != std::string::npos;
-    for (const auto& [which, value] : switches) {
-      const std::string key = key_of(which, target);
-      if (recorded.unsampled_tables.contains(target.substr(0, target.find('/')))) {
-        absent[key] =
-            fmt::format("{}: the sample has no block of that table; take a larger one", key);
-        continue;
-      }
+    if (recorded.unsampled_tables.contains(target.substr(0, target.find('/')))) {
       absent[key] =
-          names.empty()
-              ? fmt::format("{}: the trace names no tables; it needs a tenant column", key)
-              : fmt::format("{}: the trace has no {} '{}'{}", key,
-                            lacks_families ? "families, and no table" : "table or family", target,
-                            suggestion(target, names));
+          fmt::format("{}: the sample has no block of that table; take a larger one", key);
+    } else if (names.empty()) {
+      absent[key] = fmt::format("{}: the trace names no tables; it needs a tenant column", key);
+    } else {
+      absent[key] = fmt::format("{}: the trace has no {} '{}'{}", key,
+                                lacks_families ? "families, and no table" : "table or family",
+                                target, suggestion(target, names));
     }
   }
   return absent;
 }
 
 std::vector<std::string> check_what_ifs(const WhatIfs& what_ifs, const Recorded& recorded,
-                                        Release release) {
+                                        Release release, double sample_rate) {
   std::vector<std::string> warnings;
+  for (const auto& [target, size] : what_ifs.block_sizes)
+    check_block_size(target, size, recorded, sample_rate);
   for (const auto& [which, value] : what_ifs.server.switches)
     check_switch("", which, value, recorded, warnings);
   for (const auto& [target, switches] : what_ifs.targets) {

@@ -122,7 +122,13 @@ PreparedTrace::PreparedTrace(const TraceOptions& given, WhatIfNeeds wanted)
   StoreCounter stores;
   std::vector<ScanCounter::Place> data_blocks;
   std::vector<bool> placed;
+  source = options;
   TraceReader reader(options);
+  LayoutSurvey survey;
+  if (needs.ranges) {
+    reader.watch({[&](const Access& note) { survey.add_note(note); },
+                  [&](std::span<const Access> rows) { survey.add_rows(rows); }});
+  }
   const Catalog& catalog = reader.catalog();
   for_each_row(reader, [&](const Access& row) {
     stores.add(row);
@@ -146,11 +152,12 @@ PreparedTrace::PreparedTrace(const TraceOptions& given, WhatIfNeeds wanted)
     additions->scan_reads = find_scans(options, {std::move(data_blocks), reader.blocks()}, stores);
   Recorded found = stores.finish(trace);
   found.hides_scans = lacks_marks && trace.has_totals;
+  layouts = std::make_shared<FileLayouts>(survey.finish(catalog, trace, found));
   recorded = std::make_shared<Recorded>(std::move(found));
   additions->lists.finish(catalog, trace.sample_rate,
                           [&](const Access& open) { return may_prefetch(open, *recorded, needs); });
   if (!needs.scans && additions->lists.empty()) return;
-  options.generate = [source = options, additions](TraceNotes& notes) {
+  options.generate = [source = source, additions](TraceNotes& notes) {
     return std::make_unique<PreparedRows>(open_rows(source, notes), additions);
   };
   // The source applies the rate.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/whatif/recorded.hpp"
+#include "sim/whatif/file_layouts.hpp"
 
 namespace bcsim {
 
@@ -13,6 +13,8 @@ struct PreparedTrace {
   WhatIfNeeds needs;
   TraceSummary as_given;  // which is what results describe
   std::shared_ptr<const Recorded> recorded;
+  std::shared_ptr<const FileLayouts> layouts;  // is empty unless ranges are needed and found
+  TraceOptions source;                         // has the ranges, and none of the additions
   TraceOptions options;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/error.hpp"
+#include "common/expected.hpp"
 #include "common/text.hpp"
 
 namespace bcsim {
@@ -56,6 +57,29 @@ void take_attributes(Switches& switches, const ServerSetup::Properties& stated) 
     take_flag(switches, info.which, stated, info.attribute);
     take_flag(switches, info.which, stated, info.key);
   }
+}
+
+std::set<Switch> pinned_in(const ServerSetup::Properties& stated) {
+  std::set<Switch> pinned;
+  for (const SwitchInfo& info : all_switches) {
+    if (stated.contains(std::string(info.key))) pinned.insert(info.which);
+  }
+  return pinned;
+}
+
+std::optional<uint32_t> block_size_in(const ServerSetup::Properties& stated) {
+  const auto found = stated.find(std::string(block_size_attribute));
+  if (found == stated.end()) return std::nullopt;
+  const auto bytes = Expected<uint64_t>::from([&] { return parse_bytes(found->second); });
+  if (!bytes || *bytes == 0 || *bytes > gib) return std::nullopt;
+  return *bytes;
+}
+
+std::optional<uint32_t> block_size_for(const Store& store, const WhatIfs& what_ifs) {
+  for (const std::string& name : {store.name(), store.table}) {
+    if (what_ifs.block_sizes.contains(name)) return what_ifs.block_sizes.at(name);
+  }
+  return std::nullopt;
 }
 
 uint64_t Store::rows_for(Switch which) const {
@@ -177,9 +201,7 @@ Recorded StoreCounter::finish(const TraceSummary& trace) {
       if (stated == nullptr) continue;
       const Switches earlier = store.attributes;
       take_attributes(store.attributes, *stated);
-      for (const SwitchInfo& info : all_switches) {
-        if (stated->contains(std::string(info.key))) store.pinned.insert(info.which);
-      }
+      store.pinned.merge(pinned_in(*stated));
       if (std::exchange(is_stated, true)) add_differences(store.mixed, earlier, store.attributes);
     }
   }

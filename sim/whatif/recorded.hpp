@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "sim/whatif/block_shape.hpp"
 #include "sim/whatif/what_ifs.hpp"
 #include "traces/trace_reader.hpp"
 
@@ -29,6 +30,10 @@ struct Store {
   uint64_t opens = 0;   // of files, those that were open at the start included
   uint64_t closes = 0;  // of files whose region closed
 
+  // Only a trace with ranges has one of these two, and only if what-ifs needed the ranges.
+  std::optional<BlockShape> shape;
+  std::string why_no_shape;
+
   std::string name() const { return family.empty() ? table : table + "/" + family; }
   bool is_named(std::string_view target) const { return target == table || target == name(); }
   bool has(Switch which) const;
@@ -43,11 +48,20 @@ struct Recorded {
   std::set<std::string> unsampled_tables;  // only its totals name these
   bool follows_files = false;  // the trace has rows for writing, opening or closing them
 
+  bool has_ranges = false;
+
   bool server_has(Switch which) const;
 };
 
 // Sets the switches that a set-up states for a family.
 void take_attributes(Switches& switches, const ServerSetup::Properties& stated);
+
+// The switches for whose keys it states a value of the family's own.
+std::set<Switch> pinned_in(const ServerSetup::Properties& stated);
+// The BLOCKSIZE that it states, if that is one.
+std::optional<uint32_t> block_size_in(const ServerSetup::Properties& stated);
+// The BLOCKSIZE that the what-ifs give this family, or else its table.
+std::optional<uint32_t> block_size_for(const Store& store, const WhatIfs& what_ifs);
 
 // Builds a Recorded from all the rows of a trace.
 class StoreCounter {

@@ -12,6 +12,28 @@ namespace {
 
 constexpr std::string_view table_prefix = "table.";
 
+// HBase refuses a BLOCKSIZE outside these bounds.
+constexpr uint64_t least_block_size = kib;
+constexpr uint64_t largest_block_size = 16 * mib;
+
+constexpr std::string_view needs_the_data =
+    "its effect depends on the keys and values, which no trace holds. Try it on a copy of the "
+    "table, and capture that";
+constexpr std::string_view changes_the_cells =
+    "it changes which cells the files hold, and no trace shows cells";
+constexpr std::array<std::pair<std::string_view, std::string_view>, 10> fixed_attributes = {{
+    {"COMPRESSION", needs_the_data},
+    {"COMPRESSION_COMPACT", needs_the_data},
+    {"DATA_BLOCK_ENCODING", needs_the_data},
+    {"INDEX_BLOCK_ENCODING", needs_the_data},
+    {"BLOOMFILTER", needs_the_data},
+    {"TTL", changes_the_cells},
+    {"VERSIONS", changes_the_cells},
+    {"MIN_VERSIONS", changes_the_cells},
+    {"KEEP_DELETED_CELLS", changes_the_cells},
+    {"CACHE_DATA_IN_L1", "bcsim does not model it"},
+}};
+
 // A Setting only points to its key, and results keep their settings for good.
 std::string_view lasting(const std::string& key) {
   static std::mutex mutex;
@@ -30,22 +52,27 @@ bool has_any(const WhatIfs& what_ifs, auto&& test) {
 }  // namespace
 
 // A name may hold dots, and an attribute never does.
-std::pair<std::string, Switch> parse_table_key(const std::string& key) {
+std::string target_in(const std::string& key) {
   const size_t dot = key.rfind('.');
   if (dot <= table_prefix.size())
     fail("'{}' is not table.NAME.ATTRIBUTE, as table.orders.IN_MEMORY is", key);
-  const std::string attribute = key.substr(dot + 1);
-  std::vector<std::string> known;
+  return key.substr(table_prefix.size(), dot - table_prefix.size());
+}
+
+std::pair<std::string, Switch> parse_table_key(const std::string& key) {
+  const std::string target = target_in(key);
+  const std::string attribute = key.substr(key.rfind('.') + 1);
+  std::vector<std::string> known = {std::string(block_size_attribute)};
   for (const SwitchInfo& info : all_switches) {
     if (info.attribute.empty()) continue;
-    if (info.attribute == attribute)
-      return {key.substr(table_prefix.size(), dot - table_prefix.size()), info.which};
+    if (info.attribute == attribute) return {target, info.which};
     known.emplace_back(info.attribute);
   }
-  if (attribute == "BLOCKSIZE")
-    fail("{}: a trace cannot tell which blocks of another size its reads would need", key);
   std::string upper = attribute;
   std::ranges::transform(upper, upper.begin(), [](unsigned char c) { return std::toupper(c); });
+  for (const auto& [name, why] : fixed_attributes) {
+    if (name == upper) fail("{}: HBase has that attribute, but it cannot be varied: {}", key, why);
+  }
   fail("{}: a table has no attribute '{}'{}", key, attribute, suggestion(upper, known));
 }
 
@@ -76,6 +103,10 @@ std::string compaction_threshold_of(std::string_view property) {
 
 bool is_table_key(std::string_view key) { return key.starts_with(table_prefix); }
 
+bool is_block_size_key(std::string_view key) {
+  return is_table_key(key) && key.substr(key.rfind('.') + 1) == block_size_attribute;
+}
+
 bool is_what_if(std::string_view key) {
   static const Overrides keys = usual_server_what_ifs();
   return is_table_key(key) || keys.contains(key);
@@ -88,7 +119,11 @@ WhatIfs WhatIfs::read(const Overrides& given) {
     if (!is_what_if(key)) continue;
     // There is no default: a key that is not given is as the trace recorded it.
     Setting setting{.key = lasting(key)};
-    if (is_table_key(key)) {
+    if (is_block_size_key(key)) {
+      setting.min = least_block_size;
+      setting.max = largest_block_size;
+      found.block_sizes[target_in(key)] = static_cast<uint32_t>(settings.bytes(setting));
+    } else if (is_table_key(key)) {
       const auto [target, which] = parse_table_key(key);
       found.targets[target][which] = settings.flag(setting);
     } else if (key == compaction_threshold_key) {
@@ -113,7 +148,8 @@ WhatIfNeeds WhatIfs::needs() const {
   WhatIfNeeds needs{
       .scans = has_any(*this, [](const auto& set) { return set.first == Switch::scan_caching; }),
       .files = server.compaction_threshold || server.prefetch_delay ||
-               has_any(*this, [](const auto& set) { return needs_files(set.first); })};
+               has_any(*this, [](const auto& set) { return needs_files(set.first); }),
+      .ranges = !block_sizes.empty()};
   const auto prefetches = [](const Switches& switches) {
     return switches.contains(Switch::prefetch) && switches.at(Switch::prefetch);
   };

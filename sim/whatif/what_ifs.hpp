@@ -62,7 +62,14 @@ constexpr bool is_hbases(Switch which) {
   return which != Switch::left_out && which != Switch::scan_caching;
 }
 
-// Gives the target and the switch of table.NAME.ATTRIBUTE. Throws InputError.
+// This attribute is a number, and no switch.
+inline constexpr std::string_view block_size_attribute = "BLOCKSIZE";
+inline constexpr uint32_t usual_block_size = 64 * kib;
+bool is_block_size_key(std::string_view key);
+
+// Gives the NAME of table.NAME.ATTRIBUTE. Throws InputError.
+std::string target_in(const std::string& key);
+// Also gives the switch, for any such key but that of a block size. Throws InputError.
 std::pair<std::string, Switch> parse_table_key(const std::string& key);
 std::string table_key(std::string_view target, std::string_view attribute);
 // `target` is TABLE or TABLE/FAMILY, or empty for the whole server.
@@ -88,6 +95,7 @@ struct ServerSwitches {
 struct WhatIfNeeds {
   bool scans = false;
   bool files = false;
+  bool ranges = false;
   // A prefetch needs a list of all the blocks of these targets, as key_of() takes them.
   std::set<std::string> prefetched;
 
@@ -95,7 +103,8 @@ struct WhatIfNeeds {
   WhatIfNeeds operator|(WhatIfNeeds other) const {
     other.prefetched.insert(prefetched.begin(), prefetched.end());
     if (other.prefetched.contains("")) other.prefetched = {""};
-    return {scans || other.scans, files || other.files, std::move(other.prefetched)};
+    return {scans || other.scans, files || other.files, ranges || other.ranges,
+            std::move(other.prefetched)};
   }
 };
 
@@ -103,12 +112,14 @@ struct WhatIfNeeds {
 struct WhatIfs {
   ServerSwitches server;
   std::map<std::string, Switches> targets;
+  std::map<std::string, uint32_t> block_sizes;  // by target too
   std::vector<Settings::Resolved> settings;
 
   // Takes its own keys from `given`. Throws InputError.
   static WhatIfs read(const Overrides& given);
 
   bool empty() const { return settings.empty(); }
+  bool has_only_block_sizes() const { return settings.size() == block_sizes.size(); }
   bool turns_on(Switch which) const;
   WhatIfNeeds needs() const;
 };

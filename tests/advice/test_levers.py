@@ -4,8 +4,9 @@ import json
 import random
 from dataclasses import replace
 
+import hfiles
 import pytest
-from captures import GIB, SHARE, Family, bucket_cache, capture
+from captures import GIB, MIB, SHARE, Family, bucket_cache, capture
 
 ROOMY, TIGHT = {SHARE: 0.3}, {SHARE: 0.06}
 HOT, COLD = Family("hot", 900, reads=9000), Family("cold", 10**6, reads=6000)
@@ -80,6 +81,15 @@ def before_the_fix(*families):
     return off_heap(*families, mib=96, release="2.6.4")
 
 
+def with_ranges(**table):
+    return [hfiles.capture(hfiles.Table(**table))]
+
+
+def with_memstore(mib):
+    notes = hfiles.memstore(mib, mib)
+    return [hfiles.capture(hfiles.Table(), site={SHARE: 0.1}, heap=100 * MIB, notes=notes)]
+
+
 # The start of the change's title, a load that gets it, and one that does not.
 LEVERS = [
     ("Enlarge the heap", terabyte(share=0.4, gib=8), terabyte(share=0.1, gib=16)),
@@ -93,6 +103,8 @@ LEVERS = [
     ("Cache the blocks of feed", workload(RECENT), workload(RECENT | ANY_ROW)),
     ("Evict the blocks of gone", moving_regions("2.6.2"), moving_regions("2.6.3")),
     ("Stop caching the data of cold", server(HOT, COLD), server(HOT, COLD, site=ROOMY)),
+    ("Set the BLOCKSIZE", with_ranges(), with_ranges(block_size=8192)),
+    ("Give the MemStore's", with_memstore(2), with_memstore(30)),
     ("Tune the eviction", server(BARELY_TOO_BIG, release="2.2.7"), server(HOT, site=ROOMY)),
     ("Use TinyLFU", server(HOT, replace(COLD, table="hot", size=65_701)), server(HOT, site=ROOMY)),
     ("Move the whole cache", off_heap(HOT, mib=48, share=0.02), on_disk(HOT, mib=48, share=0.02)),

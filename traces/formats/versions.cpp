@@ -102,11 +102,12 @@ void require_known_version(uint64_t version) {
   }
 }
 
-uint32_t version_for(std::span<const Access> rows, const std::vector<std::string>& statements) {
+uint32_t version_for(std::span<const Access> rows, const std::vector<std::string>& statements,
+                     const TraceNotes& notes) {
   uint32_t version = 1;
   for (const std::string& statement : statements)
     version = std::max(version, *version_of_statement(statement.substr(0, statement.find(':'))));
-  if (std::ranges::any_of(rows, &Access::is_note)) return 3;
+  if (notes.has_ranges || std::ranges::any_of(rows, &Access::is_note)) return 3;
   return std::max(version, std::ranges::any_of(rows, is_version_2) ? 2U : 1U);
 }
 

@@ -20,7 +20,8 @@ constexpr bool is_version_2(const Access& row) {
   return row.op > Op::restart || row.details != 0 || row.family != 0;
 }
 // The oldest version that holds these rows and statements.
-uint32_t version_for(std::span<const Access> rows, const std::vector<std::string>& statements);
+uint32_t version_for(std::span<const Access> rows, const std::vector<std::string>& statements,
+                     const TraceNotes& notes);
 
 // A statement is a line about the server, such as "release: 2.6.4" or "listed: 1".
 // This gives the version that has a statement of that name, or nothing.

@@ -22,6 +22,7 @@ void Region::get(uint64_t row) {
     if (!holds_row && table_.bloom && !file.bloom_mistakes(row)) continue;
     emit(Op::read, file, file.leaf_index(place));
     emit(Op::read, file, file.data_block(place));
+    emit_range(file, place, place + 1, {++host_.scanners});
     if (holds_row) return;
   }
 }
@@ -113,13 +114,18 @@ void Region::read_merged(size_t oldest, uint64_t first, uint64_t end, bool for_s
     uint64_t row;
     const StoreFile* file;
     uint64_t place;
+    uint64_t stop;
+    UsedRange range;
   };
   std::vector<Step> steps;
   for (const StoreFile& file : std::span(files_).subspan(oldest)) {
     const uint64_t stop = file.rows().place_of(end);
+    UsedRange range{.scanner = ++host_.scanners, .is_stepped_into = !for_scan};
     for (uint64_t place = file.rows().place_of(first); place < stop;
-         place = file.after_block(place))
-      steps.push_back({file.rows()[place], &file, place});
+         place = file.after_block(place)) {
+      steps.push_back({file.rows()[place], &file, place, stop, range});
+      range.is_stepped_into = true;
+    }
   }
   std::ranges::stable_sort(steps, {}, &Step::row);
   for (const Step& step : steps) {
@@ -127,7 +133,16 @@ void Region::read_merged(size_t oldest, uint64_t first, uint64_t end, bool for_s
     Access& read = host_.rows.back().access;
     if (!for_scan || !table_.scan_caching) read.flags |= Access::no_caching_flag;
     if (for_scan && host_.with_files) read.set_untyped();
+    emit_range(*step.file, step.place, step.stop, step.range);
   }
+}
+
+void Region::emit_range(const StoreFile& file, uint64_t place, uint64_t end, UsedRange range) {
+  if (!host_.with_files) return;
+  std::tie(range.from, range.to) = file.range_of(place, end);
+  Access note{.tenant = tenant_, .time = host_.now};
+  range.put_in(note);
+  host_.rows.push_back({note, {file.data_block(place).offset, file.name()}});
 }
 
 void Region::emit(Op op, const StoreFile& file, const std::optional<StoreFile::Block>& block) {

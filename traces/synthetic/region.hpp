@@ -4,6 +4,7 @@
 #include <set>
 
 #include "common/random.hpp"
+#include "traces/notes.hpp"
 #include "traces/synthetic/store_file.hpp"
 
 namespace bcsim {
@@ -20,7 +21,8 @@ struct RegionHost {
   Random salts;
   bool with_files;
   Nanos now = 0;
-  std::deque<Row> rows;  // made, and not yet handed on
+  uint32_t scanners = 0;  // so many have been numbered
+  std::deque<Row> rows;   // made, and not yet handed on
 };
 
 // One range of a table's rows: a MemStore over store files. Its methods add the block cache
@@ -45,6 +47,8 @@ class Region {
   void add_file(RowSet rows, Cause cause, uint64_t input_bytes = 0);
   // Reads the data blocks of rows first to end - 1 from `oldest` and all newer files, by row.
   void read_merged(size_t oldest, uint64_t first, uint64_t end, bool for_scan);
+  // Follows the read of a data block with the range of the rows from `place` up to `end`.
+  void emit_range(const StoreFile& file, uint64_t place, uint64_t end, UsedRange range);
   void emit_event(Op op, const StoreFile& file, Cause cause, uint64_t bytes = 0);
   void emit_blocks(Op op, const StoreFile& file, Cause cause);
   void emit(Op op, const StoreFile& file, const std::optional<StoreFile::Block>& block);

@@ -4,11 +4,11 @@
 #include <iterator>
 
 #include "common/random.hpp"
+#include "traces/notes.hpp"
 
 namespace bcsim {
 namespace {
 
-constexpr uint64_t block_wrapping = 33 + 13;  // the header, and the metadata that a cache adds
 constexpr uint64_t inline_chunk_bytes = 128 * kib;
 constexpr uint64_t index_entry_bytes = 64;
 constexpr uint64_t blocks_per_leaf = inline_chunk_bytes / index_entry_bytes;
@@ -41,6 +41,7 @@ StoreFile::StoreFile(RowSet rows, const Workload::Table& table, uint32_t name, u
     : rows_(std::move(rows)),
       name_(name),
       salt_(salt),
+      row_size_(table.row_size),
       rows_per_block_((table.block_size + table.row_size - 1) / table.row_size) {
   Random random(salt);
   const bool has_leaves = rows_.size() > rows_per_block_ * blocks_per_leaf;
@@ -77,6 +78,12 @@ std::optional<StoreFile::Block> StoreFile::leaf_index(uint64_t place) const {
 std::optional<StoreFile::Block> StoreFile::bloom_chunk(uint64_t place) const {
   if (blooms_.empty()) return std::nullopt;
   return blocks_[blooms_[place / keys_per_bloom_chunk]];
+}
+
+std::pair<uint32_t, uint32_t> StoreFile::range_of(uint64_t place, uint64_t end) const {
+  const uint64_t first = place - place % rows_per_block_;
+  const uint64_t to = (std::min(end, after_block(place)) - first) * row_size_;
+  return {(place - first) * row_size_, std::min<uint64_t>(to, payload_of(data_block(place).size))};
 }
 
 bool StoreFile::bloom_mistakes(uint64_t row) const {

@@ -53,6 +53,8 @@ class StoreFile {
   std::optional<Block> bloom_chunk(uint64_t place) const;
   // Whether the bloom filter takes this absent row for present.
   bool bloom_mistakes(uint64_t row) const;
+  // The bytes that the rows from `place` up to `end` take in the data block of the first.
+  std::pair<uint32_t, uint32_t> range_of(uint64_t place, uint64_t end) const;
   // The first place in the next data block.
   uint64_t after_block(uint64_t place) const {
     return (place / rows_per_block_ + 1) * rows_per_block_;
@@ -64,6 +66,7 @@ class StoreFile {
   RowSet rows_;
   uint32_t name_;
   uint64_t salt_;
+  uint64_t row_size_;
   uint64_t rows_per_block_;
   std::vector<Block> blocks_;
   // Places in blocks_.

@@ -13,6 +13,7 @@ class RegionServer final : public RowSource {
   RegionServer(const Workload& workload, TraceNotes& notes, bool with_files)
       : host_{workload, notes.files, Random(~workload.seed), with_files}, clients_(workload) {
     notes.format = "workload";
+    notes.has_notes = notes.has_ranges = with_files;
     for (const Workload::Table& table : host_.workload.tables) {
       const auto tenant = static_cast<TenantId>(notes.tenants.intern(table.name));
       first_region_.push_back(regions_.size());

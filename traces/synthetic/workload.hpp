@@ -58,8 +58,8 @@ struct Workload {
 };
 
 // The same seed gives the same client operations at the same times, whatever the server's
-// settings, so that those can be compared. `with_files` adds the rows of version 2 that what-ifs
-// need: the files' events, every block written, causes, and a mark on the reads of scans.
+// settings, so that those can be compared. `with_files` adds the rows that what-ifs need: the
+// files' events, every block written, causes, ranges, and a mark on the reads of scans.
 std::unique_ptr<RowSource> generate_rows(const Workload& workload, TraceNotes& notes,
                                          bool with_files = false);
 

@@ -1,10 +1,7 @@
 """A change to a server, and how each of its parts is made."""
 
-import re
 from dataclasses import dataclass, field
 from typing import Any
-
-from server import ExperimentError, Program
 
 
 @dataclass(frozen=True)
@@ -15,6 +12,7 @@ class Change:
     remove: tuple[str, ...] = ()
     jvm: tuple[str, ...] = ()
     alter: tuple[str, ...] = ()
+    major_compact: tuple[str, ...] = ()
 
     @classmethod
     def printed(cls, advice: Any) -> "Change":
@@ -24,6 +22,7 @@ class Change:
             tuple(advice["remove"]),
             tuple((advice["jvm_options"] or "").split()),
             tuple(advice["alter"]),
+            tuple(advice["major_compact"]),
         )
 
     def with_properties(self, settings: list[str]) -> list[str]:
@@ -37,12 +36,3 @@ class Change:
     def with_options(self, jvm: tuple[str, ...]) -> tuple[str, ...]:
         """Return the JVM's options with the new ones. The last value of an option counts."""
         return (*jvm, *self.jvm)
-
-
-def alter(server: Program, statement: str) -> None:
-    """Do through HBase's Admin what the statement does in its shell."""
-    parts = re.fullmatch(r"alter '(\w+)', \{NAME => '(\w+)'((?:, \w+ => '?\w+'?)+)\}", statement)
-    if not parts:
-        raise ExperimentError(f"cannot apply: {statement}")
-    for attribute, value in re.findall(r"(\w+) => '?(\w+)", parts[3]):
-        server.ask("alter", parts[1], parts[2], attribute, value)

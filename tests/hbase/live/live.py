@@ -10,10 +10,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import block_size
 import cluster
 import cold
 import cost
 import cycles
+import memstore
 import releases
 import sampled
 import steps
@@ -30,6 +32,9 @@ EXPERIMENTS = (
     "what-ifs",
     "advice",
     "steps",
+    "block-size",
+    "block-advice",
+    "memstore",
     "cycles",
     "cold",
     "cluster",
@@ -64,6 +69,9 @@ def main() -> int:
         "what-ifs": lambda: what_ifs.run(hbase),
         "advice": lambda: what_ifs.run_advice(hbase),
         "steps": lambda: steps.run(hbase),
+        "block-size": lambda: block_size.run(hbase),
+        "block-advice": lambda: block_size.run_advice(hbase),
+        "memstore": lambda: memstore.run(hbase),
         "cold": lambda: cold.run(hbase),
         "cluster": lambda: cluster.run(hbase),
         "sampled": lambda: sampled.run(hbase),

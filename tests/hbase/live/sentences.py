@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from change import Change, alter
+import shell
+from change import Change
 from installation import Installation, restart
-from server import ExperimentError
+from server import ExperimentError, Program
 
 # These ask nothing of the RegionServers here.
 NO_ACTION = ("The master ", "In the master's ", "Check ", "Keep ", "Do not ", "Watch ")
@@ -36,17 +37,18 @@ def obey(servers: list[Installation], sentence: str, change: Change) -> str:
     if sentence.startswith("Restart the RegionServers"):
         restart(servers)
         return "restart"
-    if sentence.startswith("In the HBase shell, "):
-        for statement in change.alter:
-            alter(servers[0].server, statement)
+    if sentence.startswith("In the HBase shell, alter "):
+        shell.tell(servers[0].server, change.alter)
         return "alter"
     if len(servers) > 1:
         raise ExperimentError(f"cannot follow this step on a cluster: {sentence}")
-    return obey_alone(servers[0], sentence)
+    return obey_alone(servers[0], sentence, change)
 
 
-def obey_alone(installation: Installation, sentence: str) -> str:
+def obey_alone(installation: Installation, sentence: str, change: Change) -> str:
     """Do what a sentence says about one server, and return a word for it."""
+    if sentence.startswith(("In the HBase shell, run update_all_config", "Run a major compaction")):
+        return obey_in_shell(installation.server, sentence, change)
     if sentence.startswith("Stop one RegionServer"):
         installation.stop()
         return "stop"
@@ -57,3 +59,14 @@ def obey_alone(installation: Installation, sentence: str) -> str:
         installation.start()
         return "start"
     raise ExperimentError(f"cannot follow this step: {sentence}")
+
+
+def obey_in_shell(server: Program, sentence: str, change: Change) -> str:
+    """Give the sentence's statements to HBase's shell, and return a word for them."""
+    if sentence.startswith("Run a major compaction"):
+        shell.compact(server, change.major_compact)
+        return "compact"
+    # The server has no hbase-site.xml to read again, so it is told what that would say.
+    server.ask("configure", *change.with_properties([]), *change.remove)
+    shell.tell(server, ["update_all_config"])
+    return "update_all_config"

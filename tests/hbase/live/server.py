@@ -86,6 +86,10 @@ class Clients:
         """Spread the table's requests over that many rows."""
         self.program.ask("rows", table, rows)
 
+    def skip_to(self, position: int) -> None:
+        """Leave out the requests before that number."""
+        self.program.ask("skip", position)
+
     def start(self, load: Load, end: int = 2**62) -> None:
         """Begin to send requests, up to number `end`."""
         self.program.ask("start", end, load.gets_per_request, load.rate, *load.tables)

@@ -6,8 +6,9 @@ from functools import cache
 from itertools import count
 from pathlib import Path
 
+import shell
 from capture import capturing
-from change import Change, alter
+from change import Change
 from outcomes import Setup, ask_bcsim, print_header, print_row, simulate
 from server import QUICK_JIT, Clients, ExperimentError, HBase, Load, Program
 
@@ -57,8 +58,10 @@ def measure(hbase: HBase, name: str, change: Change, trace: Path | None = None) 
     with hbase.server(name, settings, change.with_options(QUICK_JIT)) as server:
         for table in SHARES:
             server.ask("load", table)
-        for statement in change.alter:
-            alter(server, statement)
+        if change.alter:
+            shell.tell(server, change.alter)
+        if change.major_compact:
+            shell.compact(server, change.major_compact)
         versions = count(2)
         with hbase.clients(server) as clients:
             for _ in range(WARM_UP_ROUNDS):

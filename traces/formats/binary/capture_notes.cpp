@@ -55,11 +55,10 @@ void CaptureNotes::take_range(const CaptureFields::Block& block, bool is_stepped
   row.time = fields_.last_time();
   row.tenant = block.file.tenant;
   row.family = block.file.family;
-  if (is_stepped_into) row.set_untyped();
-  row.size = fields_.number32();
-  row.heap_size = fields_.number32();
-  if (__builtin_add_overflow(row.heap_size, fields_.number32(), &row.disk_size))
+  UsedRange range{fields_.number32(), fields_.number32(), 0, is_stepped_into};
+  if (__builtin_add_overflow(range.from, fields_.number32(), &range.to))
     fail("a size is out of range");
+  range.put_in(row);
 }
 
 }  // namespace bcsim

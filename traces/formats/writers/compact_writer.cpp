@@ -18,7 +18,7 @@ class CompactWriter final : public RowWriter {
 
   size_t write(std::span<Access> rows, std::span<const BlockKey> keys) override {
     const std::vector<std::string> statements = statements_.take_new();
-    const uint32_t version = version_for(rows, statements);
+    const uint32_t version = version_for(rows, statements, notes_);
     if (chunk_.empty()) {
       std::string header(compact_magic);
       append<uint32_t>(header, version);

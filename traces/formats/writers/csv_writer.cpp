@@ -22,7 +22,7 @@ class CsvWriter final : public RowWriter {
   size_t write(std::span<Access> rows, std::span<const BlockKey> keys) override {
     text_.clear();
     const std::vector<std::string> statements = statements_.take_new();
-    const uint32_t needed = version_for(rows, statements);
+    const uint32_t needed = version_for(rows, statements, notes_);
     if (needed > version_) add_header(needed);
     // Below the header, which a reader looks for only near the start.
     for (const std::string& statement : statements) text_ += "# " + statement + "\n";

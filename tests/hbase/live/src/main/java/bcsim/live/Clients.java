@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Scanner;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
@@ -13,6 +14,7 @@ import java.util.function.IntSupplier;
 import java.util.stream.IntStream;
 import org.apache.hadoop.hbase.client.Connection;
 import org.apache.hadoop.hbase.client.Get;
+import org.apache.hadoop.hbase.client.Put;
 import org.apache.hadoop.hbase.client.Result;
 import org.apache.hadoop.hbase.client.ResultScanner;
 import org.apache.hadoop.hbase.client.Scan;
@@ -26,6 +28,7 @@ import org.apache.hadoop.hbase.client.Table;
 public final class Clients implements Program {
   private static final int THREADS = 8;
   private static final int SCAN_ROWS = 150;
+  private static final int REQUESTS_PER_SCAN = 10;
   private static final double ZIPF_EXPONENT = 0.9;
 
   /** {@code rate} is in requests a second, or 0 for as many as the server takes. */
@@ -50,7 +53,8 @@ public final class Clients implements Program {
   /**
    * {@code start END GETS_PER_REQUEST RATE TABLE...} begins to send the requests before number END.
    * {@code finish END} moves that end, and waits for it. {@code rows TABLE COUNT} says that a table
-   * has other than its usual number of rows. Any order reports the position.
+   * has other than its usual number of rows. {@code skip NUMBER} goes on from that request. Any
+   * order reports the position.
    */
   @Override
   public Object obey(String order, Scanner arguments) throws InterruptedException {
@@ -64,6 +68,8 @@ public final class Clients implements Program {
         thread.join();
       }
       threads.clear();
+    } else if (order.equals("skip")) {
+      next.set(arguments.nextLong());
     } else if (order.equals("rows")) {
       resized.put(Dataset.valueOf(arguments.next()), arguments.nextInt());
     }
@@ -112,6 +118,8 @@ public final class Clients implements Program {
       switch (dataset) {
         case EVENTS -> scan(table, random.nextInt(rows - SCAN_ROWS));
         case MEDIA -> get(table, 1, () -> random.nextInt(rows));
+        case PROFILES, COMMENTS -> browse(table, load.getsPerRequest(), rows, random);
+        case LOGINS -> put(table, dataset, load.getsPerRequest(), number);
         case SESSIONS -> get(table, load.getsPerRequest(), () -> random.nextInt(rows));
         case ARCHIVE -> find(table, load.getsPerRequest(), () -> popularRow(rows, random.nextDouble()));
         default -> get(table, load.getsPerRequest(), () -> popularRow(rows, random.nextDouble()));
@@ -123,9 +131,33 @@ public final class Clients implements Program {
     slowestNanos.accumulateAndGet(System.nanoTime() - start, Math::max);
   }
 
-  /** A list of one is sent as a plain get. */
+  /** It gets whole popular rows, or now and then scans from any row. */
+  private static void browse(Table table, int count, int rows, SplittableRandom random) throws IOException {
+    if (random.nextInt(REQUESTS_PER_SCAN) == 0) {
+      scan(table, random.nextInt(rows - SCAN_ROWS));
+    } else {
+      IntStream popular = random.doubles(count).mapToInt(uniform -> popularRow(rows, uniform));
+      get(table, popular.mapToObj(row -> new Get(Dataset.key(row))).toList());
+    }
+  }
+
+  /** Every row is new, so each takes room in the MemStore. */
+  private static void put(Table table, Dataset dataset, int count, long number) throws IOException {
+    Random random = new Random(number);
+    List<Put> puts = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      Put put = new Put(Dataset.key((int) number * count + i));
+      puts.add(put.addColumn(Dataset.FAMILY, Dataset.COLUMN, dataset.value(random)));
+    }
+    table.put(puts);
+  }
+
   private static void get(Table table, int count, IntSupplier rows) throws IOException {
-    List<Get> gets = IntStream.generate(rows).limit(count).mapToObj(Dataset::newest).toList();
+    get(table, IntStream.generate(rows).limit(count).mapToObj(Dataset::newest).toList());
+  }
+
+  /** A list of one is sent as a plain get. */
+  private static void get(Table table, List<Get> gets) throws IOException {
     for (Result result : table.get(gets)) {
       if (result.isEmpty()) {
         throw new IOException("a row of " + table.getName() + " is missing");

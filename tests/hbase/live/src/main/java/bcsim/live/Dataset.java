@@ -36,6 +36,17 @@ enum Dataset {
   SESSIONS("sessions", 16_000, 500, 8, family -> family),
   INVOICES("invoices", 12_000, 3000, 16, family -> family),
   ORDERS("orders", 12_000, 3000, 16, family -> family.setCompressionType(Compression.Algorithm.GZ)),
+  PROFILES("profiles", 500_000, 200, 64, family -> family),
+  COMMENTS(
+      "comments",
+      250_000,
+      500,
+      64,
+      family ->
+          family
+              .setCompressionType(Compression.Algorithm.GZ)
+              .setDataBlockEncoding(DataBlockEncoding.FAST_DIFF)),
+  LOGINS("logins", 1000, 2000, 64, family -> family),
   /** It has 6 GiB in blocks of eight rows. */
   ARCHIVE("archive", 786_432, 8160, 64, family -> family.setCompressionType(Compression.Algorithm.GZ));
 
@@ -128,7 +139,7 @@ enum Dataset {
   }
 
   /** Half to one and a half times the usual length, and two thirds zeros, so that it compresses. */
-  private byte[] value(Random random) {
+  byte[] value(Random random) {
     byte[] noise = new byte[(valueBytes / 2 + random.nextInt(valueBytes)) / 3];
     random.nextBytes(noise);
     return Bytes.padTail(noise, 2 * noise.length);

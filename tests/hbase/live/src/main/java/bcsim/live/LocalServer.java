@@ -3,6 +3,7 @@ package bcsim.live;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hbase.LocalHBaseCluster;
 import org.apache.hadoop.hbase.TableName;
@@ -57,6 +58,31 @@ final class LocalServer {
 
   BlockCache blockCache() {
     return regionServer.getBlockCache().orElseThrow();
+  }
+
+  /** {@code KEY=VALUE} sets a key, and {@code KEY} deletes it. Neither takes effect by itself. */
+  void configure(String setting) {
+    String[] pair = setting.split("=", 2);
+    if (pair.length == 2) {
+      regionServer.getConfiguration().set(pair[0], pair[1]);
+    } else {
+      regionServer.getConfiguration().unset(pair[0]);
+    }
+  }
+
+  void flush(TableName table) throws IOException {
+    try (Admin admin = connection.getAdmin()) {
+      admin.flush(table);
+    }
+  }
+
+  /** Names the table's files. A compacted one counts until it is archived, which this hastens. */
+  List<String> files(TableName table) throws IOException, InterruptedException {
+    HStore store = store(table);
+    store.closeAndArchiveCompactedFiles();
+    return Stream.concat(store.getStorefiles().stream(), store.getCompactedFiles().stream())
+        .map(file -> file.getPath().getName())
+        .toList();
   }
 
   /** Returns once the old files are archived, which is what evicts their blocks. */

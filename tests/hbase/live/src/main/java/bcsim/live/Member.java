@@ -30,9 +30,8 @@ public final class Member implements Program {
         return server.getServerName().getPort();
       case "counters":
         return Counters.of(server.getBlockCache().orElseThrow());
-      case "alter":
-        Shell.alter(server.getConnection(), arguments);
-        return true;
+      case "zookeeper":
+        return server.getConfiguration().getInt(Site.ZOOKEEPER_PORT, 0);
       case "stop":
         server.stop("The experiment asked for it");
         Patience.await("the RegionServer to stop", () -> !server.isAlive());

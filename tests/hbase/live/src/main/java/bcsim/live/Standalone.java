@@ -22,6 +22,7 @@ public final class Standalone implements Program {
   public Object obey(String order, Scanner arguments) throws Exception {
     switch (order) {
       case "port":
+      case "zookeeper":
         return server.zooKeeperPort;
       case "alternate":
         return new Alternation(server.blockCache().getStats()::getHitCount)
@@ -43,9 +44,14 @@ public final class Standalone implements Program {
       case "compact":
         server.majorCompact(Dataset.valueOf(arguments.next()).table);
         return counters();
-      case "alter":
-        Shell.alter(server.connection, arguments);
+      case "flush":
+        server.flush(Dataset.valueOf(arguments.next()).table);
         return counters();
+      case "files":
+        return server.files(Dataset.valueOf(arguments.next()).table);
+      case "configure":
+        arguments.tokens().forEach(server::configure);
+        return true;
       case "workload":
         new Workload(server).run();
         return counters();

@@ -1,0 +1,60 @@
+#include "sim/decision/restart.hpp"
+
+#include "sim/decision/phrases.hpp"
+#include "sim/output/json_fields.hpp"
+
+namespace bcsim::decision {
+namespace {
+
+std::string duration_text(Nanos time) { return format_duration(static_cast<double>(time)); }
+
+const char* event_of(gate::Cooling cooling) {
+  if (cooling == gate::Cooling::tables) return "The table's blocks leave the cache";
+  return cooling == gate::Cooling::first_tier ? "The restart empties the cache on the heap"
+                                              : "The restart empties the cache";
+}
+
+}  // namespace
+
+Sentences restart_sentences(const std::optional<search::RestartCost>& cost, gate::Cooling cooling) {
+  if (cooling == gate::Cooling::none) return {};
+  const char* const event = event_of(cooling);
+  if (!cost) return {note("{}. A trace without times cannot tell what that costs.", event)};
+  Sentences sentences;
+  if (cost->has_recovered) {
+    // The replay empties the whole cache, which is more than one table's blocks.
+    const char* const about = cooling == gate::Cooling::tables ? "at most" : "about";
+    sentences.push_back(note("{}. It takes {} {} to recover, and costs {} {} more storage reads.",
+                             event, about, duration_text(cost->recovery), about,
+                             count_text(cost->extra_reads)));
+  } else {
+    sentences.push_back(
+        note("{}, and the trace ends before a cache recovers from that. In its first {}, an empty "
+             "cache makes {} more storage reads.",
+             event, duration_text(cost->recovery), count_text(cost->extra_reads)));
+  }
+  if (cost->payback) {
+    sentences.push_back(note("{} will have paid for those{} after about {}.",
+                             cost->pays_in_bytes ? "In bytes, the change" : "The change",
+                             cost->compaction_reads > 0
+                                 ? fmt::format(", and for the compaction's {} reads,",
+                                               count_text(cost->compaction_reads))
+                                 : "",
+                             duration_text(*cost->payback)));
+  }
+  if (cost->leaves_out_prefetch)
+    sentences.push_back(note("That leaves out the prefetch, which reads its files again."));
+  return sentences;
+}
+
+Json restart_json(const std::optional<search::RestartCost>& cost) {
+  if (!cost) return {};
+  return fields(
+      {{"recovered", cost->has_recovered},
+       {"recovery_seconds", ratio(cost->recovery, second)},
+       {"extra_storage_reads", std::llround(cost->extra_reads)},
+       {"compaction_reads", std::llround(cost->compaction_reads)},
+       {"payback_seconds", cost->payback ? Json(ratio(*cost->payback, second)) : Json()}});
+}
+
+}  // namespace bcsim::decision
