@@ -83,8 +83,10 @@ inline constexpr uint64_t least_advised_block_size = 8 * kib;
 // HBase's default slots hold nothing much larger, once a block overshoots.
 inline constexpr uint64_t largest_advised_block_size = 256 * kib;
 // A family is worth a rewrite if it makes this share of the storage reads, or of their bytes.
-// Larger blocks are worth a trial if scans make this share of its reads.
 inline constexpr double share_worth_a_block_size = 0.1;
+// Twice the size halves a scan's reads, and doubles a get's bytes. Where scans make less than this
+// share of the misses, that cannot pay.
+inline constexpr double scanned_share_for_larger_blocks = 0.5;
 // Each family and size takes a pass of its own, so only so many are tried.
 inline constexpr size_t most_recut_families = 4;
 inline constexpr size_t most_smaller_sizes = 3;

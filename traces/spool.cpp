@@ -40,7 +40,7 @@ Spool::Folder::~Folder() {
   std::filesystem::remove_all(path_, ignored);
 }
 
-TraceOptions Spool::transcript_of(const TraceOptions& trace,
+TraceOptions Spool::transcript_of(const TraceOptions& trace, const RowEdit& keep,
                                   const std::function<void(double)>& progress) {
   TraceNotes original;
   const auto copy = std::make_shared<TraceOptions>();
@@ -48,11 +48,9 @@ TraceOptions Spool::transcript_of(const TraceOptions& trace,
     const std::string& path =
         copy->paths.emplace_back(folders_.emplace_back().path() + "/rows.bcsim");
     remove_on_interrupt(path);
-    const TraceOptions limited = edited_trace(
-        trace, [](Access& row, const BlockKey&) { return row.op != Op::used; }, progress);
-    write_trace(*open_rows(limited, original), original, path, "");
+    write_trace(*open_rows(edited_trace(trace, keep, progress), original), original, path, "");
   } catch (const InputError&) {
-    return trace;
+    return edited_trace(trace, keep);
   }
   return {.paths = trace.paths,
           .rate = trace.rate,

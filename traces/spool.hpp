@@ -3,7 +3,7 @@
 #include <list>
 #include <string>
 
-#include "traces/trace_options.hpp"
+#include "traces/edited_trace.hpp"
 
 namespace bcsim {
 
@@ -17,10 +17,10 @@ class Spool {
   explicit Spool(TraceOptions options);
 
   const TraceOptions& options() const { return options_; }
-  // Copies the rows of `trace` to a temporary file in bcsim's binary format, and returns how to
-  // read that. If it cannot, it returns `trace`: the disk may be full, and a fault in the trace
-  // will show when it is read.
-  TraceOptions transcript_of(const TraceOptions& trace,
+  // Copies the rows of `trace` that `keep` picks to a temporary file in bcsim's binary format, and
+  // returns how to read that. If it cannot, they are picked at each reading: the disk may be full,
+  // and a fault in the trace will show when it is read.
+  TraceOptions transcript_of(const TraceOptions& trace, const RowEdit& keep,
                              const std::function<void(double)>& progress);
 
  private:

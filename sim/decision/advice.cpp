@@ -1,6 +1,7 @@
 #include "sim/decision/advice.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "common/text.hpp"
 #include "sim/decision/clock.hpp"
@@ -118,7 +119,8 @@ Sentences certainty_of(const search::Saving& saving, const trials::Cluster& clus
                            std::ranges::any_of(cluster.members, &trials::Member::has_a_night)
                                ? share + " of the trace, spread over its hours, which was"
                                : "the last " + share + " of the trace, which was",
-                           saving.held_out < 0 ? "adds" : "saves", whole_percent(saving.held_out)));
+                           std::round(100 * saving.held_out) < 0 ? "adds" : "saves",
+                           whole_percent(saving.held_out)));
   return sentences;
 }
 

@@ -14,6 +14,12 @@ const char* event_of(gate::Cooling cooling) {
                                               : "The restart empties the cache";
 }
 
+std::string debt_of(const search::RestartCost& cost) {
+  if (cost.compaction_reads <= 0) return "those";
+  const std::string compaction = "the compaction's " + count_text(cost.compaction_reads) + " reads";
+  return cost.extra_reads < 1 ? compaction : "those, and for " + compaction + ",";
+}
+
 }  // namespace
 
 Sentences restart_sentences(const std::optional<search::RestartCost>& cost, gate::Cooling cooling) {
@@ -21,7 +27,10 @@ Sentences restart_sentences(const std::optional<search::RestartCost>& cost, gate
   const char* const event = event_of(cooling);
   if (!cost) return {note("{}. A trace without times cannot tell what that costs.", event)};
   Sentences sentences;
-  if (cost->has_recovered) {
+  if (cost->has_recovered && cost->extra_reads < 1) {
+    sentences.push_back(
+        note("{}, but even then it makes no more storage reads than today.", event));
+  } else if (cost->has_recovered) {
     // The replay empties the whole cache, which is more than one table's blocks.
     const char* const about = cooling == gate::Cooling::tables ? "at most" : "about";
     sentences.push_back(note("{}. It takes {} {} to recover, and costs {} {} more storage reads.",
@@ -33,14 +42,10 @@ Sentences restart_sentences(const std::optional<search::RestartCost>& cost, gate
              "cache makes {} more storage reads.",
              event, duration_text(cost->recovery), count_text(cost->extra_reads)));
   }
-  if (cost->payback) {
-    sentences.push_back(note("{} will have paid for those{} after about {}.",
+  if (cost->payback && *cost->payback > 0) {
+    sentences.push_back(note("{} will have paid for {} after about {}.",
                              cost->pays_in_bytes ? "In bytes, the change" : "The change",
-                             cost->compaction_reads > 0
-                                 ? fmt::format(", and for the compaction's {} reads,",
-                                               count_text(cost->compaction_reads))
-                                 : "",
-                             duration_text(*cost->payback)));
+                             debt_of(*cost), duration_text(*cost->payback)));
   }
   if (cost->leaves_out_prefetch)
     sentences.push_back(note("That leaves out the prefetch, which reads its files again."));

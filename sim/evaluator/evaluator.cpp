@@ -59,9 +59,9 @@ Evaluator::Evaluator(const TraceOptions& trace, const Measuring& measuring, bool
   }
 }
 
-Evaluator::Evaluator(const Evaluator& whole, const RowEdit& edit, double warmup_share)
+Evaluator::Evaluator(const Evaluator& whole, const TraceOptions& rows, double warmup_share)
     : measuring_(with_warmup(whole.measuring_, {.share = warmup_share})),
-      passes_(edited_trace(whole.passes_.options(), edit), true),
+      passes_(rows, true),
       prepared_(whole.prepared_),
       is_edited_(true) {}
 
@@ -193,6 +193,16 @@ RecutView* Evaluator::view_for(const Run& run) {
 Evaluator& Evaluator::of_blocks_in(const Run& run) {
   RecutView* const view = view_for(run);
   return view != nullptr ? view->evaluator() : *this;
+}
+
+TraceOptions Evaluator::sample_for(const Run& run, const RowEdit& keep, double share) {
+  RecutView* const view = view_for(run);
+  if (view == nullptr || !view->can_cut_a_sample())
+    return edited_trace(of_blocks_in(run).rows(), keep);
+  const PreparedTrace& trace = prepared_.value();
+  if (!samples_with_ranges_.contains(share))
+    samples_with_ranges_[share] = passes_.transcript_of(trace.source, keep);
+  return view->cut(trace, samples_with_ranges_[share], share);
 }
 
 std::vector<Evaluator::Share> Evaluator::by_view(std::span<const Run> runs) {

@@ -70,15 +70,16 @@ class Evaluator {
   // `repeated` allows any number of calls. Without it there may be one evaluate() of all figures.
   Evaluator(const TraceOptions& trace, const Measuring& measuring, bool repeated,
             ProgressListener progress = {});
-  // For `whole`'s trace with its rows edited, measured after this share of its reads. It takes only
-  // the what-ifs that `whole` is prepared for.
-  Evaluator(const Evaluator& whole, const RowEdit& edit, double warmup_share);
+  // For `rows`, which are made from `whole`'s, measured after this share of their reads. It takes
+  // only the what-ifs that `whole` is prepared for.
+  Evaluator(const Evaluator& whole, const TraceOptions& rows, double warmup_share);
   // For `other`'s trace and warm-up, prepared for these what-ifs and no others.
   Evaluator(const Evaluator& other, const WhatIfNeeds& needs);
 
   ~Evaluator();
 
   const TraceSummary& head() const { return passes_.head(); }
+  const TraceOptions& rows() const { return passes_.options(); }
   unsigned threads() const { return measuring_.threads; }
   // Reads a trace that is slow to decode once, into a temporary file that later passes read.
   void expect_many_passes() { passes_.transcribe(progress_); }
@@ -104,6 +105,8 @@ class Evaluator {
 
   // The evaluator of the blocks that this run has: this one, unless the run cuts them anew.
   Evaluator& of_blocks_in(const Run& run);
+  // The rows of those blocks that `keep` picks, which are this share of them.
+  TraceOptions sample_for(const Run& run, const RowEdit& keep, double share);
   // For figures that were found some other way. Comes after an evaluate() without a limit.
   Warm warm_range(const Run& run, const RunResult& result) const {
     return warm_range_.value().of(run, result);
@@ -136,6 +139,7 @@ class Evaluator {
   std::optional<uint64_t> automatic_warmup_;
   std::optional<WarmRange> warm_range_;
   std::map<std::string, std::unique_ptr<RecutView>> views_;
+  std::map<double, TraceOptions> samples_with_ranges_;  // by their share
 };
 
 }  // namespace bcsim

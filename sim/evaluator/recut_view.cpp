@@ -14,10 +14,19 @@ Measuring for_recut(Measuring measuring, const Recut& recut) {
 RecutView::RecutView(const PreparedTrace& trace, const Cuts& cuts,
                      const std::optional<WhatIfNeeds>& needs, const Measuring& measuring,
                      const ProgressListener& progress)
-    : recut_(std::make_shared<Recut>(trace, cuts, needs.value_or(WhatIfNeeds()), trace.source,
+    : cuts_(cuts),
+      has_other_what_ifs_(needs.has_value()),
+      recut_(std::make_shared<Recut>(trace, cuts, needs.value_or(WhatIfNeeds()), trace.source,
                                      trace.as_given.sample_rate)),
       evaluator_(recut_->options(), for_recut(measuring, *recut_), true, progress) {
   if (needs) evaluator_.recorded(*needs);
+}
+
+TraceOptions RecutView::cut(const PreparedTrace& trace, const TraceOptions& sample,
+                            double share) const {
+  return std::make_shared<Recut>(trace, cuts_, WhatIfNeeds(), sample,
+                                 trace.as_given.sample_rate * share)
+      ->options();
 }
 
 uint64_t RecutView::automatic_warmup(std::span<const Run> runs) {

@@ -19,7 +19,14 @@ class RecutView {
 
   Evaluator& evaluator() { return evaluator_; }
 
+  // Whether a sample may be drawn first and then be cut, which is far quicker than the other way.
+  bool can_cut_a_sample() const { return !has_other_what_ifs_ && !recut_->merges(); }
+  // `sample` has this share of the blocks of `trace`, with their ranges.
+  TraceOptions cut(const PreparedTrace& trace, const TraceOptions& sample, double share) const;
+
  private:
+  const Cuts cuts_;
+  const bool has_other_what_ifs_;
   const std::shared_ptr<Recut> recut_;
   Evaluator evaluator_;
 };

@@ -50,6 +50,7 @@ TracePasses::TracePasses(const TraceOptions& options, bool repeated, bool drops_
   if (drops_listing && !options_.generate) options_ = without_listing(options_);
   opened_ = std::make_unique<Pass>(options_);
   head_ = opened_->head();
+  is_quick_to_read_ = head_.format == "bcsim" && !options.generate;
 }
 
 void TracePasses::substitute(const TraceOptions& options) {
@@ -58,8 +59,9 @@ void TracePasses::substitute(const TraceOptions& options) {
 }
 
 void TracePasses::transcribe(const ProgressListener& progress) {
-  if (head_.format == "bcsim" && !options_.generate) return;
-  substitute(spool_.value().transcript_of(options_, [&](double share) {
+  if (is_quick_to_read_) return;
+  const RowEdit without_ranges = [](Access& row, const BlockKey&) { return row.op != Op::used; };
+  substitute(spool_.value().transcript_of(options_, without_ranges, [&](double share) {
     if (progress) progress(share, 0);
   }));
 }

@@ -48,6 +48,9 @@ class TracePasses {
   void substitute(const TraceOptions& options);
   // Needs `repeated`. See Spool::transcript_of().
   void transcribe(const ProgressListener& progress);
+  TraceOptions transcript_of(const TraceOptions& trace, const RowEdit& keep) {
+    return spool_.value().transcript_of(trace, keep, {});
+  }
   // `limit` counts reads, and ends this pass early.
   std::unique_ptr<Pass> start(std::optional<uint64_t> limit = {});
 
@@ -56,6 +59,7 @@ class TracePasses {
   TraceOptions options_;
   std::unique_ptr<Pass> opened_;  // for head_, and not yet handed out
   TraceSummary head_;
+  bool is_quick_to_read_ = false;  // it is in bcsim's format, so a copy would be no quicker
 };
 
 }  // namespace bcsim

@@ -31,6 +31,14 @@ std::vector<const Family*> families_that_miss_most(const Context& context) {
   return families;
 }
 
+// A compaction steps through blocks too, but no client waits for it.
+bool is_mostly_scanned(const Store& rows) {
+  const uint64_t uncached = rows.data_reads - rows.caching_data_reads;
+  const uint64_t scanned = rows.scan_reads + uncached - std::min(uncached, rows.compacted_blocks);
+  return static_cast<double>(std::min(scanned, rows.stepped_first_reads)) >=
+         threshold::scanned_share_for_larger_blocks * static_cast<double>(rows.first_reads);
+}
+
 // The nearest come first. A block pays only if most gets find their row within one.
 std::vector<uint32_t> sizes_to_try(const Store& rows, const BlockShape& shape) {
   const uint32_t today = shape.block_size;
@@ -41,9 +49,7 @@ std::vector<uint32_t> sizes_to_try(const Store& rows, const BlockShape& shape) {
   for (uint32_t size = std::bit_ceil(today) / 2; size >= least; size /= 2) sizes.push_back(size);
   if (sizes.size() > threshold::most_smaller_sizes)
     sizes.erase(sizes.begin(), sizes.end() - threshold::most_smaller_sizes);
-  const uint64_t uncached = rows.data_reads - rows.caching_data_reads;
-  const uint64_t scanned = rows.scan_reads + uncached - std::min(uncached, rows.compacted_blocks);
-  if (ratio(scanned, rows.data_reads) < threshold::share_worth_a_block_size) return sizes;
+  if (!is_mostly_scanned(rows)) return sizes;
   for (const uint32_t factor : {2U, 4U}) {
     const uint64_t size = uint64_t{std::bit_floor(today)} * factor;
     if (size <= threshold::largest_advised_block_size) sizes.push_back(static_cast<uint32_t>(size));

@@ -77,10 +77,8 @@ std::optional<std::string> why_flushes_may_change(const Server& from, const Serv
   if (!evidence) return std::nullopt;
   return fmt::format(
       "a capture cannot tell what this change to the MemStore does, as {}. Other flushes make "
-      "other "
-      "files and other reads, so a saving here may be far too high. To compare shares, describe "
-      "the "
-      "load with --workload and vary its memstore_size",
+      "other files and other reads, so a saving here may be far too high. To compare shares, "
+      "describe the load with --workload and vary its memstore_size",
       *evidence);
 }
 

@@ -28,7 +28,8 @@ void add_family(Family& sum, const Family& family, double sample_rate) {
   }
   for (const auto count :
        {&Store::reads, &Store::in_memory_reads, &Store::data_reads, &Store::caching_data_reads,
-        &Store::scan_reads, &Store::flushed_blocks, &Store::compacted_blocks})
+        &Store::scan_reads, &Store::first_reads, &Store::stepped_first_reads,
+        &Store::flushed_blocks, &Store::compacted_blocks})
     sum.rows.*count += whole(family.rows.*count);
   sum.rows.opens += family.rows.opens;
   sum.rows.closes += family.rows.closes;

@@ -13,8 +13,9 @@ namespace {
 // A block in the sample of one rate is in those of all higher rates.
 RowEdit keep_sample(double rate) {
   return [bound = static_cast<uint64_t>(0x1p64 * rate)](Access& row, const BlockKey& key) {
-    if (row.is_note()) return false;
-    return !row.about_block() || mix_bits(mix_bits(key.offset + 1) + key.file) < bound;
+    if (row.is_note() && row.op != Op::used) return false;
+    return (!row.about_block() && row.op != Op::used) ||
+           mix_bits(mix_bits(key.offset + 1) + key.file) < bound;
   };
 }
 
@@ -132,30 +133,33 @@ const RunResult& TraceView::reference(Trial::Part part) {
   return references_.at(part);
 }
 
-Evaluator& TraceView::variant(Evaluator& whole, double sample, double growth, double warmup_share) {
+Evaluator& TraceView::variant(const Run& run, double sample, double growth, double warmup_share) {
+  Evaluator& whole = evaluator_.of_blocks_in(run);
   auto& variants = variants_[&whole];
   const std::pair key(growth, sample);
   const auto larger = variants.lower_bound(key);
   if (larger != variants.end() && larger->first == key) return larger->second;
   if (growth != 1) {
-    const Evaluator& source = sample < 1 ? variant(whole, sample, 1, warmup_share) : whole;
-    return variants.try_emplace(key, source, grow_blocks(growth), warmup_share).first->second;
+    const Evaluator& source = sample < 1 ? variant(run, sample, 1, warmup_share) : whole;
+    return variants
+        .try_emplace(key, source, edited_trace(source.rows(), grow_blocks(growth)), warmup_share)
+        .first->second;
   }
   const bool has_larger = larger != variants.end() && larger->first.first == 1;
-  const Evaluator& source = has_larger ? larger->second : whole;
-  Evaluator& drawn =
-      variants.try_emplace(key, source, keep_sample(sample), warmup_share).first->second;
+  const TraceOptions rows = has_larger && &whole == &evaluator_
+                                ? edited_trace(larger->second.rows(), keep_sample(sample))
+                                : evaluator_.sample_for(run, keep_sample(sample), sample);
+  Evaluator& drawn = variants.try_emplace(key, whole, rows, warmup_share).first->second;
   drawn.expect_many_passes();
   return drawn;
 }
 
-// All of `runs` have the blocks of `whole`, and have been shrunk to the sample.
-std::vector<RunResult> TraceView::replay_variant(Evaluator& whole, std::span<const Run> runs,
-                                                 const Trial& trial) {
+// All of `runs` have the same blocks, and have been shrunk to the sample.
+std::vector<RunResult> TraceView::replay_variant(std::span<const Run> runs, const Trial& trial) {
   const RunResult& exact = reference(trial.part);
   const uint64_t all_reads = evaluator_.first_pass().trace.reads;
   Evaluator& evaluator =
-      variant(whole, trial.sample, trial.growth, ratio(exact.warmup_reads, all_reads));
+      variant(runs.front(), trial.sample, trial.growth, ratio(exact.warmup_reads, all_reads));
   const TraceSummary& sample = evaluator.first_pass().trace;
   Query query = query_for(trial);
   query.runs_per_pass = runs_per_pass(sample);
@@ -184,7 +188,7 @@ std::vector<Expected<RunResult>> TraceView::estimate(std::span<const Run> runs,
     estimates.push_back(Expected<RunResult>::refused(smaller.refusal()));
   }
   for (const auto& [whole, shrunk] : by_blocks) {
-    std::vector<RunResult> results = replay_variant(*whole, shrunk.runs, trial);
+    std::vector<RunResult> results = replay_variant(shrunk.runs, trial);
     for (size_t i = 0; i < results.size(); ++i) {
       RunResult& result = results[i];
       if (trial.restart == Trial::Restart::none) {

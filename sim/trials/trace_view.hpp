@@ -27,10 +27,9 @@ class TraceView {
  private:
   std::vector<RunResult> replay_exactly(std::span<const Run> runs, const Trial& trial);
   std::vector<Expected<RunResult>> estimate(std::span<const Run> runs, const Trial& trial);
-  std::vector<RunResult> replay_variant(Evaluator& whole, std::span<const Run> runs,
-                                        const Trial& trial);
+  std::vector<RunResult> replay_variant(std::span<const Run> runs, const Trial& trial);
   const RunResult& reference(Trial::Part part);
-  Evaluator& variant(Evaluator& whole, double sample, double growth, double warmup_share);
+  Evaluator& variant(const Run& run, double sample, double growth, double warmup_share);
   Query query_for(const Trial& trial);
 
   Evaluator& evaluator_;

@@ -45,8 +45,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(BlockShape, block_size, encoded_share, oversh
                                    typical_seek, early_seeks, index_entry)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Store, tenant, family_id, table, family, attributes, reads,
                                    in_memory_reads, data_reads, caching_data_reads, scan_reads,
-                                   flushed_blocks, compacted_blocks, opens, closes, pinned, shape,
-                                   why_no_shape)
+                                   first_reads, stepped_first_reads, flushed_blocks,
+                                   compacted_blocks, opens, closes, pinned, shape, why_no_shape)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ServerSwitches, switches, compaction_threshold, prefetch_delay)
 
 void to_json(nlohmann::json& out, const Run& run) {

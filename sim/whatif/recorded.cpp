@@ -128,6 +128,9 @@ void StoreCounter::add(const Access& row) {
     store.in_memory_reads += row.in_memory() ? 1 : 0;
     store.data_reads += is_data ? 1 : 0;
     store.caching_data_reads += is_data && row.caching() ? 1 : 0;
+    const bool is_first = is_data && (row.flags & Access::first_use_flag) != 0;
+    store.first_reads += is_first ? 1 : 0;
+    store.stepped_first_reads += is_first && row.untyped() ? 1 : 0;
     return;
   }
   follows_files_ |= row.op >= Op::written;

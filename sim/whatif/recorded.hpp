@@ -25,6 +25,9 @@ struct Store {
   uint64_t data_reads = 0;
   uint64_t caching_data_reads = 0;
   uint64_t scan_reads = 0;  // of those
+  // The first reads of data blocks stand for the misses, whatever the cache.
+  uint64_t first_reads = 0;
+  uint64_t stepped_first_reads = 0;
   uint64_t flushed_blocks = 0;
   uint64_t compacted_blocks = 0;
   uint64_t opens = 0;   // of files, those that were open at the start included

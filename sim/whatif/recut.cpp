@@ -56,6 +56,7 @@ Recut::Recut(const PreparedTrace& trace, const Cuts& cuts, WhatIfNeeds needs, Tr
     if (!cut->changes_anything() || (cut->merges() && rate < 1)) continue;
     blocks += layout.data_blocks;
     new_blocks += layout.data_blocks * cut->factor();
+    merges_ |= cut->merges();
     files_[file] = std::move(cut);
   }
   if (blocks > 0) factor_ = new_blocks / blocks;

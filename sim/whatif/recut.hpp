@@ -29,6 +29,7 @@ class Recut : public std::enable_shared_from_this<Recut> {
 
   // The mean size of today's blocks over that of the new, in the files that change.
   double factor() const { return factor_; }
+  bool merges() const { return merges_; }
 
  private:
   friend class RecutRows;
@@ -44,6 +45,7 @@ class Recut : public std::enable_shared_from_this<Recut> {
   std::set<std::pair<TenantId, FamilyId>> stores_;
   std::vector<std::unique_ptr<const FileCut>> files_;  // by number; null if the file stays
   double factor_ = 1;
+  bool merges_ = false;
   std::vector<uint64_t> marks_;  // the reads so far, at every `reads_per_mark` of the source's
 };
 

@@ -57,7 +57,8 @@ def test_the_wal_limit_stays_what_it_was(bcsim, write):
 
 def test_with_an_off_heap_cache_the_heap_shrinks_by_as_much(bcsim, write):
     site = {SHARE: 0.01, ENGINE: "offheap", SIZE: 32}
-    advice = bcsim.json("advise", write(server(memstore(1, 1), heap=GIB, site=site)))
+    large = Table(rows=60_000, cell=3000, skew=1, gets=30_000)
+    advice = bcsim.json("advise", write(capture(large, site=site, heap=GIB, notes=memstore(1, 1))))
     change = change_of(advice, MEMSTORE)
     assert change["jvm_options"] == "-Xmx736m -XX:MaxDirectMemorySize=1312m"
     assert (change["properties"][SIZE], change["needs_memory"]) == ("320", False)

@@ -67,7 +67,7 @@ def test_plan_prices_its_restart_and_a_saved_index_is_lost_with_a_new_size(bcsim
 
 
 def factors_change(bcsim, write, release, attributes=""):
-    site = bucket_cache(24) | {SLOTS: "66560"}
+    site = bucket_cache(24, "file:/c", share=0.0003) | {SLOTS: "66560"}
     text = hfiles.capture(hfiles.Table(), site=site, release=release)
     trace = write(text.replace("# family:", f"# family: other f {attributes}\n# family:"))
     return change_of(bcsim.json("advise", trace), "hbase.bucketcache.minfactor")

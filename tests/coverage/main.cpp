@@ -195,7 +195,7 @@ int main(int count, char** words) try {
   Report report;
   for (int i = 1; i < count; ++i) {
     bcsim::Spool spool({.paths = {words[i]}, .threads = 1});
-    measure(spool.transcript_of(spool.options(), {}), report);
+    measure(spool.transcript_of(spool.options(), {}, {}), report);
   }
   print("Capture and cache", report.by_cache);
   print("Change", report.by_change);

@@ -17,7 +17,13 @@ RESTART_TOLERANCE = 0.2
 SETUP = Setup(64, heap_mib=512)
 JVM = (f"-Xms{SETUP.heap_mib}m", f"-Xmx{SETUP.heap_mib}m")
 # The one region that is written flushes by itself, long before the server's limit.
-SETTINGS = [*SETUP.hbase_settings(), f"hbase.hregion.memstore.flush.size={2 << 20}"]
+# Nothing is compacted, so the many files that this makes must not block the writes.
+SETTINGS = [
+    *SETUP.hbase_settings(),
+    f"hbase.hregion.memstore.flush.size={2 << 20}",
+    "hbase.hregion.memstore.block.multiplier=32",
+    "hbase.hstore.blockingStoreFiles=10000",
+]
 READ = ("USERS", "PROFILES", "MEDIA", "SESSIONS")
 WRITTEN = "LOGINS"
 LOAD = Load(("USERS",) * 3 + ("PROFILES",) * 3 + ("MEDIA", "SESSIONS", WRITTEN), 4, rate=1000)
@@ -69,6 +75,7 @@ def run(hbase: HBase) -> bool:
     with installed(hbase, "memstore", SETTINGS, JVM) as installation:
         for table in (*READ, WRITTEN):
             installation.server.ask("load", table)
+            installation.server.ask("compact", table)
         today = measure(installation, trace=trace)
         restarted = measure(installation, cold=True)
         changes = [c for c in ask_bcsim("advise", trace)["changes"] if "MemStore" in c["title"]]

@@ -8,16 +8,16 @@
   <description>The class path of HBase's own shell, which is a client of any 2.x server.</description>
 
   <dependencies>
-    <dependency>
-      <groupId>org.apache.hbase</groupId>
-      <artifactId>hbase-shell</artifactId>
-      <version>2.4.17</version>
-    </dependency>
-    <!-- The shell's own JRuby is older than Java 17. -->
+    <!-- The shell's own JRuby is older than Java 17. This one must come before HBase's libraries. -->
     <dependency>
       <groupId>org.jruby</groupId>
       <artifactId>jruby-complete</artifactId>
       <version>9.3.15.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.hbase</groupId>
+      <artifactId>hbase-shell</artifactId>
+      <version>2.4.17</version>
     </dependency>
   </dependencies>
 

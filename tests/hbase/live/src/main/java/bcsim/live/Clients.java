@@ -28,7 +28,7 @@ import org.apache.hadoop.hbase.client.Table;
 public final class Clients implements Program {
   private static final int THREADS = 8;
   private static final int SCAN_ROWS = 150;
-  private static final int REQUESTS_PER_SCAN = 10;
+  private static final int REQUESTS_PER_SCAN = 50;
   private static final double ZIPF_EXPONENT = 0.9;
 
   /** {@code rate} is in requests a second, or 0 for as many as the server takes. */
