@@ -129,6 +129,9 @@ std::vector<Proposal> Judge::screen(std::vector<Proposal> proposals) {
       if (pays_in_bytes(proposal, was, now, places)) return std::nullopt;
       if (gate::Objection why = saves_too_little(saved_in(places), was, threshold::least_saving)) {
         if (!proposal.first().makes_room) return why;
+        const double bytes = trials::share_saved(was.storage_bytes, now.storage_bytes);
+        if (bytes >= threshold::least_saving_of_bytes)
+          why = fmt::format("it reads {:.0f}% fewer bytes, but may add storage reads", 100 * bytes);
         // Only a trial on the whole trace has a range.
         const Trial whole = quick_.sample < 1 ? Trial{.sample = quick_.sample} : final_trial;
         const auto ranged = groups_.try_one(proposal.configs, whole);
@@ -173,7 +176,11 @@ gate::Objection Judge::why_not(const Proposal& proposal, const Exact& after, con
   if (gate::Objection why = harms_a_server(was, now)) return why;
   const double held_out = held_out_reads(proposal, after, places);
   const Outcome first_part = sum_of(today_.first_part, places);
+  const double held_out_bytes =
+      trials::share_saved(was.storage_bytes - first_part.storage_bytes,
+                          now.storage_bytes - sum_of(after.first_part, places).storage_bytes);
   if (pays_in_bytes(proposal, was, now, places) &&
+      held_out_bytes >= threshold::least_saving_of_bytes &&
       -held_out < threshold::least_saving * (was.storage_reads - first_part.storage_reads))
     return std::nullopt;
   if (gate::Objection why = note_if_unproven(proposal, today_.whole, after.whole, places))

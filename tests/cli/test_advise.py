@@ -46,7 +46,7 @@ PLANTED = {
         "--l1-size",
     ),
     "release": (
-        [HOT, SCANNED],
+        [HOT, SCANNED | {"block_size": "256KiB"}],
         "--policy=combined --l1-size=16m --size=128m --hbase=2.6.4",
         "--hbase 2.6.6",
     ),

@@ -326,7 +326,7 @@ def test_a_site_file_s_keys_count_only_where_the_trace_can_vary_them(bcsim, capt
         ("--set=table.ns:users.in_memory=true", "did you mean 'IN_MEMORY'"),
         ("--set=table.IN_MEMORY=true", "is not table.NAME.ATTRIBUTE"),
         ("--set=table.ns:users.IN_MEMORY=maybe", "table.ns:users.IN_MEMORY: 'maybe'"),
-        ("--set=table.ns:users.BLOCKSIZE=8192", "cannot tell"),
+        ("--set=table.ns:users.BLOCKSIZE=8192", "Capture again"),
         ("--set=table.off.BLOCKCACHE=true", "without a look-up"),
         ("--set=table.off.SCAN_CACHING=true", "from a compaction"),
         ("--set=table.off.PREFETCH_BLOCKS_ON_OPEN=true", "version 1"),

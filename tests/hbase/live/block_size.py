@@ -1,6 +1,7 @@
 """Predicts other block sizes from one capture, and then rewrites the tables to each."""
 
 import json
+from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +18,7 @@ TOLERANCE = 0.1
 VERIFY_TOLERANCE_POINTS = 5.0
 
 SETUP = Setup(8, 64)
-TABLES = ("PROFILES", "COMMENTS")
+TABLES = ("PROFILES", "COMMENTS", "ARTICLES")
 OTHER_KIB = (8, 16, 128)
 GETS_PER_REQUEST = 8
 # These fill the cache with the smallest blocks, and the window fills it several times more.
@@ -25,7 +26,9 @@ WARM_UP_REQUESTS = 4000
 WINDOW_REQUESTS = 12_000
 # The capture of both tables is bundled, so it is shorter.
 ADVICE_REQUESTS = 7000
-BOTH = Load(("PROFILES", "PROFILES", "COMMENTS"), GETS_PER_REQUEST)
+BOTH = Load(("ARTICLES",) * 4 + ("COMMENTS",), GETS_PER_REQUEST)
+# Nothing is written, so the usual share would be idle, and would outshine every other change.
+SMALL_MEMSTORE = "hbase.regionserver.global.memstore.size=0.1"
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,9 @@ def measure(
     return Storage(*(end[count] - start[count] for count in ("file_reads", "file_bytes")))
 
 
-def load_tables(server: Program) -> None:
+def load_tables(server: Program, tables: Iterable[str]) -> None:
     """Give each table one file, as after a major compaction."""
-    for table in TABLES:
+    for table in tables:
         server.ask("load", table)
         server.ask("compact", table)
 
@@ -64,7 +67,7 @@ def run(hbase: HBase) -> bool:
     traces = {table: hbase.output / f"block-size-{table}" for table in loads}
     measured = {}
     with hbase.server("block-size", SETUP.hbase_settings()) as server:
-        load_tables(server)
+        load_tables(server, TABLES)
         for table, load in loads.items():
             measured[table, 64] = measure(hbase, server, load, WINDOW_REQUESTS, traces[table])
         for kib in OTHER_KIB:
@@ -90,8 +93,9 @@ def run_advice(hbase: HBase) -> bool:
     """Follow all the advice, and return whether `verify` agrees with the server's counters."""
     before_at, after_at = (hbase.output / f"block-size-{name}" for name in ("before", "after"))
     file = hbase.output / "block-size-advice.json"
-    with installed(hbase, "block-size-advice", SETUP.hbase_settings(), ()) as installation:
-        load_tables(installation.server)
+    settings = [*SETUP.hbase_settings(), SMALL_MEMSTORE]
+    with installed(hbase, "block-size-advice", settings, ()) as installation:
+        load_tables(installation.server, sorted(set(BOTH.tables)))
         before = measure(hbase, installation.server, BOTH, ADVICE_REQUESTS, before_at)
         advice = ask_bcsim("advise", before_at)
         file.write_text(json.dumps(advice, indent=2))

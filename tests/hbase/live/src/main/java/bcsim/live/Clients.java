@@ -118,7 +118,7 @@ public final class Clients implements Program {
       switch (dataset) {
         case EVENTS -> scan(table, random.nextInt(rows - SCAN_ROWS));
         case MEDIA -> get(table, 1, () -> random.nextInt(rows));
-        case PROFILES, COMMENTS -> browse(table, load.getsPerRequest(), rows, random);
+        case PROFILES, COMMENTS, ARTICLES -> browse(table, load.getsPerRequest(), rows, random);
         case LOGINS -> put(table, dataset, load.getsPerRequest(), number);
         case SESSIONS -> get(table, load.getsPerRequest(), () -> random.nextInt(rows));
         case ARCHIVE -> find(table, load.getsPerRequest(), () -> popularRow(rows, random.nextDouble()));

@@ -46,6 +46,8 @@ enum Dataset {
           family
               .setCompressionType(Compression.Algorithm.GZ)
               .setDataBlockEncoding(DataBlockEncoding.FAST_DIFF)),
+  /** With so many rows, the popular ones lie far apart. In the two above, they are neighbours. */
+  ARTICLES("articles", 116_036, 1000, 64, family -> family),
   LOGINS("logins", 1000, 2000, 64, family -> family),
   /** It has 6 GiB in blocks of eight rows. */
   ARCHIVE("archive", 786_432, 8160, 64, family -> family.setCompressionType(Compression.Algorithm.GZ));
