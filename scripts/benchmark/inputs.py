@@ -2,7 +2,9 @@
 
 import json
 import os
+import random
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -43,13 +45,8 @@ def cluster_traces() -> list[str]:
     """Each server has a quarter of the big server's load, with a seed of its own."""
     workload = json.loads((ROOT / "configs" / "workloads" / "big-server.json").read_text())
     workload["operations"] //= 4
-    paths = [TRACES / "cluster" / f"rs{number}.bcsim" for number in range(1, SERVERS + 1)]
-    for seed, path in enumerate(paths, 1):
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            described = json.dumps(workload | {"seed": seed})
-            subprocess.run([BCSIM, "generate", "--workload", described, "-o", path], check=True)
-    return [str(path) for path in paths]
+    seeds = range(1, SERVERS + 1)
+    return [generated(f"cluster/rs{seed}", workload | {"seed": seed}) for seed in seeds]
 
 
 def day_trace() -> str:
@@ -61,6 +58,59 @@ def day_trace() -> str:
         sample = "--sample-rate", "0.05", "--sample", "0.01"
         subprocess.run([BCSIM, "convert", *workload, *sample, "-o", path], check=True)
     return str(path)
+
+
+def generated(name: str, workload: dict[str, object]) -> str:
+    path = TRACES / f"{name}.bcsim"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        described = json.dumps(workload)
+        subprocess.run([BCSIM, "generate", "--workload", described, "-o", path], check=True)
+    return str(path)
+
+
+def small_blocks_trace() -> str:
+    """It reads 22 GiB in blocks of 8 and 32 KiB."""
+    tables = [
+        {"name": "users", "rows": 12_000_000, "block_size": "8KiB", "regions": 12, "gets": 2},
+        {"name": "events", "rows": 14_000_000, "block_size": "32KiB", "regions": 14, "gets": 1},
+    ]
+    return generated("small-blocks", {"operations": 6_000_000, "rate": 20_000, "tables": tables})
+
+
+def captured(name: str, tables: int, blocks: int, listed: int, reads: int) -> str:
+    """A server whose cache is a file, and is nearly filled by the blocks that it lists."""
+    block_bytes, slot_bytes, blocks_per_file = 65_700, 66_560, 10_000
+    dice = random.Random(1)
+
+    def row(block: int) -> str:
+        table, place = block % tables, block // tables
+        file, number = divmod(place, blocks_per_file)
+        return f"t{table}-{file},{number * block_bytes},{block_bytes},t{table},f\n"
+
+    def lines() -> Iterator[str]:
+        yield "# bcsim-trace: 2\ntime,op,file,offset,size,tenant,family\n# release: 2.6.6\n"
+        yield f"# heap: {31 << 30}\n# xmx: {31 << 30}\n# property: hfile.block.cache.size=0.1\n"
+        yield "# property: hbase.bucketcache.ioengine=file:/cache\n"
+        yield f"# property: hbase.bucketcache.size={int(1.1 * listed * slot_bytes) >> 20}\n"
+        yield from (f"0,resident,{row(block)}" for block in dice.sample(range(listed), listed))
+        for number in range(reads):
+            yield f"{600 * number / reads:.4f},read,{row(int(blocks * dice.random() ** 3))}"
+
+    path = TRACES / f"{name}.bcsim"
+    if not path.exists():
+        TRACES.mkdir(parents=True, exist_ok=True)
+        text = "".join(lines()).encode()
+        subprocess.run([BCSIM, "convert", "-", "-o", path], input=text, check=True)
+    return str(path)
+
+
+def long_listing_trace() -> str:
+    return captured("long-listing", tables=10, blocks=10_000_000, listed=3_000_000, reads=500_000)
+
+
+def many_tables_trace() -> str:
+    return captured("many-tables", tables=1000, blocks=59_000, listed=15_000, reads=2_000_000)
 
 
 def reads_of(trace: str) -> int:
