@@ -33,6 +33,15 @@ struct CacheContext {
   bool release_has(Releases releases) const { return settings.release().in(releases); }
 };
 
+// A tier on which the look-up of an absent block leaves no trace. It can therefore replay its own
+// reads without seeing those of the other tier.
+class SeparateTier {
+ public:
+  virtual ~SeparateTier() = default;
+  // Replays the reads at these places, which ascend. The caller moves the tallies' clock on.
+  virtual void replay_share(std::span<const Access> reads, std::span<const uint32_t> places) = 0;
+};
+
 // Any cache, as the engine and the tiers see it.
 class Cache {
  public:
@@ -47,6 +56,9 @@ class Cache {
   virtual void replay_plain(const PlainReads& reads) {
     reads.unpack([this](std::span<const Access> rows) { replay(rows); });
   }
+
+  // Null if this cache is no such tier.
+  virtual SeparateTier* as_separate_tier() { return nullptr; }
 
   virtual void prefetch(BlockId block) const = 0;
   virtual bool contains(BlockId block) const = 0;

@@ -66,6 +66,14 @@ class Observer {
   void miss(const Access& access) const { tallies_->read_unserved(access, missed); }
   void wait(const Access& access) const { tallies_->read_unserved(access, delayed); }
 
+  // These two are for a block that no other tier has held.
+  void hit_alone(const Access& access) const { tallies_->read_in_one_tier(access, hit_, *ledger_); }
+  void miss_alone(const Access& access) const {
+    tallies_->unserved_in_one_tier(access, missed, *ledger_);
+  }
+  bool follows(BlockId block) const { return keeps_ledger_ && ledger_->follows(block); }
+  Outcome own_hit() const { return hit_; }
+
   // Evictions from now on are made for this block.
   void making_room_for(const Access& access) const { tallies_->inserting_tenant = access.tenant; }
   // What `load` reports changes what this tier holds, but is not counted.

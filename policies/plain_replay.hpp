@@ -3,16 +3,17 @@
 #include <span>
 
 #include "common/prefetched.hpp"
+#include "policies/observer.hpp"
 #include "policies/tally/plain_tally.hpp"
 
 namespace bcsim {
 
-// Cache::replay_plain() for a cache of one tier. `lookup` is the policy's, and reports nothing.
+// Cache::replay_plain() for one tier. `lookup` is the policy's, and reports nothing.
 template <class FinalCache, class Lookup>
-void replay_plain_reads(FinalCache& cache, Lookup lookup, Tallies& tallies,
+void replay_plain_reads(FinalCache& cache, Lookup lookup, const Observer& observer,
                         const PlainReads& reads) {
   const Nanos* times = reads.times;
-  PlainTally tally(tallies);
+  PlainTally tally(observer.tallies(), observer.own_hit());
   const auto replay_burst = [&](std::span<const PlainRead> burst) {
     // The CPU cannot guess which reads hit, and each wrong guess lasts until the block's entry has
     // arrived. So the branch is first taken on these bits, which are at hand, and which the

@@ -19,6 +19,8 @@
 //   void remove_file(BlockId newest); // if the order of removal matters
 //   bool restart();                   // true if the policy need not be built anew
 //   refresh(), bypass(), file_event() and stopped_prefetch(), as in Cache
+//   static constexpr bool misses_leave_no_trace;  // see SeparateTier
+//   replay_apart() and replay_plain_apart(), as in hbase/tiers/combined.cpp
 #pragma once
 
 #include <concepts>
@@ -48,24 +50,34 @@ concept CachePolicy = requires(Policy& policy, const Policy& const_policy, Cache
 };
 
 template <class Policy>
-class PolicyCache final : public Cache {
+class PolicyCache final : public Cache, private SeparateTier {
  public:
   explicit PolicyCache(const CacheContext& context) : context_(context), policy_(context_) {}
 
   void grow(uint32_t blocks) override { policy_->grow(blocks_ = blocks); }
 
   [[gnu::flatten]] void replay(std::span<const Access> rows) override {
-    replay_rows(*this, context_.observer, rows);
+    if constexpr (requires { policy_->replay_apart(rows, nullptr); }) {
+      policy_->replay_apart(rows, [this](std::span<const Access> others) {
+        replay_rows(*this, context_.observer, others);
+      });
+    } else {
+      replay_rows(*this, context_.observer, rows);
+    }
   }
 
   [[gnu::flatten]] void replay_plain(const PlainReads& reads) override {
-    Tallies& tallies = context_.observer.tallies();
     if constexpr (!tiered) {
       const auto lookup = [this](const Access& access) { return policy_->lookup(access); };
-      if (!tallies.is_listened_to()) return replay_plain_reads(*this, lookup, tallies, reads);
+      if (!context_.observer.tallies().is_listened_to())
+        return replay_plain_reads(*this, lookup, context_.observer, reads);
+    } else if constexpr (requires { policy_->replay_plain_apart(reads); }) {
+      if (policy_->replay_plain_apart(reads)) return;
     }
     Cache::replay_plain(reads);
   }
+
+  SeparateTier* as_separate_tier() override { return is_separate ? this : nullptr; }
 
   [[gnu::always_inline]] void prefetch(BlockId block) const override { policy_->prefetch(block); }
   bool contains(BlockId block) const override { return policy_->contains(block); }
@@ -145,6 +157,27 @@ class PolicyCache final : public Cache {
  private:
   // The tiers report their own hits.
   static constexpr bool tiered = Policy::about.tiers > 1;
+
+  static constexpr bool is_separate = requires { requires Policy::misses_leave_no_trace; };
+
+  [[gnu::flatten]] void replay_share(std::span<const Access> reads,
+                                     std::span<const uint32_t> places) override {
+    if constexpr (is_separate) {
+      const Observer observer = context_.observer;
+      uint64_t& now = observer.tallies().now;
+      const uint64_t start = now;
+      for_each_prefetched(
+          places, [&](uint32_t place) BCSIM_PREFETCHER { prefetch(reads[place].block); },
+          [&](uint32_t place) {
+            const Access& row = reads[place];
+            now = start + place;
+            if (policy_->lookup(row)) return observer.hit_alone(row);
+            observer.miss_alone(row);
+            if (row.caching()) insert(row);
+          });
+      now = start;
+    }
+  }
 
   // The listed priority decides whether the block is in-memory, whatever its family says.
   static Access as_insert(Access row) {

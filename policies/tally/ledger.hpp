@@ -47,6 +47,9 @@ class Ledger {
   void grow(uint32_t blocks) { notes_.grow(blocks); }
   BlockRows& rows() { return notes_; }
 
+  // Whether a read of the block would be counted here, as a use or as a regret.
+  bool follows(BlockId block) const { return notes_[block].account != 0; }
+
   void hit(BlockId block, uint64_t now) {
     BlockNote& note = notes_[block];
     // A block in BucketCache's ramCache can be hit before it is resident.

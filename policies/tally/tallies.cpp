@@ -27,22 +27,15 @@ void Tallies::listen(ReadListener listener) {
 
 void Tallies::choose_watched() {
   for (size_t outcome = 0; outcome < outcome_count; ++outcome) {
-    watched_[outcome] = (listener_ || typed_counting_ ? every_read : 0) |
-                        (first_mismatch ? 0 : contradiction_of(outcome));
+    watched_[outcome] = (listener_ ? every_read : 0) | contradiction_of(outcome);
   }
 }
 
+// Tiers that replay apart count their reads out of order.
 void Tallies::watch(const Access& access, Outcome outcome) {
-  if (typed_counting_ && !access.untyped() &&
-      (!typed_counting_->only_data || access.category() == Category::data)) {
-    ++typed_.reads[outcome];
-    typed_.caching_misses += outcome == missed && access.caching() ? 1 : 0;
-  }
   if (listener_) listener_(access.block, outcome < missed);
-  if ((access.flags & contradiction_of(outcome)) != 0 && !first_mismatch) {
-    first_mismatch = now;
-    choose_watched();
-  }
+  if ((access.flags & contradiction_of(outcome)) != 0)
+    first_mismatch = std::min(now, first_mismatch.value_or(now));
 }
 
 void Tallies::grow(uint32_t blocks) {
@@ -56,9 +49,7 @@ void Tallies::start_measuring() {
   reads_by_cohort = {};
   fetches_by_tenant = {};
   reads_by_flags = {};
-  typed_ = {};
   first_mismatch.reset();
-  choose_watched();
   if (!keeps_ledgers) return;
   for (Ledger& ledger : ledgers) ledger.start_measuring(now);
 }
@@ -79,13 +70,23 @@ Tallies::Lookups Tallies::Outcomes::counted_as(const HitCounting& counting) cons
                     caching_misses * counting.extra_misses_per_caching_miss};
 }
 
-Tallies::Lookups Tallies::hbase_lookups() const {
-  Outcomes rest{.caching_misses =
-                    reads_where(missed, Access::no_caching_flag, 0) - typed_.caching_misses};
+Tallies::Outcomes Tallies::outcomes_where(uint8_t mask) const {
+  Outcomes outcomes{.caching_misses = reads_where(missed, mask | Access::no_caching_flag)};
   for (const Outcome outcome : {l1_hit, l2_hit, missed, delayed})
-    rest.reads[outcome] = reads_where(outcome) - typed_.reads[outcome];
+    outcomes.reads[outcome] = reads_where(outcome, mask);
+  return outcomes;
+}
+
+Tallies::Lookups Tallies::hbase_lookups() const {
+  Outcomes rest = outcomes_where(0);
+  if (!typed_counting_) return rest.counted_as(hit_counting_);
+  const Outcomes of_a_type =
+      outcomes_where(untyped_flag | (typed_counting_->only_data ? not_data_flag : 0));
+  rest.caching_misses -= of_a_type.caching_misses;
+  for (size_t outcome = 0; outcome < outcome_count; ++outcome)
+    rest.reads[outcome] -= of_a_type.reads[outcome];
   const Lookups usual = rest.counted_as(hit_counting_);
-  const Lookups typed = typed_.counted_as(typed_counting_.value_or(TypedCounting()).counting);
+  const Lookups typed = of_a_type.counted_as(typed_counting_->counting);
   return {usual.hits + typed.hits, usual.misses + typed.misses};
 }
 

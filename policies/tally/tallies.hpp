@@ -43,20 +43,28 @@ struct Tallies {
   bool is_listened_to() const { return static_cast<bool>(listener_); }
 
   void read(const Access& access, Outcome hit, Ledger& holder) {
-    count(access, hit);
-    count_by_cohort(access, hit);
-    if (!keeps_ledgers) return;
-    holder.hit(access.block, now);
-    if (tier_count > 1) ledgers[hit == l2_hit ? 0 : 1].passed_by(access.block, now);
+    read_in_one_tier(access, hit, holder);
+    if (tier_count > 1 && keeps_ledgers)
+      ledgers[hit == l2_hit ? 0 : 1].passed_by(access.block, now);
   }
 
   void read_unserved(const Access& access, Outcome outcome) {
+    unserved_in_one_tier(access, outcome, ledgers[0]);
+    if (tier_count > 1 && keeps_ledgers) ledgers[1].passed_by(access.block, now);
+  }
+
+  // These two are enough for a block that the other tier has never held.
+  void read_in_one_tier(const Access& access, Outcome hit, Ledger& ledger) {
+    count(access, hit);
+    count_by_cohort(access, hit);
+    if (keeps_ledgers) ledger.hit(access.block, now);
+  }
+
+  void unserved_in_one_tier(const Access& access, Outcome outcome, Ledger& ledger) {
     count(access, outcome);
     if (outcome == missed) fetches_of(access).missed.add(access.disk_size);
     count_by_cohort(access, outcome);
-    if (!keeps_ledgers) return;
-    ledgers[0].passed_by(access.block, now);
-    if (tier_count > 1) ledgers[1].passed_by(access.block, now);
+    if (keeps_ledgers) ledger.passed_by(access.block, now);
   }
 
   // Reads from storage, with their sizes on disk.
@@ -77,7 +85,9 @@ struct Tallies {
   FlatArray<std::array<Amount, outcome_count>> reads_by_cohort;
   FlatArray<Fetches> fetches_by_tenant;
   std::array<Ledger, 2> ledgers;
-  std::array<std::array<uint64_t, 32>, outcome_count> reads_by_flags{};
+  // Beside a read's own flags, the index has these two.
+  enum ReadFlag : uint8_t { not_data_flag = 32, untyped_flag = 64 };
+  std::array<std::array<uint64_t, 128>, outcome_count> reads_by_flags{};
   uint64_t warmup_reads = 0;
   std::optional<uint64_t> first_mismatch;
   Cohorts cohorts{default_bucket_sizes};
@@ -85,7 +95,8 @@ struct Tallies {
  private:
   void count(const Access& access, Outcome outcome) {
     const uint8_t flags = access.flags;
-    ++reads_by_flags[outcome][flags];
+    ++reads_by_flags[outcome][flags | (access.category() != Category::data ? not_data_flag : 0) |
+                              (access.untyped() ? untyped_flag : 0)];
     ++now;
     if (((flags | every_read) & watched_[outcome]) != 0) [[unlikely]]
       watch(access, outcome);
@@ -114,9 +125,9 @@ struct Tallies {
     std::array<uint64_t, outcome_count> reads{};
     uint64_t caching_misses = 0;
   };
+  Outcomes outcomes_where(uint8_t mask) const;  // of the reads with none of these flags
   HitCounting hit_counting_;
   std::optional<TypedCounting> typed_counting_;
-  Outcomes typed_;  // of the reads that typed_counting_ applies to
 };
 
 }  // namespace bcsim

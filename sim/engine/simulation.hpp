@@ -50,7 +50,8 @@ class Simulation {
   void feed_plain(const PlainBatch& batch);
   // Whether feed_plain() is the quicker. Otherwise it has to unpack the reads.
   bool prefers_plain_reads() const {
-    return !timed_ && !clock_ && !rewriter_ && !compresses_ && run_.about().tiers == 1;
+    return !timed_ && !clock_ && !rewriter_ && !compresses_ &&
+           (run_.about().tiers == 1 || run_.about().splits_by_type);
   }
   RunResult finish(const TraceSummary& trace);
 

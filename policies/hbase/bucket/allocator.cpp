@@ -35,6 +35,11 @@ BucketAllocator::BucketAllocator(uint64_t capacity, const std::vector<uint32_t>&
   }
 }
 
+void BucketAllocator::refuse_tiny_slots() {
+  fail("one bucket would hold over {} blocks; give slot sizes that lie closer together",
+       format_count(uint64_t{1} << slot_index_bits));
+}
+
 uint32_t BucketAllocator::first_use(std::vector<uint32_t>& end) {
   end.push_back(static_cast<uint32_t>(buckets_.size()));
   buckets_.push_back({.size_class = static_cast<uint32_t>(classes_.size() - 1)});

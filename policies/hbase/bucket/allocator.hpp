@@ -20,15 +20,17 @@ namespace bcsim {
 // before all others.
 class BucketAllocator {
  public:
+  static constexpr int slot_index_bits = 26;
+
   struct Slot {
     uint32_t bucket;
     uint32_t index;
   };
 
   struct Occupant {
-    BlockId block;       // no_block in a free slot
-    uint32_t next_free;  // in a free slot
-    uint64_t map_rank;   // for the cache's use
+    BlockId block;      // no_block in a free slot
+    uint32_t link;      // in a free slot, the next free one; in others, for the cache's use
+    uint64_t map_rank;  // for the cache's use
   };
 
   // `sizes` ascend. Throws InputError if the capacity gives fewer buckets than there are sizes.
@@ -57,9 +59,11 @@ class BucketAllocator {
     uint32_t index = bucket.first_free;
     if (index == none) {
       index = static_cast<uint32_t>(bucket.occupants.size());
-      bucket.occupants.emplace_back().next_free = none;
+      bucket.occupants.emplace_back().link = none;
+      if (index >> slot_index_bits != 0) [[unlikely]]
+        refuse_tiny_slots();
     }
-    bucket.first_free = bucket.occupants[index].next_free;
+    bucket.first_free = bucket.occupants[index].link;
     bucket.occupants[index].block = block;
     ++owner.used_slots;
     owner.payload += bytes;
@@ -72,7 +76,7 @@ class BucketAllocator {
     Bucket& bucket = buckets_[slot.bucket];
     SizeClass& owner = classes_[bucket.size_class];
     bucket.occupants[slot.index].block = no_block;
-    bucket.occupants[slot.index].next_free = std::exchange(bucket.first_free, slot.index);
+    bucket.occupants[slot.index].link = std::exchange(bucket.first_free, slot.index);
     if (bucket.used == bucket.slots) append(owner.with_room, slot.bucket);
     if (--bucket.used == 0) append(owner.empty, slot.bucket);
     --owner.used_slots;
@@ -167,6 +171,7 @@ class BucketAllocator {
         &buckets_[bucket.with_room.previous == none ? id : bucket.with_room.previous]);
   }
 
+  [[noreturn]] static void refuse_tiny_slots();
   [[gnu::noinline]] bool find_bucket(uint32_t size_class);
   uint32_t first_use(std::vector<uint32_t>& end);
   void give(uint32_t id, uint32_t size_class);

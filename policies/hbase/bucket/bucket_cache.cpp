@@ -20,6 +20,7 @@ class BucketCache {
   static constexpr About about{"bucket",
                                "BucketCache: off-heap or on file, 14 slot sizes, three priorities",
                                profile::bucket_cache};
+  static constexpr bool misses_leave_no_trace = true;
 
   explicit BucketCache(const CacheContext& context)
       : context_(context),
@@ -130,7 +131,7 @@ class BucketCache {
 
   Stage stage(BlockId block) const { return store_.entries[block].stage; }
   uint32_t ticket_of(BlockId block) const { return store_.entries[block].position; }
-  uint32_t hash_of(BlockId block) const { return store_.entries[block].hash; }
+  uint32_t hash_of(BlockId block) const { return store_.hashes[block]; }
   uint32_t stored_size(const Access& block) const {
     return std::max(block.size, block.size + engine_.stamp_bytes());  // the sum may wrap
   }

@@ -18,12 +18,13 @@ class BucketStore {
     uint32_t position;  // in ramCache: the write's ticket
     uint32_t size;
     uint32_t bucket;
-    uint32_t slot_index;
-    uint32_t hash;
-    Priority priority;
-    Stage stage;
-    Category category;
+    uint32_t slot_index : BucketAllocator::slot_index_bits;
+    Priority priority : 2;
+    Stage stage : 2;
+    Category category : 2;
   };
+  // With the ledger's note, a block's row is then half a cache line, and never straddles two.
+  static_assert(sizeof(Entry) == 16);
 
   BucketStore(const CacheContext& context, const BucketConfig& config)
       : allocator(context.capacity, config.sizes, context.shrunk_to),
@@ -32,24 +33,30 @@ class BucketStore {
         groups(entries, allocator.total_size(), config.shares, config.min_factor),
         map_(config.expected_blocks, hashes, [this](BlockId block) { return map_rank(block); }) {}
 
-  void grow(uint32_t blocks);
+  void grow(uint32_t blocks) {
+    entries.grow(blocks);
+    hashes.grow(blocks);
+  }
 
-  // Prefetches what release() will touch.
-  [[gnu::always_inline]] void prepare_to_release(BlockId block) const {
-    map_.prefetch(entries[block].hash);
-    allocator.prefetch(entries[block].slot());
+  // Prefetches what release() will touch. Each loop fetches what the next one reads.
+  void prepare_to_release(std::span<const BlockId> blocks) {
+    enter_newcomers_in_map();
+    for (const BlockId block : blocks) allocator.prefetch(entries[block].slot());
+    for (const BlockId block : blocks) map_.prefetch(hash_beside(entries[block].slot()));
   }
 
   void add(BlockId block, uint32_t size, BucketAllocator::Slot slot, Priority priority) {
-    enter_newest_in_map();
     Entry& entry = entries[block];
     entry.size = size;
     entry.bucket = slot.bucket;
     entry.slot_index = slot.index;
     entry.stage = Stage::resident;
     groups.add(block, priority);
-    map_.prefetch(entry.hash);
-    newest_ = block;
+    allocator.occupant(slot).map_rank = not_in_map;
+    hashes.prefetch(block);
+    newcomers_[newcomer_count_++] = {block, slot};
+    if (newcomer_count_ == newcomers_.size()) [[unlikely]]
+      enter_newcomers_in_map();
   }
 
   void erase(BlockId block) {
@@ -59,9 +66,10 @@ class BucketStore {
 
   // The rest of erase(), for a block that has left its priority group.
   void release(BlockId block) {
-    enter_newest_in_map();
+    if (newcomer_count_ > 0) [[unlikely]]
+      enter_newcomers_in_map();
     Entry& entry = entries[block];
-    map_.erase(block, entry.hash);
+    map_.erase(block, hash_beside(entry.slot()));
     entry.stage = Stage::absent;
     allocator.release(entry.slot(), entry.size);
   }
@@ -79,17 +87,23 @@ class BucketStore {
   PriorityGroups<Entry> groups;
 
  private:
-  uint64_t* map_rank(BlockId block);
+  static constexpr uint64_t not_in_map = 0;
 
-  // A block enters the map only before the next use of it, when its lane has been fetched.
-  void enter_newest_in_map() {
-    if (newest_ == no_block) return;
-    const BlockId block = std::exchange(newest_, no_block);
-    map_.add(block, entries[block].hash, allocator.occupant(entries[block].slot()).map_rank);
-  }
+  struct Newcomer {
+    BlockId block;
+    BucketAllocator::Slot slot;
+  };
+
+  uint64_t* map_rank(BlockId block);
+  // A block in the map has its hash here too, where release() looks anyway.
+  uint32_t& hash_beside(BucketAllocator::Slot slot) { return allocator.occupant(slot).link; }
+  // Blocks enter the map many at a time, so that their cache misses overlap. They do so before
+  // any other use of the map.
+  [[gnu::noinline]] void enter_newcomers_in_map();
 
   java::ConcurrentMapOrder map_;
-  BlockId newest_ = no_block;
+  std::array<Newcomer, 64> newcomers_{};
+  size_t newcomer_count_ = 0;
 };
 
 }  // namespace bcsim

@@ -146,7 +146,7 @@ class FreeSpaceRun {
 
   // Many at a time, so that their cache misses overlap.
   [[gnu::noinline, gnu::flatten]] void release(std::span<const BlockId> victims) {
-    for (const BlockId victim : victims) store_.prepare_to_release(victim);
+    store_.prepare_to_release(victims);
     for (const BlockId victim : victims) {
       store_.release(victim);
       observer_.evicted(victim, store_.entries[victim].priority);

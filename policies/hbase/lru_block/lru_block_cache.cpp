@@ -24,19 +24,11 @@ LruBlockCache::LruBlockCache(const CacheContext& context, uint32_t fixed_charge)
   }
 }
 
-void LruBlockCache::grow(uint32_t blocks) {
+int64_t LruBlockCache::letters_in_name_of(BlockId block) const {
   constexpr int64_t usual_name = 32;      // for traces without file names
   constexpr size_t longest_name = 32000;  // keeps the overhead within its 16 bits
-  auto block = static_cast<BlockId>(entries_.size());
-  entries_.grow(blocks);
-  for (; block < blocks; ++block) {
-    int64_t letters = usual_name;
-    if (charges_.key_per_letter > 0 && catalog[block].file != 0) {
-      letters = static_cast<int64_t>(std::min(catalog.file_name(block).size(), longest_name));
-    }
-    entries_[block].overhead = static_cast<uint16_t>(
-        charges_.block + java::align(charges_.key + charges_.key_per_letter * letters));
-  }
+  if (catalog[block].file == 0) return usual_name;
+  return static_cast<int64_t>(std::min(catalog.file_name(block).size(), longest_name));
 }
 
 void LruBlockCache::decline(Access access) {

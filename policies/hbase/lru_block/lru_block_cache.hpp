@@ -14,12 +14,13 @@ class LruBlockCache {
  public:
   static constexpr About about{
       "lru-block", "LruBlockCache: on-heap, three priorities, evicts in batches", Releases{}};
+  static constexpr bool misses_leave_no_trace = true;
 
   explicit LruBlockCache(const CacheContext& context)
       : LruBlockCache(context, profile::heap_charges(context.settings.release()).cache) {}
   virtual ~LruBlockCache() = default;
 
-  void grow(uint32_t blocks);
+  void grow(uint32_t blocks) { entries_.grow(blocks); }
   [[gnu::always_inline]] void prefetch(BlockId block) const { entries_.prefetch(block); }
   bool contains(BlockId block) const { return entries_[block].copy != Copy::none; }
 
@@ -73,9 +74,20 @@ class LruBlockCache {
                                                                                  : Copy::read;
   }
 
+  int64_t letters_in_name_of(BlockId block) const;
+  uint16_t overhead_for(int64_t letters) const {
+    return static_cast<uint16_t>(charges_.block +
+                                 java::align(charges_.key + charges_.key_per_letter * letters));
+  }
+
   void add(const Access& access, Priority priority) {
     Entry& entry = entries_[access.block];
     entry.heap_size = access.heap_size;
+    if (charges_.key_per_letter == 0) {
+      entry.overhead = overhead_for(0);
+    } else if (entry.overhead == 0) {
+      entry.overhead = overhead_for(letters_in_name_of(access.block));
+    }
     entry.copy = copy_made_by(access);
     groups_.add(access.block, priority);
     size_ += entry.charge();
