@@ -38,18 +38,26 @@ double steady_growth(const std::vector<std::pair<Nanos, uint64_t>>& points) {
 
 }  // namespace
 
+void MemStoreWatch::add_reading(Nanos time, uint64_t bytes) {
+  if (readings_after_early_flush_ > 0) {
+    --readings_after_early_flush_;
+    flushed_early_ += last_reading_ - std::min(last_reading_, bytes);
+  }
+  unflushed_.emplace_back(time, flushed_early_ + bytes);
+  peak_ = std::max(peak_, last_reading_ = bytes);
+}
+
 void MemStoreWatch::add(const Access& note) {
-  if (note.op == Op::memstore && note.time != no_time)
-    peaks_.emplace_back(note.time, note.heap_size * kib);
-  if (note.op == Op::flush && (note.cause() == Cause::pressure || note.cause() == Cause::wal))
-    ++forced_flushes_;
+  if (note.op == Op::memstore && note.time != no_time) add_reading(note.time, note.heap_size * kib);
+  if (note.op != Op::flush) return;
+  if (note.cause() == Cause::pressure || note.cause() == Cause::wal) ++forced_flushes_;
+  // A reading is the most since the last, so the first after a flush may still be high.
+  if (note.cause() != Cause::size) readings_after_early_flush_ = 2;
 }
 
 std::optional<MemStoreUse> MemStoreWatch::use() const {
-  if (peaks_.size() < 2) return std::nullopt;
-  uint64_t peak = 0;
-  for (const auto& [time, bytes] : peaks_) peak = std::max(peak, bytes);
-  return MemStoreUse{peak, steady_growth(peaks_), forced_flushes_};
+  if (unflushed_.size() < 2) return std::nullopt;
+  return MemStoreUse{peak_, steady_growth(unflushed_), forced_flushes_};
 }
 
 }  // namespace bcsim

@@ -23,7 +23,14 @@ class MemStoreWatch {
   std::optional<MemStoreUse> use() const;
 
  private:
-  std::vector<std::pair<Nanos, uint64_t>> peaks_;  // each with its time
+  void add_reading(Nanos time, uint64_t bytes);
+
+  uint64_t peak_ = 0;
+  uint64_t last_reading_ = 0;
+  // A flush that no region's size caused sets no bound, so the growth goes on through it.
+  uint64_t flushed_early_ = 0;
+  int readings_after_early_flush_ = 0;                 // that may yet show its drop
+  std::vector<std::pair<Nanos, uint64_t>> unflushed_;  // the readings with those drops undone
   uint64_t forced_flushes_ = 0;
 };
 

@@ -41,7 +41,8 @@ decision::Planned plan_for(trials::Replays& replays, const search::Target& targe
   for (const Run& cache : caches)
     largest.push_back(*at_sizes.emplace_back(sizes_of(cache, replays))(cache.capacity));
   std::vector<ServerConfig> first = largest;
-  const Expected<ServerConfig> own = replays.configs().own_cache();
+  Expected<ServerConfig> own = replays.configs().own_cache();
+  if (own) own = replays.configs().today_beside(*own);
   if (own) first.push_back(*own);
   const std::vector<Expected<trials::Outcome>> outcomes = replays.run(first, search::final_trial);
 

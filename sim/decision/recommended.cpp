@@ -55,6 +55,15 @@ Sentence gain_over(const trials::Outcome& before, const trials::Outcome& after) 
               rise < 0 ? "fewer" : "more", range ? ", or " + *range + " on a running server" : "");
 }
 
+// Bytes are worth a sentence only where they do not follow the reads.
+std::optional<Sentence> bytes_beside(const trials::Outcome& before, const trials::Outcome& after) {
+  const search::Saving saving = search::Saving::between(before, after);
+  if (std::abs(saving.bytes - saving.reads) < threshold::least_saving_of_bytes) return std::nullopt;
+  const std::string amount = whole_percent(saving.bytes);
+  return saving.bytes < 0 ? caution("Bytes read from storage rise by {}.", amount)
+                          : note("Bytes read from storage fall by {}.", amount);
+}
+
 }  // namespace
 
 Recommended::Recommended(const search::Recommendation& found, const search::Measured* before,
@@ -142,8 +151,10 @@ Section Recommended::summary() const {
   Sentences gains;
   if (const std::optional<double> rate = outcome.per_second(outcome.storage_reads))
     gains.push_back(note("It leaves {:.1f} reads a second to storage.", *rate));
-  if (before_ != nullptr && before_->outcome.cache != outcome.cache) {
+  if (before_ != nullptr && (before_->outcome.cache != outcome.cache ||
+                             before_->outcome.storage_bytes != outcome.storage_bytes)) {
     gains.push_back(gain_over(before_->outcome, outcome));
+    if (const auto bytes = bytes_beside(before_->outcome, outcome)) gains.push_back(*bytes);
     append(gains, servers_remark(before_->outcome, outcome));
   }
   Sentences certainty;

@@ -32,10 +32,11 @@ Sentences restart_sentences(const std::optional<search::RestartCost>& cost, gate
         note("{}, but even then it makes no more storage reads than today.", event));
   } else if (cost->has_recovered) {
     // The replay empties the whole cache, which is more than one table's blocks.
-    const char* const about = cooling == gate::Cooling::tables ? "at most" : "about";
-    sentences.push_back(note("{}. It takes {} {} to recover, and costs {} {} more storage reads.",
-                             event, about, duration_text(cost->recovery), about,
-                             count_text(cost->extra_reads)));
+    sentences.push_back(
+        note("{}. {} about {} to recover, and costs about {} more storage reads.", event,
+             cooling == gate::Cooling::tables ? "Even a cache that is emptied at once takes"
+                                              : "It takes",
+             duration_text(cost->recovery), count_text(cost->extra_reads)));
   } else {
     sentences.push_back(
         note("{}, and the trace ends before a cache recovers from that. In its first {}, an empty "

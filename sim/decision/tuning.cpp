@@ -119,6 +119,11 @@ Sentence tuning_headline(const Tuning& best, const search::Target& floors) {
 
 }  // namespace
 
+search::Measured today_of(const Tuning& tuning, trials::Replays& replays) {
+  const ServerConfig today = replays.configs().today_beside(tuning.given.config);
+  return {today, replays.final_outcome(today)};
+}
+
 std::vector<std::string> costs_of(const Tuning& tuning, trials::Replays& replays) {
   if (!tuning.changes_settings()) return {};
   const RunResult before = replays.result_of(tuning.given.config);
@@ -158,7 +163,8 @@ std::vector<search::Rejection> rejections_of(const Tuned& tuned) {
 
 Decision word_tuning(const Tuned& tuned) {
   const Tuning& best = search::best_of(tuned.tunings, tuned.floors);
-  const Recommended recommended(best.recommended, &best.given, tuned.site_path, tuned.replays);
+  const search::Measured today = today_of(best, tuned.replays);
+  const Recommended recommended(best.recommended, &today, tuned.site_path, tuned.replays);
   std::vector<RunResult> given;
   given.reserve(tuned.tunings.size());
   for (const Tuning& tuning : tuned.tunings)
@@ -169,7 +175,7 @@ Decision word_tuning(const Tuned& tuned) {
   decision.trace += labels.legend;
   decision.headline = tuning_headline(best, tuned.floors);
   decision.sections = {recommended.summary(),
-                       today_section({{best.given.config, tuned.replays}}, best.given.outcome)};
+                       today_section({{today.config, tuned.replays}}, today.outcome)};
   for (size_t i = 0; i < given.size(); ++i) {
     warn_of_risks(decision, tuned.tunings[i], tuned.replays);
     decision.sections.push_back(tuning_section(

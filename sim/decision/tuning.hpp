@@ -25,4 +25,7 @@ std::vector<std::string> costs_of(const search::Tuning& tuning, trials::Replays&
 // Those of each tuning, and each cache that lost to the best.
 std::vector<search::Rejection> rejections_of(const Tuned& tuned);
 
+// What the recommendation is compared with.
+search::Measured today_of(const search::Tuning& tuning, trials::Replays& replays);
+
 }  // namespace bcsim::decision

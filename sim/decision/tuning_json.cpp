@@ -22,7 +22,8 @@ Json tuning_json(const Tuned& tuned, const Decision& decision) {
   trials::Replays& replays = tuned.replays;
   const double rate = replays.census().sample_rate;
   const auto recommended_json = [&](const search::Tuning& tuning) {
-    return Recommended(tuning.recommended, &tuning.given, tuned.site_path, replays).json();
+    const search::Measured today = today_of(tuning, replays);
+    return Recommended(tuning.recommended, &today, tuned.site_path, replays).json();
   };
   std::vector<RunResult> runs;
   Json caches = Json::array();
@@ -45,7 +46,7 @@ Json tuning_json(const Tuned& tuned, const Decision& decision) {
                       {"target", target_json(tuned.floors)},
                       {"floors_met", tuned.floors.margin(best.recommended.outcome) >= 0},
                       {"recommended", recommended_json(best)},
-                      {"today", today_json(best.given.config, replays)},
+                      {"today", today_json(today_of(best, replays).config, replays)},
                       {"policies", std::move(caches)},
                       {"rejected", rejected_json(rejections_of(tuned))}});
   add_common_fields(json, decision, std::move(runs), tuned.cluster);

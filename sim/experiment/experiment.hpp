@@ -30,6 +30,8 @@ struct Experiment {
   std::optional<uint64_t> heap;
   std::optional<uint64_t> direct_memory;
 
+  bool has_steady_load = false;  // the trace is a workload's, and that is the same at every hour
+
   std::vector<std::string> other_inputs;  // the files that were read for it, beside the trace
   std::map<std::string, std::vector<std::string>> as_typed;  // each option's values, by its name
 

@@ -96,6 +96,7 @@ Given::Assignment parse_workload(const Typed& typed) {
   const std::string& given = typed.back();
   return [given, workload = read_workload(given)](Experiment& experiment) {
     if (!is_inline_workload(given)) experiment.other_inputs.push_back(given);
+    experiment.has_steady_load = std::ranges::none_of(workload.tables, &Workload::Table::has_hours);
     experiment.trace.paths = {workload_label(given)};
     experiment.trace.generate = [=](TraceNotes& notes) { return generate_rows(workload, notes); };
     experiment.trace.generate_with_files = [=](TraceNotes& notes) {

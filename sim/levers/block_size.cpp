@@ -117,8 +117,12 @@ struct BlockSize {
                why_not_recut(rows, 0, context.census.has_ranges, 1).value());
         continue;
       }
-      for (const uint32_t size : sizes_to_try(rows, *rows.shape))
-        candidates.push_back(candidate_for(context, *family, size));
+      const std::vector<uint32_t> sizes = sizes_to_try(rows, *rows.shape);
+      for (const uint32_t size : sizes) candidates.push_back(candidate_for(context, *family, size));
+      if (sizes.empty()) {
+        refuse("Change the BLOCKSIZE of " + context.census.target_of(family->name),
+               "its blocks are as small as its rows allow, and larger ones pay only for scans");
+      }
     }
     if (!families.empty()) {
       refuse("Change a family's compression, encoding or bloom type",

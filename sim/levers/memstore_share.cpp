@@ -14,6 +14,15 @@ double share_for(double bytes, uint64_t heap) {
          threshold::memstore_step;
 }
 
+std::string why_none_is_idle(const trials::Census& census, const Server& server) {
+  const MemStoreUse& use = census.memstore.value();
+  if (use.forced_flushes > 0) return "its limit, or the WAL's, forced flushes already";
+  const std::string held =
+      fmt::format("the MemStore held {} of its {}", format_bytes(static_cast<double>(use.peak)),
+                  format_bytes(static_cast<double>(flush_limit(server))));
+  return held + (use.growth > 0 ? " and was still growing" : "") + ", which leaves no safe margin";
+}
+
 // Throws InputError with the reason if no share is idle.
 double least_share(const Context& context, const Server& server) {
   const auto is_set = [&](const char* key) { return context.config.site.contains(key); };
@@ -22,6 +31,8 @@ double least_share(const Context& context, const Server& server) {
   if (is_set(site_key::memstore_min) || is_set(site_key::memstore_max))
     fail("the heap tuner moves that share by itself");
   double share = threshold::least_memstore_share;
+  if (server.memstore_share < share + threshold::memstore_step / 2)
+    fail("the MemStore keeps {:.0f}% of the heap for bursts, and has no more", 100 * share);
   for (const trials::Census* census : servers_of(context.census)) {
     if (!census->memstore) fail("the capture does not show how full the MemStore gets");
     const uint64_t needed = needed_flush_limit(*census->memstore, census->observed_time);
@@ -30,10 +41,9 @@ double least_share(const Context& context, const Server& server) {
         share < server.memstore_share - threshold::memstore_step / 2)
       continue;
     fail(
-        "the MemStore held {} of its {}, which leaves none safely idle. A capture cannot tell what "
-        "more flushes would cost; describe the load with --workload, and vary its memstore_size",
-        format_bytes(static_cast<double>(census->memstore->peak)),
-        format_bytes(static_cast<double>(flush_limit(server))));
+        "{}. A capture cannot tell what more flushes would cost; describe the load with "
+        "--workload, and vary its memstore_size",
+        why_none_is_idle(*census, server));
   }
   return share;
 }
@@ -84,8 +94,9 @@ struct MemStoreShare {
           .kind = Kind::general,
           .config =
               Expected<ServerConfig>::from([&] { return change(context.config, *share, *server); }),
-          .costs =
-              {fmt::format("A MemStore that reaches its limit flushes small files, and then blocks writes. No capture shows the writes of other {}.", context.census.covers_every_hour ? "days" : "hours")},
+          .costs = {fmt::format("A MemStore that reaches its limit flushes small files, and then "
+                                "blocks writes. No capture shows the writes of other {}.",
+                                context.census.covers_every_hour ? "days" : "hours")},
           .topic = title,
           .makes_room = true};
     };

@@ -53,7 +53,7 @@ Survey Replayer::survey() {
       [&](const Batch& batch, const Catalog& /*catalog*/) { taker.feed(batch); });
   Survey survey{evaluator.summary(), taker.finish(evaluator.summary(), evaluator.recorded()),
                 pass.popularity.typical_size()};
-  survey.census.covers_every_hour |= bool{study_.experiment.trace.generate};
+  survey.census.covers_every_hour |= study_.experiment.has_steady_load;
   return survey;
 }
 

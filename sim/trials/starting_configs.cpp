@@ -119,6 +119,16 @@ Expected<ServerConfig> StartingConfigs::own_cache() const {
   });
 }
 
+ServerConfig StartingConfigs::today_beside(const ServerConfig& start) const {
+  ConfigChange change = ConfigChange::between(server_, start);
+  change.assumed.clear();
+  if (server_.known != ServerConfig::Known::site || trials::what_ifs_of(change, census_).empty())
+    return start;
+  ServerConfig today = server_;
+  today.assumed = start.assumed;
+  return today;
+}
+
 ServerConfig StartingConfigs::described(const RunSpec& run) const {
   ServerConfig config = *wanted(run).config();
   config.known = std::max(config.known, ServerConfig::Known::cache);

@@ -28,6 +28,9 @@ class StartingConfigs {
   Wanted wanted(const RunSpec& run) const;
   // The cache that the server's properties give with those of --set.
   Expected<ServerConfig> own_cache() const;
+  // A typed what-if becomes a step to take, so its effect must be measured against the server
+  // without it. This gives that server if `start` has such a what-if, and otherwise `start`.
+  ServerConfig today_beside(const ServerConfig& start) const;
   // For a user who says that the server has this cache today. Throws InputError.
   ServerConfig described(const RunSpec& run) const;
 

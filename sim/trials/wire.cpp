@@ -42,7 +42,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TraceSummary, paths, format, rows, reads, blo
                                    listing, setup, gaps, has_totals, counted_reads, memstore)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(FamilyName, table, family)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(BlockShape, block_size, encoded_share, overshoots, equal_cells,
-                                   typical_seek, early_seeks, index_entry)
+                                   has_lone_cells, pads_lone_cells, awaits_compaction, typical_seek,
+                                   early_seeks, index_entry)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Store, tenant, family_id, table, family, attributes, reads,
                                    in_memory_reads, data_reads, caching_data_reads, scan_reads,
                                    first_reads, stepped_first_reads, flushed_blocks,

@@ -42,7 +42,14 @@ StepState site_step(const KeyChanges::value_type& key, const ServerConfig& earli
     return config.site.contains(key.first) ? std::optional(config.site.at(key.first))
                                            : std::nullopt;
   };
-  const bool is = has_same_effect(later, ConfigChange{.site = {key}}.applied_to(later));
+  const ConfigChange step{.site = {key}};
+  // A key also has no effect once its cache is gone. So one that is absent must have its default.
+  const auto is_the_default = [&] {
+    const ConfigChange deletion{.site = {{key.first, std::nullopt}}};
+    return has_same_effect(deletion.applied_to(earlier), step.applied_to(earlier));
+  };
+  const bool is = has_same_effect(later, step.applied_to(later)) &&
+                  (!key.second || text_in(later) || is_the_default());
   return {key.second ? fmt::format("set {} to {}", key.first, *key.second) : "delete " + key.first,
           text_in(earlier) == (is ? text_in(later) : key.second), is};
 }

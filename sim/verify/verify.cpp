@@ -291,10 +291,11 @@ Verification verify(Cluster& before, Cluster& after) {
   for (Pairing& pairing : found.pairings) found.changes.push_back(change_of(pairing));
   found.unreplayed = unreplayed_changes(found.pairings, before, after);
   for (const std::string& family : uncompacted_families(found.pairings)) {
-    found.doubts.push_back(fmt::format(
-        "{} has another BLOCKSIZE, but most of its blocks still have the old size. Run a major "
-        "compaction, and capture again",
-        family));
+    found.doubts.push_back(
+        fmt::format("the family {} has another BLOCKSIZE, but most of its blocks still have the "
+                    "old size. Run a major "
+                    "compaction, and capture again",
+                    family));
   }
   const bool has_changes = std::ranges::any_of(
       found.changes, [](const GroupChange& change) { return !change.differences.empty(); });

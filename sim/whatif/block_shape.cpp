@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "sim/whatif/what_ifs.hpp"
+
 namespace bcsim {
 namespace {
 
@@ -57,6 +59,19 @@ double share_of_early_seeks(const std::vector<SoughtRange>& seeks) {
   return early / std::max(1.0, early + at_the_start);
 }
 
+// A scan of a whole file also starts with a whole block, but it seeks only once for many blocks.
+bool seeks_use_whole_blocks(const BlockEvidence& evidence, double median_payload) {
+  constexpr double nearly_all = 0.9;
+  constexpr double much_of_a_block = 0.25;
+  constexpr double least_sought_share = 0.02;
+  const auto whole = std::ranges::count_if(evidence.seeks, [&](const SoughtRange& seek) {
+    return seek.from == 0 && seek.to >= much_of_a_block * median_payload;
+  });
+  const auto used = std::ranges::count_if(
+      evidence.seeks, [](const SoughtRange& seek) { return seek.to > seek.from; });
+  return evidence.sought_share >= least_sought_share && ratio(whole, used) >= nearly_all;
+}
+
 // No full block is smaller than BLOCKSIZE, and the smallest is larger by less than a cell.
 uint32_t block_size_below(uint32_t smallest, uint32_t cell) {
   const uint32_t power = std::bit_floor(smallest);
@@ -80,8 +95,16 @@ BlockShape BlockShape::from(BlockEvidence evidence) {
   BlockShape shape{.block_size = evidence.stated_block_size,
                    .typical_seek = quantile(lengths, 0.5),
                    .early_seeks = share_of_early_seeks(evidence.seeks)};
-  if (shape.block_size == 0)
-    shape.block_size = payloads.empty() ? 64 * kib : block_size_below(smallest, short_range);
+  shape.has_lone_cells = !payloads.empty() && seeks_use_whole_blocks(evidence, median);
+  if (shape.block_size == 0) {
+    shape.block_size =
+        payloads.empty() ? usual_block_size : block_size_below(smallest, short_range);
+    if (shape.has_lone_cells) shape.block_size = std::min(shape.block_size, usual_block_size);
+  }
+  shape.awaits_compaction =
+      !evidence.is_encoded && !payloads.empty() &&
+      (median * other_block_size < shape.block_size ||
+       (!shape.has_lone_cells && smallest > other_block_size * shape.block_size + short_range));
   const bool fills_block_size = !evidence.is_encoded && smallest >= shape.block_size &&
                                 smallest - shape.block_size <= short_range;
   const uint32_t filled = fills_block_size ? shape.block_size : smallest;
@@ -94,7 +117,11 @@ BlockShape BlockShape::from(BlockEvidence evidence) {
         quantile(payloads, (static_cast<double>(i) + 0.5) / overshoot_quantiles);
     shape.overshoots.push_back(static_cast<uint32_t>(scale * (std::max(payload, filled) - filled)));
   }
-  if (!evidence.is_encoded) {
+  if (shape.has_lone_cells) {
+    // If many blocks have exactly the least size, that is the cell's, and the others are padded.
+    shape.pads_lone_cells = smallest == quantile(payloads, 0.05) && smallest < payloads.back();
+    shape.equal_cells = shape.pads_lone_cells ? smallest : static_cast<uint32_t>(median);
+  } else if (!evidence.is_encoded) {
     shape.equal_cells = size_of_equal_cells(evidence.seeks, shape.block_size);
   } else if (!payloads.empty()) {
     const double mean = std::accumulate(payloads.begin(), payloads.end(), 0.0) /
@@ -110,6 +137,7 @@ double BlockShape::mean_overshoot() const {
 }
 
 double BlockShape::units_in(double payload) const {
+  if (has_lone_cells) return 1;
   if (equal_cells == 0) return std::max(payload, 1.0);
   const bool is_full = payload >= block_size && payload < block_size + equal_cells;
   return is_full ? units_at(block_size) : std::max(1.0, std::round(payload / equal_cells));

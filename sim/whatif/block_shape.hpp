@@ -17,6 +17,7 @@ struct SoughtRange {
 struct BlockEvidence {
   std::vector<uint32_t> payloads;  // of full blocks: any but the last of a file
   std::vector<SoughtRange> seeks;
+  double sought_share = 0;         // of all ranges; scanners stepped into the other blocks
   uint32_t stated_block_size = 0;  // is 0 if no set-up states it
   bool is_encoded = false;
 };
@@ -41,7 +42,10 @@ struct BlockShape {
   double encoded_share = 1;
   // A block ends with the cell that fills it. These quantiles say by how much, in ascending order.
   std::vector<uint32_t> overshoots;
-  uint32_t equal_cells = 0;  // the size of every cell, or 0 if they differ
+  uint32_t equal_cells = 0;      // the size of every cell, or 0 if they differ
+  bool has_lone_cells = false;   // each block is one cell, so `equal_cells` is only their median
+  bool pads_lone_cells = false;  // a workload's blocks reach BLOCKSIZE plus a random part of a cell
+  bool awaits_compaction = false;  // the blocks were written with another BLOCKSIZE than today's
   uint32_t typical_seek = 0;
   // This share of the seeks for a block's first cell land at the end of the block before.
   double early_seeks = 0;

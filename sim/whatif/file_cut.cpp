@@ -35,7 +35,9 @@ FileCut::FileCut(const FileLayout& layout, const BlockShape& shape, uint32_t blo
       entries_per_leaf_(std::max<uint64_t>(
           1, std::llround(static_cast<double>(leaf_bytes) / shape.index_entry))) {}
 
-bool FileCut::changes_anything() const { return std::abs(factor_ - 1) > same_size; }
+bool FileCut::changes_anything() const {
+  return shape_.pads_lone_cells || std::abs(factor_ - 1) > same_size;
+}
 
 // A count that is not whole is rounded at random, so that the file has as many as it should.
 FileCut::Pieces FileCut::pieces_of(const Access& row, BlockKey key) const {

@@ -168,6 +168,7 @@ FileLayouts LayoutSurvey::finish(const Catalog& catalog, const TraceSummary& tra
   for (Store& store : recorded.stores) {
     Findings& findings = findings_of(store.tenant, store.family_id);
     findings.evidence.stated_block_size = stated_block_size(trace, store);
+    findings.evidence.sought_share = ratio(findings.seeks, findings.ranges);
     store.why_no_shape = why_no_shape(store, findings.evidence, findings.ranges, trace);
     if (!store.why_no_shape.empty()) continue;
     store.shape = BlockShape::from(std::move(findings.evidence));

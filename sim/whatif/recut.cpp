@@ -25,7 +25,8 @@ Cuts cuts_of(const WhatIfs& what_ifs, const Recorded& recorded) {
   for (size_t place = 0; !what_ifs.block_sizes.empty() && place < recorded.stores.size(); ++place) {
     const Store& store = recorded.stores[place];
     const std::optional<uint32_t> size = block_size_for(store, what_ifs);
-    if (size && store.shape && *size != store.shape->block_size) cuts[place] = *size;
+    if (size && store.shape && (*size != store.shape->block_size || store.shape->awaits_compaction))
+      cuts[place] = *size;
   }
   return cuts;
 }

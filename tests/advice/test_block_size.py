@@ -53,14 +53,25 @@ def stored(bcsim, tmp_path):
         {"hot_run": 256, "skew": 1.05},
         {"row_size": 700, "scans": 20, "scan_rows": 30, "recent_gets": 0.5, "scan_caching": False},
         {"rows": 10_000, "row_size": 20_000, "puts": 3, "scan_rows": 10},
+        {"rows": 3000, "row_size": 100_000, "puts": 0, "scans": 0},
     ],
-    ids=["mixed", "small rows", "large rows", "hot runs", "short scans", "rows over a block"],
+    ids=[
+        "mixed",
+        "small rows",
+        "large rows",
+        "hot runs",
+        "short scans",
+        "rows over a block",
+        "one row in a block",
+    ],
 )
 def test_a_stored_workload_predicts_other_block_sizes(bcsim, stored, table):
     trace = stored(**table)
     for size in SIZES:
         truth = storage(bcsim.json("run", "--workload", workload(size, **table), *CACHES))
-        assert storage(bcsim.json("run", trace, *CACHES, *sizes_of("t", size))) == within(0.05, truth)
+        assert storage(bcsim.json("run", trace, *CACHES, *sizes_of("t", size))) == within(
+            0.05, truth
+        )
 
 
 @pytest.mark.parametrize(
@@ -76,7 +87,12 @@ def test_a_stored_workload_predicts_other_block_sizes(bcsim, stored, table):
 )
 def test_a_capture_predicts_cells_that_are_cut_anew(bcsim, write, table):
     # That leaves out the index, which these captures lack.
-    flags = "--policy=combined", "--l1-size=4m", "--size=8m", f"--set={SLOTS}=9216,12288,18432,21504,139264"
+    flags = (
+        "--policy=combined",
+        "--l1-size=4m",
+        "--size=8m",
+        f"--set={SLOTS}=9216,12288,18432,21504,139264",
+    )
     trace = write(capture(table))
     for size in SIZES:
         truth = bcsim.json("run", write(capture(replace(table, block_size=size)), "b.csv"), *flags)
@@ -87,7 +103,9 @@ def test_a_capture_predicts_cells_that_are_cut_anew(bcsim, write, table):
 def test_leaves_appear_where_there_was_only_a_root(bcsim, stored):
     """100,000 rows of 1 KiB are 1,563 blocks under a root, or 12,500 under leaves of 2,048."""
     trace = stored(rows=100_000, puts=0, scans=0)
-    runs = bcsim.json("run", trace, "--policy=lru", "--size=1g", *sizes_of("t", 65536, 8192))["runs"]
+    runs = bcsim.json("run", trace, "--policy=lru", "--size=1g", *sizes_of("t", 65536, 8192))[
+        "runs"
+    ]
     types = [{g["name"]: g for g in run["fairness"]["type"]["groups"]} for run in runs]
     assert "index" not in types[0]
     index = types[1]["index"]
@@ -99,7 +117,9 @@ def test_a_family_wins_over_its_table_and_others_stay(bcsim, write):
 
     def tables(*flags):
         (run,) = bcsim.json("run", trace, "--size=1g", *flags)["runs"]
-        return {table["name"]: table["bytes"] / table["reads"] for table in run["storage"]["tables"]}
+        return {
+            table["name"]: table["bytes"] / table["reads"] for table in run["storage"]["tables"]
+        }
 
     changed = tables(*sizes_of("t", 131072), *sizes_of("t/f", "16KiB"))
     assert changed["t"] == pytest.approx(16 * KIB + 200, rel=0.01)
@@ -132,7 +152,9 @@ def test_it_combines_with_cache_on_write(bcsim, stored):
     trace = stored(**table)
     for size in SIZES:
         truth = storage(bcsim.json("run", "--workload", workload(size, **table), *flags))
-        assert storage(bcsim.json("run", trace, *flags, *sizes_of("t", size))) == within(0.05, truth)
+        assert storage(bcsim.json("run", trace, *flags, *sizes_of("t", size))) == within(
+            0.05, truth
+        )
 
 
 def test_a_sample_predicts_smaller_blocks_and_refuses_larger(bcsim, stored, tmp_path):
@@ -153,7 +175,9 @@ def test_a_sample_predicts_smaller_blocks_and_refuses_larger(bcsim, stored, tmp_
 
 def test_plan_counts_the_heap_that_more_blocks_need(bcsim, stored):
     def plan(*flags):
-        found = bcsim.json("plan", stored(), "--policy=combined", "--l1-size=4m", "--target=0.6", *flags)
+        found = bcsim.json(
+            "plan", stored(), "--policy=combined", "--l1-size=4m", "--target=0.6", *flags
+        )
         return found["recommended"]
 
     usual, small = plan(), plan(*sizes_of("t", 8192))
@@ -232,17 +256,28 @@ def test_a_cluster_gets_one_alter_and_a_scanned_server_stops_it(bcsim, write):
         return bcsim.json("advise", "--cluster", *servers)
 
     assert len(change_of(advise(replace(GETS, gets=15_000)), "BLOCKSIZE")["alter"]) == 1
-    assert not any(change["major_compact"] for change in advise(replace(SCANS, scans=30))["changes"])
+    assert not any(
+        change["major_compact"] for change in advise(replace(SCANS, scans=30))["changes"]
+    )
 
 
 def verify(bcsim, write, before, after, *flags, code=0):
-    captures = "--before", write(capture(before), "a.csv"), "--after", write(capture(after), "b.csv")
+    captures = (
+        "--before",
+        write(capture(before), "a.csv"),
+        "--after",
+        write(capture(after), "b.csv"),
+    )
     return bcsim.json("verify", *captures, *flags, code=code)
 
 
 def test_verify_replays_the_later_load_with_the_old_blocks(bcsim, write):
     found = verify(bcsim, write, GETS, replace(GETS, block_size=8192))
-    assert (found["verdict"], found["compared"], found["not_replayed"]) == ("better", "later_load", [])
+    assert (found["verdict"], found["compared"], found["not_replayed"]) == (
+        "better",
+        "later_load",
+        [],
+    )
     counted = found["counted_before"]["storage_reads"]
     assert found["storage_reads_before"] == pytest.approx(counted, rel=0.05)
 
@@ -261,3 +296,37 @@ def test_verify_notices_an_alter_without_its_compaction(bcsim, write, tmp_path):
     assert found["verdict"] == "unknown"
     steps = [step["step"] for step in found["advice"]["promise"]["missing_steps"]]
     assert steps == ["run a major compaction of t/f"]
+
+
+@pytest.mark.parametrize("question", [("plan", "--target=0.5"), ("tune", "--replays=5")])
+def test_a_typed_block_size_is_compared_with_the_server_as_it_is(bcsim, write, question):
+    trace = write(capture(ANY_ROW, site=bucket_cache(40)))
+    ((reads, _),) = storage(bcsim.json("run", trace))
+    asked = question[0], trace, question[1], *sizes_of("t", 256 * KIB)
+    today = bcsim.json(*asked)["today"]
+    assert today["reads"] - today["hits"] == reads
+    assert "Bytes read from storage rise" in " ".join(bcsim(*asked).stdout.split())
+
+
+def test_a_workload_with_a_nightly_scan_does_not_stand_for_the_whole_day(bcsim):
+    def warns(**hours):
+        described = workload(scans=0.01, puts=0, **hours)
+        advice = bcsim("advise", "--workload", described, "--policy=lru-block", "--size=40m")
+        return "an hour that the trace lacks" in " ".join(advice.stdout.split())
+
+    assert (warns(), warns(scans_from="2h", scans_until="6h")) == (False, True)
+
+
+def test_the_stated_size_predicts_a_compaction_that_is_still_to_come(bcsim, write):
+    altered = write(capture(replace(GETS, stated_size=16 * KIB), site={SHARE: 0.01}), "altered.csv")
+    compacted = write(capture(replace(GETS, block_size=16 * KIB), site={SHARE: 0.01}))
+    predicted = bcsim.json("run", altered, *sizes_of("t", 16 * KIB))
+    assert storage(predicted) == within(0.1, storage(bcsim.json("run", compacted)))
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_a_cell_that_is_larger_than_its_block_is_never_split(bcsim, write, size):
+    table = Table(rows=600, cell=300_000, gets=5000, skew=2)
+    truth = write(capture(replace(table, block_size=size), site={SHARE: 0.03}), "truth.csv")
+    predicted = bcsim.json("run", write(capture(table, site={SHARE: 0.03})), *sizes_of("t", size))
+    assert storage(predicted) == within(0.05, storage(bcsim.json("run", truth)))

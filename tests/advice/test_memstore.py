@@ -33,8 +33,9 @@ def test_an_idle_share_goes_to_the_cache_with_a_margin(bcsim, write):
         [*memstore(2, 2), flush("wal")],
         # A MiB every 100 seconds is 36 MiB before the hourly flush.
         memstore(1, 2, 3, 4, 5, 6),
+        [*memstore(4, 5, 6), flush("timer"), *memstore(7, 1, 2, 3)],
     ],
-    ids=["half full", "pressure", "WAL", "still growing"],
+    ids=["half full", "pressure", "WAL", "still growing", "growing after a flush by age"],
 )
 def test_a_share_that_may_be_needed_stays(bcsim, write, notes):
     trace = write(server(notes))
@@ -83,7 +84,9 @@ def test_plan_and_tune_print_no_share_that_they_cannot_vouch_for(bcsim, write):
 
 
 def test_a_safe_change_of_share_earns_no_warning(bcsim, write):
-    assert "MemStore" not in " ".join(bcsim.json("run", write(server(memstore(2, 2))), *HALF)["warnings"])
+    assert "MemStore" not in " ".join(
+        bcsim.json("run", write(server(memstore(2, 2))), *HALF)["warnings"]
+    )
 
 
 @pytest.mark.parametrize(("later", "verdict"), [([], "better"), ([flush("pressure")], "unknown")])

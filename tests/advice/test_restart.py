@@ -19,7 +19,9 @@ def test_a_cold_start_misses_each_block_once(bcsim, write):
     (warm,), (cold,) = (bcsim.json("run", trace, "--start", s)["runs"] for s in ("warm", "cold"))
     blocks = bcsim.summary(trace)["blocks"]
     assert (warm["misses"], cold["misses"], cold["cold_misses"]) == (0, blocks, blocks)
-    assert cold["warm_hit_ratio"] == dict.fromkeys(("low", "high"), pytest.approx(cold["hit_ratio"]))
+    assert cold["warm_hit_ratio"] == dict.fromkeys(
+        ("low", "high"), pytest.approx(cold["hit_ratio"])
+    )
 
 
 def test_a_cold_start_holds_for_a_curve_and_a_pipe(bcsim, write):

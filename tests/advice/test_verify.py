@@ -291,3 +291,11 @@ def test_advice_for_other_servers_is_refused(bcsim, write, advice_for):
     _, flag = advice_for(capture(HOT, COLD, site=LARGE))
     trace = write(capture(HOT, site=LARGE, heap=2**32))
     assert "1 GiB of heap" in bcsim.error("verify", "--before", trace, "--after", trace, flag)
+
+
+def test_steps_for_a_bucket_cache_that_is_gone_were_never_taken(verify, advice_for):
+    before = capture(WASTEFUL, site=bucket_cache(64))
+    advice, flag = advice_for(before)
+    found = verify(before, capture(WASTEFUL, site={"hfile.block.cache.size": 0.2}), flag)
+    for title in (change_of(advice, SLOTS)["title"], "Double the cache"):
+        assert f'"{title}" was not taken' in found["text"]

@@ -20,6 +20,8 @@ struct Workload {
       return scans_from <= scans_until ? has_begun && has_not_ended : has_begun || has_not_ended;
     }
 
+    bool has_hours() const { return scans > 0 && (scans_from > 0 || scans_until < day); }
+
     std::string name;
     uint64_t rows = 1'000'000;
     uint64_t row_size = kib;

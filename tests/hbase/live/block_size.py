@@ -71,7 +71,9 @@ def run(hbase: HBase) -> bool:
         for table, load in loads.items():
             measured[table, 64] = measure(hbase, server, load, WINDOW_REQUESTS, traces[table])
         for kib in OTHER_KIB:
-            shell.tell(server, (f"alter '{t}', {{NAME => 'f', BLOCKSIZE => {kib << 10}}}" for t in loads))
+            shell.tell(
+                server, (f"alter '{t}', {{NAME => 'f', BLOCKSIZE => {kib << 10}}}" for t in loads)
+            )
             shell.compact(server, [f"major_compact '{table}'" for table in loads])
             for table, load in loads.items():
                 measured[table, kib] = measure(hbase, server, load, WINDOW_REQUESTS)
