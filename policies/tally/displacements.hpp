@@ -18,6 +18,7 @@ class Displacements {
   };
 
   [[gnu::noinline]] void add(TenantId evictor, TenantId victim, uint32_t bytes);
+  size_t size() const { return used_; }
   // The pairs are in no order, and those with a count of 0 are vacant.
   const std::vector<Pair>& pairs() const { return pairs_; }
 

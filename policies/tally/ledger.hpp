@@ -78,10 +78,8 @@ class Ledger {
     if (loading_) [[unlikely]]
       return removed(block, now);
     BlockNote& note = notes_[block];
-    if (evictor != 0 || note.account / states >= cohorts.per_tenant()) {
-      displaced.add(evictor, static_cast<TenantId>(cohorts.tenant(note.account / states)),
-                    note.bytes);
-    }
+    if ((evictor != 0 || cohorts.has_tenant(note.account / states)) && keeps_displacements)
+      displaced.add(evictor, cohorts.tenant(note.account / states), note.bytes);
     const auto idle_age = static_cast<int64_t>(now - note.last_use);
     Account& account = book_use(note, now);
     account.idle_age_sum += static_cast<double>(idle_age);
@@ -113,6 +111,7 @@ class Ledger {
   uint64_t eviction_runs = 0;
   // Leaves out evictions where neither side has a tenant.
   Displacements displaced;
+  bool keeps_displacements = true;
 
  private:
   // Each cohort has a dummy account, and then one for each priority. An all-zero note points at a

@@ -80,7 +80,7 @@ def small_blocks_trace() -> str:
 
 def captured(name: str, tables: int, blocks: int, listed: int, reads: int) -> str:
     """A server whose cache is a file, and is nearly filled by the blocks that it lists."""
-    block_bytes, slot_bytes, blocks_per_file = 65_700, 66_560, 10_000
+    block_bytes, slot_bytes, blocks_per_file = 67_000, 99_328, 10_000
     dice = random.Random(1)
 
     def row(block: int) -> str:

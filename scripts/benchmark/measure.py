@@ -18,8 +18,11 @@ from inputs import (
     cluster_traces,
     csv_trace,
     day_trace,
+    long_listing_trace,
+    many_tables_trace,
     reads_of,
     server_trace,
+    small_blocks_trace,
     zipf_trace,
 )
 from processes import Command, Cost, Job, in_turns
@@ -32,6 +35,8 @@ SIZE = 16 * GIB
 SHARED_POLICIES = ("lru", "fifo", "s3fifo", "sieve", "arc")
 MAIN_POLICIES = ("lru", "lru-block", "slab", "bucket")
 ALL_POLICIES = tuple(dict.fromkeys(MAIN_POLICIES + SHARED_POLICIES))
+SWEPT_POLICIES = ("lru", "fifo", "s3fifo", "sieve")
+SWEPT_SIZES = tuple(GIB << doublings for doublings in range(6))
 # In points. libCacheSim's S3-FIFO and ARC differ from their papers in details.
 LARGEST_GAP = 0.5
 
@@ -116,11 +121,14 @@ def baselines() -> Table:
     return beside_peer(policy for policy in SHARED_POLICIES if policy not in MAIN_POLICIES)
 
 
+def swept(command: str, *flags: str, program: str = BCSIM) -> Job:
+    arguments = ",".join(SWEPT_POLICIES), zipf_trace(), "--threads", "2", *flags
+    return ours(*arguments, sizes=SWEPT_SIZES, command=command, program=program)
+
+
 def sweep() -> Table:
     trace = zipf_trace()
-    policies = ("lru", "fifo", "s3fifo", "sieve")
-    sizes = [GIB << doublings for doublings in range(6)]
-    runs = [(policy, size) for policy in policies for size in sizes]
+    runs = [(policy, size) for policy in SWEPT_POLICIES for size in SWEPT_SIZES]
     theirs = Job((peer_command(trace, runs[0::2]), peer_command(trace, runs[1::2])), long=True)
 
     def speed(mine: Cost, peers: Cost) -> str:
@@ -132,9 +140,7 @@ def sweep() -> Table:
         ["libCacheSim", cell(spent, theirs), ""],
     ]
     for command, *flags in (["curve"], ["run"], ["run", "--runs-per-pass", "6"]):
-        mine = ours(
-            ",".join(policies), trace, "--threads", "2", *flags, sizes=sizes, command=command
-        )
+        mine = swept(command, *flags)
         name = " ".join(["bcsim", command, *flags])
         table.append([f"`{name}`", cell(spent, mine), cell(speed, mine, theirs)])
     return table
@@ -188,6 +194,31 @@ def block_sizes() -> Table:
     return in_runs(run, jobs)
 
 
+def large_questions(program: str = BCSIM) -> dict[str, tuple[Job, Job]]:
+    """For each, one run and the search."""
+
+    def job(*words: str) -> Job:
+        return Job(((program, *words, "--json"),))
+
+    listing, tables = long_listing_trace(), many_tables_trace()
+    small = small_blocks_trace(), "--policy", "combined", "--l1-size", "1g"
+    return {
+        "`advise`, 3 million listed blocks": (job("run", listing), job("advise", listing)),
+        "`plan`, small blocks": (
+            job("run", *small, "--size", "4g"),
+            job("plan", *small, "--target", "0.833"),
+        ),
+        "`advise`, 1,000 tables": (job("run", tables), job("advise", tables)),
+    }
+
+
+def large_searches() -> Table:
+    table: Table = [["Search", "Time and memory", "One `run`", "In runs"]]
+    for name, (run, job) in large_questions().items():
+        table.append([name, cell(spent, job), cell(spent, run), cell(times_as_fast, run, job)])
+    return table
+
+
 def growth(small: Cost, large: Cost) -> str:
     return f"{large.megabytes / small.megabytes:.1f}"
 
@@ -236,24 +267,18 @@ def cluster() -> Table:
 
 
 def reading() -> Table:
-    def decoding(trace: str) -> Cell:
-        # The cache refuses every block, so the decoding thread sets the pace.
-        return cell(seconds, ours("fifo", trace, sizes=[1]))
-
-    binary = zipf_trace("bcsim")
     table: Table = [
-        ["Format", "Reading alone", "With `lru`", "libCacheSim's LRU", "Times as fast"],
-        ["oracleGeneral", decoding(zipf_trace()), *["[above](#single-runs)"] * 3],
-        ["bcsim's binary", decoding(binary), cell(seconds, ours("lru", binary)), "", ""],
+        ["Format", "`lru`", "libCacheSim's LRU", "Times as fast"],
+        ["bcsim's binary", cell(seconds, ours("lru", zipf_trace("bcsim"))), "", ""],
     ]
     texts = {
         "CSV, 3 columns": csv_trace("narrow", ("time", "key", "size")),
         "CSV, all columns": csv_trace("wide"),
     }
     for name, trace in texts.items():
-        mine, theirs = ours("lru", trace), peer("lru", trace)
+        mine, theirs = ours("lru", trace), peer("lru", trace)._replace(long=True)
         speed = cell(times_as_fast_at_same_work, mine, theirs)
-        table.append([name, decoding(trace), cell(seconds, mine), cell(seconds, theirs), speed])
+        table.append([name, cell(seconds, mine), cell(seconds, theirs), speed])
     return table
 
 
@@ -276,22 +301,25 @@ def scale() -> Table:
     return table
 
 
+def compared_jobs(program: str) -> dict[str, Job]:
+    jobs = {f"`{name}`": ours(name, zipf_trace(), program=program) for name in ALL_POLICIES}
+    jobs["The `curve` of 24"] = swept("curve", program=program)
+    for command in ("run", "plan", "tune", "advise"):
+        job = on_big_server(command, server_trace(), long=command != "run", program=program)
+        jobs[f"`{command}`, the big server"] = job
+    return jobs
+
+
 def against(other: str) -> Table:
     def change(mine: Cost, theirs: Cost) -> str:
         note = "" if mine.hit_ratios == theirs.hit_ratios else ", with other hits"
-        return f"{mine.seconds / theirs.seconds - 1:+.0%}{note}"
+        return f"{theirs.seconds / mine.seconds:.2f}{note}"
 
-    table: Table = [["Work", "This build", "The other", "Change in time"]]
-    for policy in ALL_POLICIES:
-        mine, theirs = ours(policy, zipf_trace()), ours(policy, zipf_trace(), program=other)
-        table.append(
-            [f"`{policy}`", cell(spent, mine), cell(spent, theirs), cell(change, mine, theirs)]
-        )
-    for command in ("plan", "tune", "advise"):
-        mine, theirs = (on_big_server(command, server_trace(), program=p) for p in (BCSIM, other))
-        table.append(
-            [f"`{command}`", cell(spent, mine), cell(spent, theirs), cell(change, mine, theirs)]
-        )
+    table: Table = [["Work", "This build", "The other", "Times as fast"]]
+    others = compared_jobs(other)
+    for name, mine in compared_jobs(BCSIM).items():
+        theirs = others[name]
+        table.append([name, cell(spent, mine), cell(spent, theirs), cell(change, mine, theirs)])
     return table
 
 
@@ -300,6 +328,7 @@ PARTS: dict[str, Callable[[], Table]] = {
     for part in (
         searches,
         block_sizes,
+        large_searches,
         longer_searches,
         a_day,
         cluster,

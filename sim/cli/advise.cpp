@@ -67,7 +67,7 @@ ExitCode execute_advise(Arguments& arguments) {
   const search::Advice advice = search::advise(groups, is_captured_cache);
   const decision::Advised advised{advice, *cluster, todays};
   const decision::Decision words = word_advice(advised);
-  const Json json = advice_json(advised, words);
+  const Json json = wants_only_text(arguments) ? Json() : advice_json(advised, words);
   bar.wipe();
   write_decision(words, json, arguments);
   return report_left_out(*cluster) ? exit_not_met : exit_done;

@@ -82,6 +82,11 @@ bool wants_output(const Arguments& arguments, const std::string& format) {
   return arguments.takes(format) && lower_case(arguments.text("output")).ends_with("." + format);
 }
 
+bool wants_only_text(const Arguments& arguments) {
+  return !wants_output(arguments, "json") && !wants_output(arguments, "csv") &&
+         !lower_case(arguments.text("output")).ends_with(".html");
+}
+
 void write_output(const Arguments& arguments, const std::function<Json()>& json,
                   const std::function<std::string()>& text) {
   const std::string path = arguments.text("output");
@@ -91,10 +96,9 @@ void write_output(const Arguments& arguments, const std::function<Json()>& json,
       return write_page(json_text(result), path);
     }
   }
-  write_file(path, wants_output(arguments, "json") ? json_text(json())
-                   : wants_output(arguments, "csv")
-                       ? csv_text(json(), arguments.text("rows", "runs"))
-                       : text());
+  if (wants_output(arguments, "json")) return write_json(path, json());
+  write_file(path, wants_output(arguments, "csv") ? csv_text(json(), arguments.text("rows", "runs"))
+                                                  : text());
 }
 
 }  // namespace bcsim

@@ -43,4 +43,7 @@ bool wants_output(const Arguments& arguments, const std::string& format);
 void write_output(const Arguments& arguments, const std::function<Json()>& json,
                   const std::function<std::string()>& text);
 
+// If so, write_output() does not ask for the JSON.
+bool wants_only_text(const Arguments& arguments);
+
 }  // namespace bcsim

@@ -118,7 +118,7 @@ ExitCode execute_plan(Arguments& arguments) {
     groups.push_back(
         plan_for(replays, targets.emplace_back(target_for(replays, target)), arguments));
   const decision::Decision words = word_plan(groups, *cluster);
-  const Json json = plan_json(groups, *cluster, words);
+  const Json json = wants_only_text(arguments) ? Json() : plan_json(groups, *cluster, words);
   bar.wipe();
   const search::CachePlan& best = deciding_group(groups).best();
   if (best.recommended) write_site(*best.recommended, arguments);

@@ -48,7 +48,8 @@ TuningAnswer decide_on_tuning(trials::Cluster& lone, const search::Target& floor
   }
   const decision::Tuned tuned{floors, tunings, site_path(arguments), lone};
   const decision::Decision words = word_tuning(tuned);
-  return {words, tuning_json(tuned, words), search::best_of(tunings, floors).recommended};
+  return {words, wants_only_text(arguments) ? Json() : tuning_json(tuned, words),
+          search::best_of(tunings, floors).recommended};
 }
 
 ExitCode execute_tune(Arguments& arguments) {

@@ -189,7 +189,7 @@ Json advice_json(const Advised& advised, const Decision& decision) {
           fields({{"servers", names_of(replays)}, {"today", today_json(config, replays)}}));
     }
   } else if (today) {
-    runs = {first.replays.result_of(first.config)};
+    runs = {first.replays.whole_result_of(first.config)};
   }
   add_common_fields(json, decision, std::move(runs), cluster);
   return json;

@@ -96,7 +96,8 @@ Json plan_json(const std::vector<Planned>& groups, const trials::Cluster& cluste
     json["groups"] = std::move(own);
   } else {
     for (const search::CachePlan& plan : deciding.plans) {
-      if (plan.recommended) runs.push_back(deciding.replays.result_of(plan.recommended->config));
+      if (plan.recommended)
+        runs.push_back(deciding.replays.whole_result_of(plan.recommended->config));
     }
   }
   add_common_fields(json, decision, std::move(runs), cluster);

@@ -28,8 +28,8 @@ Json tuning_json(const Tuned& tuned, const Decision& decision) {
   std::vector<RunResult> runs;
   Json caches = Json::array();
   for (const search::Tuning& tuning : tuned.tunings) {
-    runs.push_back(replays.result_of(tuning.given.config));
-    if (tuning.changes_settings()) runs.push_back(replays.result_of(tuning.chosen.config));
+    runs.push_back(replays.whole_result_of(tuning.given.config));
+    if (tuning.changes_settings()) runs.push_back(replays.whole_result_of(tuning.chosen.config));
     caches.push_back(
         fields({{"policy", runs.back().policy},
                 {"recommended", recommended_json(tuning)},

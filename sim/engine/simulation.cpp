@@ -37,6 +37,7 @@ Simulation::Simulation(const Run& run, const ReplayOptions& options, const Catal
                                    : std::make_unique<Scheduler>()),
       windows_(options.window),
       measuring_(options.warmup_reads == 0 && options.warmup_time == 0) {
+  for (Ledger& ledger : tallies_.ledgers) ledger.keeps_displacements = options.with_displacements;
   const Observer observer(tallies_);
   cache_ = run.policy->make({run.replayed_capacity(), run.replayed_l1_capacity(), settings_,
                              catalog, *scheduler_, observer,
@@ -178,7 +179,7 @@ RunResult Simulation::finish(const TraceSummary& trace) {
   if (clock_) result.timeline = clock_->finish(tallies_, trace.gaps, start_time_, time_);
   close_window();
   result.windows = windows_.take();
-  fill_figures(result, tallies_, cache_->state(), trace.tenants, options_.with_displacements);
+  fill_figures(result, tallies_, cache_->state(), trace.tenants);
   return result;
 }
 

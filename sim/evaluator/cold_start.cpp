@@ -33,10 +33,14 @@ double survivors(const FirstReads& first, double room) {
     return batch.feed_as_rows(*this);
   grow(batch.blocks);
   stage_ = Stage::running;
-  uint64_t first_uses = 0;
-  for (size_t i = 0; i < batch.size(); ++i) {
-    if (!batch.reads[i].is_first_use()) continue;
-    ++first_uses;
+  // They are listed without a branch, which would often be mispredicted.
+  places_.resize(std::max(places_.size(), batch.size()));
+  size_t first_uses = 0;
+  for (uint32_t i = 0; i < batch.size(); ++i) {
+    places_[first_uses] = i;
+    first_uses += static_cast<size_t>(batch.reads[i].is_first_use());
+  }
+  for (const uint32_t i : std::span(places_).first(first_uses)) {
     now_ = reads_.all() + i + 1;
     see(batch.reads[i].row(no_time), true);
   }

@@ -73,6 +73,7 @@ class ColdStart {
   // Nearly every row names a block that has been offered, so that much is kept in a bit, which
   // stays in the CPU's cache.
   std::vector<bool> offered_;
+  std::vector<uint32_t> places_;  // of the first uses in a plain batch
   size_t offered_count_ = 0;
   // By block: its bin among all blocks and among those of its type, while its reads are unknown.
   struct Block {

@@ -157,7 +157,7 @@ ReplayOptions Evaluator::replay_options(const Query& query, uint64_t warmup_read
   options.warmup_reads = warmup_reads;
   options.warmup_time = measuring_.warmup.time;
   options.window = query.figures == Query::Figures::all ? measuring_.window : endless_window;
-  options.with_displacements = query.figures == Query::Figures::all;
+  options.with_displacements = query.with_displacements;
   options.stretch = query.stretch;
   options.restart = query.restart;
   options.start = head().start;

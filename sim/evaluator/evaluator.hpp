@@ -42,11 +42,12 @@ struct Measuring {
 struct Query {
   enum class Figures {
     all,
-    totals,  // all but the windows, and who displaces whom
+    totals,  // all but the windows
     hits     // only reads, hits and cold misses, which quicker methods than a replay can give
   };
 
   Figures figures = Figures::all;
+  bool with_displacements = true;
   double sample_rate = 1;         // below 1, hits may be estimated from this share of the blocks
   uint64_t seed = 0;              // picks that sample
   std::optional<uint64_t> limit;  // of reads, counted from the start of the trace

@@ -3,10 +3,8 @@
 namespace bcsim {
 
 FairnessSum::FairnessSum(const Tallies& tallies, const std::vector<std::string>& tenants,
-                         uint64_t in_memory_reads, bool with_displacements)
-    : tallies_(tallies),
-      with_displacements_(with_displacements),
-      unserved_in_memory_reads_(in_memory_reads) {
+                         uint64_t in_memory_reads)
+    : tallies_(tallies), unserved_in_memory_reads_(in_memory_reads) {
   for (const std::string_view name : priority_names)
     sums_.priority.groups.push_back({std::string(name)});
   for (const std::string_view name : category_names)
@@ -31,7 +29,7 @@ void FairnessSum::add_to_cohort(uint32_t cohort, const Group& part) {
 
 void FairnessSum::add_tier(Outcome hit_here, const CohortAccounts& cohorts, const TierState& state,
                            uint64_t in_memory_hits) {
-  for (uint32_t cohort = 0; cohort < cohorts.size(); ++cohort) {
+  for (const uint32_t cohort : tallies_.cohorts.in_order(cohorts.size())) {
     for (size_t priority = 0; priority < priority_names.size(); ++priority) {
       const Ledger::Account& account = cohorts[cohort][priority];
       Group part{
@@ -60,10 +58,33 @@ void FairnessSum::add_tier(Outcome hit_here, const CohortAccounts& cohorts, cons
            before.held + (*state.priorities)[priority].held};
   }
 
-  if (!with_displacements_) return;
-  for (const auto& [evictor, victim, amount] : tallies_.ledgers[hit_here].displaced.pairs()) {
-    if (amount.count > 0) displaced_[{evictor, victim}].add(amount);
+  const Displacements& displaced = tallies_.ledgers[hit_here].displaced;
+  displaced_.reserve(displaced_.size() + displaced.size() + 1);
+  std::ranges::copy_if(displaced.pairs(), std::back_inserter(displaced_),
+                       [](const Displacements::Pair& pair) { return pair.amount.count > 0; });
+}
+
+TenantPairs FairnessSum::sum_pairs(const Group& total) {
+  const auto tenants_of = [](const Displacements::Pair& pair) {
+    return std::pair(pair.evictor, pair.victim);
+  };
+  std::ranges::sort(displaced_, {}, tenants_of);
+  Amount nameless{total.evictions, total.evicted_bytes};
+  size_t kept = 0;
+  for (const Displacements::Pair& pair : displaced_) {
+    nameless.count -= pair.amount.count;
+    nameless.bytes -= pair.amount.bytes;
+    if (kept > 0 && tenants_of(displaced_[kept - 1]) == tenants_of(pair)) {
+      displaced_[kept - 1].amount.add(pair.amount);
+    } else {
+      displaced_[kept++] = pair;
+    }
   }
+  displaced_.resize(kept);
+  TenantPairs sum{.pairs = std::move(displaced_)};
+  for (const Group& tenant : sums_.tenant.groups) sum.names.push_back(tenant.name);
+  if (sum.names.size() > 1 && nameless.count > 0) sum.pairs.push_back({0, 0, nameless});
+  return sum;
 }
 
 Fairness FairnessSum::finish() {
@@ -77,16 +98,8 @@ Fairness FairnessSum::finish() {
   single.reads = total.reads - multi.reads - memory.reads;
   single.hits = total.hits - multi.hits - memory.hits;
 
-  const std::vector<Group>& tenants = sums_.tenant.groups;
-  Displacement unnamed{tenants[0].name, tenants[0].name, total.evictions, total.evicted_bytes};
-  for (const auto& [pair, amount] : displaced_) {
-    sums_.displacements.push_back(
-        {tenants[pair.first].name, tenants[pair.second].name, amount.count, amount.bytes});
-    unnamed.blocks -= amount.count;
-    unnamed.bytes -= amount.bytes;
-  }
-  if (with_displacements_ && tenants.size() > 1 && unnamed.blocks > 0)
-    sums_.displacements.push_back(unnamed);
+  if (tallies_.ledgers[0].keeps_displacements)
+    sums_.displacements = std::make_shared<TenantPairs>(sum_pairs(total));
 
   for (Breakdown* breakdown : {&sums_.type, &sums_.tenant, &sums_.size_class}) {
     std::erase_if(breakdown->groups, [](const Group& group) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "policies/tally/tallies.hpp"
 #include "sim/metrics/result.hpp"
 
@@ -13,7 +11,7 @@ using CohortAccounts = std::vector<std::array<Ledger::Account, 3>>;
 class FairnessSum {
  public:
   FairnessSum(const Tallies& tallies, const std::vector<std::string>& tenants,
-              uint64_t in_memory_reads, bool with_displacements);
+              uint64_t in_memory_reads);
 
   // `in_memory_hits` are the tier's hits on reads that were flagged in-memory.
   void add_tier(Outcome hit_here, const CohortAccounts& cohorts, const TierState& state,
@@ -21,13 +19,13 @@ class FairnessSum {
   Fairness finish();
 
  private:
+  TenantPairs sum_pairs(const Group& total);
   void add_to_cohort(uint32_t cohort, const Group& part);
 
   const Tallies& tallies_;
-  const bool with_displacements_;
   Fairness sums_;
   uint64_t unserved_in_memory_reads_;
-  std::map<std::pair<size_t, size_t>, Amount> displaced_;
+  std::vector<Displacements::Pair> displaced_;  // each tier has its own pairs here
 };
 
 }  // namespace bcsim

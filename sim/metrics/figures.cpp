@@ -119,7 +119,7 @@ Storage storage_figures(const Tallies& tallies, const std::vector<std::string>& 
 }
 
 void fill_figures(RunResult& result, Tallies& tallies, const CacheState& state,
-                  const std::vector<std::string>& tenants, bool with_displacements) {
+                  const std::vector<std::string>& tenants) {
   result.warmup_reads = tallies.warmup_reads;
   result.reads = read_figures(tallies);
   result.observed = observed_figures(tallies);
@@ -127,14 +127,14 @@ void fill_figures(RunResult& result, Tallies& tallies, const CacheState& state,
   if (!tallies.keeps_ledgers) return fill_evictions(result, tallies);
 
   const ReadSplit in_memory(tallies, Access::in_memory_flag, Access::in_memory_flag);
-  FairnessSum whole(tallies, tenants, in_memory.hits + in_memory.others, with_displacements);
+  FairnessSum whole(tallies, tenants, in_memory.hits + in_memory.others);
   for (size_t tier = 0; tier < tallies.tier_count; ++tier) {
     Ledger& ledger = tallies.ledgers[tier];
     const auto hit_here = static_cast<Outcome>(tier);
     const CohortAccounts accounts = ledger.close(tallies.now);
     const uint64_t in_memory_hits =
         tallies.reads_where(hit_here, Access::in_memory_flag, Access::in_memory_flag);
-    FairnessSum alone(tallies, tenants, in_memory.hits + in_memory.others, with_displacements);
+    FairnessSum alone(tallies, tenants, in_memory.hits + in_memory.others);
     for (FairnessSum* sum : {&alone, &whole})
       sum->add_tier(hit_here, accounts, state.tiers[tier], in_memory_hits);
 

@@ -48,11 +48,10 @@ struct Breakdown {
   std::optional<double> jain() const;
 };
 
-struct Displacement {
-  std::string evictor;
-  std::string victim;
-  uint64_t blocks = 0;
-  uint64_t bytes = 0;
+// Whose inserts evicted whose blocks. A thousand tables can make a million pairs.
+struct TenantPairs {
+  std::vector<std::string> names;          // by tenant
+  std::vector<Displacements::Pair> pairs;  // by evictor and then victim; the nameless pair is last
 };
 
 struct Fairness {
@@ -60,7 +59,8 @@ struct Fairness {
   Breakdown type;
   Breakdown tenant;
   Breakdown size_class;
-  std::vector<Displacement> displacements;  // empty if the trace names no tenant
+  // It has no pairs if the trace names no tenant.
+  std::shared_ptr<const TenantPairs> displacements = std::make_shared<TenantPairs>();
 };
 
 // Of one tier, or of the whole cache.

@@ -5,6 +5,7 @@
 
 #include "common/error.hpp"
 #include "common/text.hpp"
+#include "sim/json/json_writer.hpp"
 #include "sim/output/json_fields.hpp"
 
 namespace bcsim {
@@ -41,7 +42,7 @@ class CsvTable {
     if (value.is_object()) {
       for (const auto& [key, member] : value.items())
         add_cells(name.empty() ? key : fmt::format("{}.{}", name, key), member);
-    } else if (!value.is_array()) {
+    } else if (!value.is_array() && !value.is_binary()) {
       const auto [column, is_new] = columns_.emplace(name, header_.size());
       if (is_new) header_.push_back(quoted(name));
       rows_.back().resize(header_.size());
@@ -57,11 +58,11 @@ class CsvTable {
 };
 
 void add_csv_parts(CsvTable& csv, const Json& owner, const Json& parts) {
-  for (const Json& part : parts) {
+  for_each_item(parts, [&](const Json& part) {
     Json row = owner;
     row.update(part);
     csv.add_row(row);
-  }
+  });
 }
 
 }  // namespace

@@ -28,13 +28,16 @@ std::string groups_text(const std::string& title, const Breakdown& breakdown) {
   return "\n" + table.text();
 }
 
-std::string displacements_text(std::vector<Displacement> pairs) {
-  std::ranges::stable_sort(pairs, std::greater(), &Displacement::bytes);
+std::string displacements_text(const TenantPairs& displaced) {
+  std::vector<Displacements::Pair> pairs = displaced.pairs;
+  std::ranges::stable_sort(pairs, std::greater(),
+                           [](const auto& pair) { return pair.amount.bytes; });
   pairs.resize(std::min<size_t>(pairs.size(), 12));
   TextTable table({"inserts by", "evicted blocks of", "blocks", "bytes"}, 2);
-  for (const Displacement& pair : pairs) {
-    table.add({printable(pair.evictor, longest_name), printable(pair.victim, longest_name),
-               format_count(pair.blocks), format_bytes(static_cast<double>(pair.bytes))});
+  for (const auto& [evictor, victim, amount] : pairs) {
+    table.add({printable(displaced.names[evictor], longest_name),
+               printable(displaced.names[victim], longest_name), format_count(amount.count),
+               format_bytes(static_cast<double>(amount.bytes))});
   }
   return table.empty() ? "" : "\n" + table.text();
 }
@@ -91,7 +94,7 @@ std::string details_text(const RunResult& run) {
   const Fairness& fairness = run.cache.fairness;
   return groups_text("priority", fairness.priority) + groups_text("type", fairness.type) +
          groups_text("tenant", fairness.tenant) + groups_text("size class", fairness.size_class) +
-         displacements_text(fairness.displacements) + refusals_text(run.cache.blocks) +
+         displacements_text(*fairness.displacements) + refusals_text(run.cache.blocks) +
          space_by_part_text(run) + windows_text(run);
 }
 

@@ -74,13 +74,15 @@ Json fairness_json(const Fairness& fairness) {
                       {"type", breakdown_json(fairness.type)},
                       {"tenant", breakdown_json(fairness.tenant)},
                       {"size_class", breakdown_json(fairness.size_class)}});
-  Json& pairs = json["tenant"]["evictions"] = Json::array();
-  for (const Displacement& pair : fairness.displacements) {
-    pairs.push_back(fields({{"evictor", pair.evictor},
-                            {"victim", pair.victim},
-                            {"blocks", pair.blocks},
-                            {"bytes", pair.bytes}}));
-  }
+  json["tenant"]["evictions"] =
+      deferred_array([displaced = fairness.displacements](const ItemSink& take) {
+        for (const auto& [evictor, victim, amount] : displaced->pairs) {
+          take(fields({{"evictor", displaced->names[evictor]},
+                       {"victim", displaced->names[victim]},
+                       {"blocks", amount.count},
+                       {"bytes", amount.bytes}}));
+        }
+      });
   return json;
 }
 
@@ -282,10 +284,6 @@ Json json_of(const Results& results, Json (*run_json)(const RunResult&)) {
                       {"runs", std::move(runs)}});
   if (!results.absent_tables.empty()) json["absent_tables"] = results.absent_tables;
   return json;
-}
-
-std::string json_text(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace bcsim

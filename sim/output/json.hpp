@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "sim/json/json.hpp"
+#include "sim/json/json_writer.hpp"
 #include "sim/metrics/result.hpp"
 
 namespace bcsim {
@@ -21,8 +21,5 @@ Json json_of(const RunResult& run);
 // A run as a point of a curve: its hit ratio, and how that was found.
 Json point_json(const RunResult& run);
 Json json_of(const Results& results, Json (*run_json)(const RunResult&) = json_of);
-
-// Indented, with a final newline; bytes that are not UTF-8 are replaced.
-std::string json_text(const Json& json);
 
 }  // namespace bcsim

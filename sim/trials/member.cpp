@@ -7,12 +7,22 @@ namespace bcsim::trials {
 namespace {
 
 constexpr uint64_t least_reads_to_sample = 2'000'000;
+// A listed block takes a replay about as long as so many reads.
+constexpr uint64_t reads_per_listed_block = 3;
+// The pairs of so few tables take little memory, so no second replay need find them.
+constexpr size_t few_tables = 100;
 // With this many, an estimate of the misses is within about one part in a hundred.
 constexpr double least_sampled_blocks = 20'000;
 
-// A larger sample saves too little to be worth its error, unless the trace is very long.
+uint64_t work_in_reads(const TraceSummary& trace) {
+  return trace.reads + reads_per_listed_block * trace.listing.value_or(Listing()).blocks;
+}
+
+// A larger sample saves too little to be worth its error, unless the trace or its listing is very
+// long.
 double highest_rate(const TraceSummary& trace) {
-  return trace.reads < 10 * least_reads_to_sample ? 0.125 : 0.5;
+  const bool has_long_listing = work_in_reads(trace) - trace.reads >= least_reads_to_sample;
+  return trace.reads < 10 * least_reads_to_sample && !has_long_listing ? 0.125 : 0.5;
 }
 
 // Each usual step divides the next, so that the timelines of any two servers add up.
@@ -41,7 +51,7 @@ bool Member::has_a_night() const {
 Member::Member(size_t number, const Input& input, Survey survey)
     : number_(number), input_(input), survey_(std::move(survey)) {
   survey_.census.server = name();
-  if (trace().reads < least_reads_to_sample || experiment().measuring.timed) return;
+  if (work_in_reads(trace()) < least_reads_to_sample || experiment().measuring.timed) return;
   for (double rate = highest_rate(trace());
        rate * static_cast<double>(trace().blocks) >= least_sampled_blocks; rate /= 2)
     least_rate_ = rate;
@@ -65,6 +75,7 @@ double Member::least_sample(const ServerConfig& config) const {
 // A sample that suits a cluster's long traces would leave too little of a short one.
 Trial Member::as_replayed(Trial trial) const {
   if (!is_slow()) trial.sample = 1;
+  trial.has_displacements |= trial.is_printed() && trace().tenants.size() <= few_tables;
   if (has_a_night()) trial.part = Trial::Part::whole;
   return trial;
 }

@@ -73,7 +73,7 @@ Outcome Replayer::outcome_of(const Run& run, const RunResult& result, const Job&
   Outcome outcome = Outcome::of(result);
   outcome.cache = cache_identity(run);
   outcome.storage_time = storage_time(outcome, run, study_.evaluator.summary());
-  if (job.trial != Trial{.is_final = true}) return outcome;
+  if (!job.trial.is_printed()) return outcome;
   Results results{study_.evaluator.summary(), {result}, {}, {}, view.live_signs()};
   outcome.warnings = run_warnings(results);
   outcome.warnings_if_today =

@@ -31,8 +31,12 @@ class Replays {
 
   // Throws InputError.
   Outcome final_outcome(const ServerConfig& config);
-  // All its figures, as `bcsim run` gives them. A cluster has none.
+  // Its figures, as `bcsim run` gives them. A cluster has none. Only the second has them all, which
+  // with many tables takes another replay.
   RunResult result_of(const ServerConfig& config) { return *final_outcome(config).result; }
+  RunResult whole_result_of(const ServerConfig& config) {
+    return *run({&config, 1}, {.is_final = true, .has_displacements = true}).front()->result;
+  }
   Expected<Run> run_of(const ServerConfig& config) const;
 
  private:

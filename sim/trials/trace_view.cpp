@@ -28,10 +28,10 @@ RowEdit grow_blocks(double growth) {
   };
 }
 
-// A pass holds about 200 MB of caches. One table's tallies weigh as much as 400 blocks.
+// A pass holds about 200 MB of caches. One table's tallies weigh as much as 40 blocks.
 uint64_t runs_per_pass(const TraceSummary& trace) {
-  const uint64_t weight = trace.known_blocks + 400 * trace.tenants.size();
-  return std::clamp<uint64_t>(4'000'000 / std::max<uint64_t>(weight, 1), 2, 64);
+  const uint64_t weight = trace.known_blocks + 40 * trace.tenants.size();
+  return std::clamp<uint64_t>(4'000'000 / std::max<uint64_t>(weight, 1), 2, 20);
 }
 
 uint64_t end_of_first_part(uint64_t reads, uint64_t warmup_reads) {
@@ -100,7 +100,9 @@ std::string run_key(const Run& run) {
 }
 
 Query TraceView::query_for(const Trial& trial) {
-  Query query{.figures = Query::Figures::totals, .stretch = stretch_};
+  Query query{.figures = Query::Figures::totals,
+              .with_displacements = trial.has_displacements,
+              .stretch = stretch_};
   if (trial.restart == Trial::Restart::none) return query;
   const TraceSummary& trace = evaluator_.first_pass().trace;
   // Powers of two divide each other, so that the timelines of any two servers add up.
@@ -112,11 +114,10 @@ Query TraceView::query_for(const Trial& trial) {
 
 std::vector<RunResult> TraceView::replay_exactly(std::span<const Run> runs, const Trial& trial) {
   const TraceSummary& trace = evaluator_.first_pass().trace;
-  const bool is_printed = trial.is_final && trial.part == Trial::Part::whole;
   // A run with all figures is large, and one thread would save only the decoding by holding more.
-  const bool goes_alone = is_printed && evaluator_.threads() == 1;
+  const bool goes_alone = trial.is_printed() && evaluator_.threads() == 1;
   Query query = query_for(trial);
-  if (is_printed) query.figures = Query::Figures::all;
+  if (trial.is_printed()) query.figures = Query::Figures::all;
   query.runs_per_pass = goes_alone ? 1 : runs_per_pass(trace);
   if (trial.part == Trial::Part::first) {
     query.limit = end_of_first_part(trace.reads, reference(Trial::Part::whole).warmup_reads);

@@ -20,6 +20,12 @@ struct Trial {
   Restart restart = Restart::none;
   // The figures of a final trial get printed, so `bcsim run` must give exactly the same.
   bool is_final = false;
+  bool has_displacements = false;  // its result says whose inserts evicted whose blocks
+
+  bool is_printed() const {
+    return is_final && part == Part::whole && restart == Restart::none && sample == 1 &&
+           growth == 1;
+  }
 
   auto operator<=>(const Trial&) const = default;  // NOLINT(modernize-use-nullptr): Clang 14
 };

@@ -72,7 +72,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Census, families, recorded, sample_rate, repl
                                    covers_every_hour, has_set_up, has_ranges, memstore,
                                    observed_time)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Survey, trace, census, typical_block_size)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Trial, part, sample, growth, restart, is_final)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Trial, part, sample, growth, restart, is_final,
+                                   has_displacements)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Job, runs, trial, opening, own_run, stretch)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Request, needs, job)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Counts, reads, hits, storage_reads, storage_bytes, cached_bytes)

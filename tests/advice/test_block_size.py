@@ -1,4 +1,4 @@
-"""BLOCKSIZE as a what-if, as advice, and in `verify`. The truth is the same clients on other blocks."""
+"""BLOCKSIZE as a what-if, as advice and in `verify`. The truth is the same load, cut otherwise."""
 
 import json
 from dataclasses import replace

@@ -157,3 +157,13 @@ def test_names_are_quoted_for_the_shell(bcsim, write, table, family, statement):
 )
 def test_it_needs_one_real_cache_to_start_from(bcsim, write, flags, message):
     assert message in bcsim.error("advise", write("key\nA\nA\n"), *flags.split())
+
+
+@pytest.mark.many_replays
+def test_the_json_of_many_tables_still_says_who_evicted_whom(bcsim):
+    tables = [{"name": f"t{number}", "rows": 1000, "gets": 1} for number in range(120)]
+    asked = *workload(*tables, operations=3000), "--policy=lru-block", "--size=8m"
+    (advised,), (run,) = (bcsim.json(command, *asked)["runs"] for command in ("advise", "run"))
+    pairs = advised["fairness"]["tenant"]["evictions"]
+    assert sum(pair["blocks"] for pair in pairs) == advised["blocks"]["evicted"] > 0
+    assert pairs == run["fairness"]["tenant"]["evictions"]

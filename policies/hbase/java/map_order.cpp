@@ -6,6 +6,13 @@
 #include <numeric>
 
 namespace bcsim::java {
+namespace {
+
+// New lanes take a scan of all the trace's blocks, so they begin many and grow in long steps.
+constexpr size_t first_lanes = 1 << 14;
+constexpr size_t lane_growth = 8;
+
+}  // namespace
 
 ConcurrentMapOrder::ConcurrentMapOrder(uint64_t expected_keys, const KeyHashes& hashes,
                                        RankOf rank_of)
@@ -13,7 +20,7 @@ ConcurrentMapOrder::ConcurrentMapOrder(uint64_t expected_keys, const KeyHashes& 
       rank_of_(std::move(rank_of)),
       bins_(static_cast<uint32_t>(
           std::min(std::bit_ceil(1 + expected_keys * 4 / 3), uint64_t{1} << 30))) {
-  set_lanes(std::min<size_t>(bins_, fewest_bins_for_trees));
+  set_lanes(std::min<size_t>(bins_, first_lanes));
 }
 
 void ConcurrentMapOrder::add_to_crowd(BlockId block) {
@@ -49,7 +56,8 @@ void ConcurrentMapOrder::erase_from_tree(BlockId block) {
 }
 
 void ConcurrentMapOrder::grow() {
-  loads_.size() < bins_ ? set_lanes(2 * loads_.size()) : double_table();
+  loads_.size() < bins_ ? set_lanes(std::min<size_t>(bins_, lane_growth * loads_.size()))
+                        : double_table();
 }
 
 void ConcurrentMapOrder::double_table() {
