@@ -30,9 +30,9 @@ std::string effect_text(const Verification& found) {
   }
   const bool saves = saving.reads >= 0;
   const Range range = saves ? saving.range : Range{-saving.range.high, -saving.range.low};
-  const std::string reads = fmt::format("it {} {} {}storage reads", saves ? "saves" : "makes",
-                                        range_text(range).value_or(whole_percent(saving.reads)),
-                                        saves ? "of the " : "more ");
+  std::string reads = fmt::format("it {} {} {}storage reads", saves ? "saves" : "makes",
+                                  range_text(range).value_or(whole_percent(saving.reads)),
+                                  saves ? "of the " : "more ");
   if (std::abs(saving.bytes - saving.reads) < threshold::least_saving_of_bytes) return reads;
   return fmt::format("{}, and the bytes read {} by {}", reads, saving.bytes < 0 ? "rise" : "fall",
                      whole_percent(saving.bytes));

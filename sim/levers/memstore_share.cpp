@@ -88,9 +88,9 @@ struct MemStoreShare {
     if (!server || !context.census.has_set_up) return {};
     const auto share = Expected<double>::from([&] { return least_share(context, *server); });
     if (!share) return {{title, Kind::general, Expected<ServerConfig>::refused(share.refusal())}};
-    const auto candidate = [&](std::string own_title, auto&& change) {
+    const auto candidate = [&](const char* own_title, auto&& change) {
       return Candidate{
-          .title = std::move(own_title),
+          .title = own_title,
           .kind = Kind::general,
           .config =
               Expected<ServerConfig>::from([&] { return change(context.config, *share, *server); }),

@@ -21,7 +21,7 @@ constexpr double most_encoded_share = 1.25;
 // `sorted` may be empty.
 uint32_t quantile(const std::vector<uint32_t>& sorted, double share) {
   if (sorted.empty()) return 0;
-  return sorted[static_cast<size_t>(share * static_cast<double>(sorted.size() - 1) + 0.5)];
+  return sorted[std::lround(share * static_cast<double>(sorted.size() - 1))];
 }
 
 std::vector<uint32_t> sorted_lengths(const std::vector<SoughtRange>& seeks) {

@@ -20,7 +20,7 @@ Access with_payload(Access row, uint32_t payload, double packed_share) {
   const uint32_t on_heap = row.heap_size - std::min(row.heap_size, row.size);
   row.size = payload + block_wrapping;
   row.heap_size = row.size + on_heap;
-  row.disk_size = static_cast<uint32_t>(payload * packed_share + 0.5) + block_wrapping;
+  row.disk_size = static_cast<uint32_t>(std::lround(payload * packed_share)) + block_wrapping;
   return row;
 }
 

@@ -34,7 +34,7 @@ def figures(bcsim, path, *flags, settings):
 def test_all_figures_are_those_of_one_loop(bcsim, write, release, retyped_share):
     asked = write(trace(1, retyped_share)), f"--hbase={release}", "--warmup=1000"
     apart = figures(bcsim, *asked, settings=SLOTS)
-    assert all(tier["blocks"]["evicted"] > 0 for tier in apart["tiers"])
+    assert all(apart[tier]["blocks"]["evicted"] > 0 for tier in ("l1", "l2"))
     assert apart == figures(bcsim, *asked, settings=SLOTS | TOGETHER)
 
 
@@ -42,5 +42,5 @@ def test_plain_reads_go_to_the_second_tier(bcsim, write):
     dice = random.Random(1)
     path = write("key,size\n" + "".join(f"{dice.randrange(400)},4000\n" for _ in range(30_000)))
     apart = figures(bcsim, path, settings=SLOTS)
-    assert [tier["hits"] for tier in apart["tiers"]] == [0, apart["hits"]]
+    assert [apart[tier]["hits"] for tier in ("l1", "l2")] == [0, apart["hits"]]
     assert apart == figures(bcsim, path, settings=SLOTS | TOGETHER)
