@@ -33,5 +33,7 @@ auto at_place(std::string_view place, Action&& action) {
 
 // "; did you mean 'x'?" for the candidate nearest to `word`, or "" if there are no candidates.
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
+// So many letters must be added, dropped or replaced.
+size_t edit_distance(std::string_view from, std::string_view to);
 
 }  // namespace bcsim

@@ -109,7 +109,7 @@ struct Access {
   Category category() const { return category_of(type); }
 
   Cause cause() const { return static_cast<Cause>(details & 15); }
-  // Of a `resident` row.
+  // Only a `resident` row has a priority.
   Priority priority() const { return static_cast<Priority>(details >> 4 & 3); }
   // The reader did not know which type of block to expect, as when a scanner steps to the next.
   bool untyped() const { return (details & 64) != 0; }
@@ -137,10 +137,10 @@ struct Access {
   // A file event has no sizes, and keeps these in their place.
   // The file's number, as in Catalog::Block; set by TraceReader.
   uint32_t file() const { return size; }
-  // Of `open` and `prefetched`: the file's data blocks, or 0 if unknown.
+  // An `open` or `prefetched` row states the file's data blocks. They are 0 if unknown.
   uint32_t data_blocks() const { return heap_size; }
-  // Of `create`: the length of a compaction's input files. Of `open`: the length of the part of
-  // the file that a prefetch reads. Rounded up; 0 if unknown.
+  // A `create` row states the length of a compaction's input files, and an `open` row the length
+  // that a prefetch reads. It is rounded up, and 0 if unknown.
   uint32_t total_kib() const { return disk_size; }
   void set_file_totals(uint32_t data_blocks, uint32_t total_kib) {
     size = 0;

@@ -21,10 +21,10 @@ class Footprint {
   // on first uses alone. `introducers` are the flagged rows, and every id is below `ids`.
   void add(std::span<Access> rows, std::span<const Access* const> introducers, uint32_t ids);
 
-  // Of the blocks that were read or inserted.
+  // These two count the blocks that were read or inserted.
   uint64_t blocks() const { return ids_ - unused_blocks_; }
   uint64_t bytes() const { return bytes_; }
-  // Of all blocks.
+  // This also counts the blocks that were only listed or written.
   uint64_t known_bytes() const;
   const Listing& listing() const { return listing_; }
 

@@ -11,7 +11,7 @@
 namespace bcsim {
 namespace {
 
-// Of every field that a replay acts on. Stored baselines hold the outcome, so a new field must add
+// This hashes every field that a replay acts on. Stored baselines hold the outcome, so a new field must add
 // nothing while it has its default.
 uint64_t row_hash(const Access& row, bool with_time) {
   constexpr uint32_t acted_on = Access::in_memory_flag | Access::no_caching_flag;

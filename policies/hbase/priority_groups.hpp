@@ -12,7 +12,7 @@
 
 namespace bcsim {
 
-// Of single, multi and memory.
+// The order is single, multi and memory.
 using PriorityShares = std::array<float, 3>;
 
 // The three priorities of LruBlockCache and BucketCache. HBase scans its whole map for each

@@ -31,7 +31,7 @@ struct BlockCounts {
 // policy has priority groups, whether or not it acts on them.
 class Ledger {
  public:
-  // Of the blocks of one cohort and priority.
+  // An account sums the blocks of one cohort and priority.
   struct Account {
     uint64_t hits;
     uint64_t regretted;

@@ -1,4 +1,4 @@
-// Compares two results for regressions. docs/ci.md gives the rules.
+// Compares two results for regressions. docs/metrics.md gives the rules.
 #pragma once
 
 #include <array>

@@ -8,6 +8,7 @@
 #include "sim/cli/commands.hpp"
 #include "sim/cli/flags.hpp"
 #include "sim/decision/servers.hpp"
+#include "sim/server/site_keys.hpp"
 
 namespace bcsim {
 namespace {
@@ -93,10 +94,22 @@ void require_a_peak(const trials::Cluster& cluster, Nanos peak) {
   }
 }
 
+// A file may name an engine and leave its size to the plan. Any size then builds the right cache.
+void complete_draft(Experiment& experiment) {
+  if (!experiment.site_file) return;
+  Overrides& properties = experiment.site_file->properties;
+  if (!properties.contains(site_key::engine) || properties.contains(site_key::bucket_size) ||
+      std::ranges::count(experiment.settings, site_key::bucket_size, &SettingSweep::key) > 0)
+    return;
+  properties[site_key::bucket_size] = "32";
+  experiment.site_file_is_a_draft = true;
+}
+
 ExitCode execute_plan(Arguments& arguments) {
   search::Target target = read_target(arguments);
   if (target.empty()) fail("no target; give --target, such as 0.9, 500/s or TABLE=0.9");
   Experiment experiment = read_experiment(arguments);
+  complete_draft(experiment);
   experiment.measuring.peak = target.peak = arguments.parse("peak", parse_peak).value_or(0);
   if (target.peak > 0 && !target.hit_ratio && !target.storage_rate)
     fail("--peak is for all reads, and not for a table's; add a --target such as 0.9 or 500/s");

@@ -84,7 +84,7 @@ class Evaluator {
   unsigned threads() const { return measuring_.threads; }
   // Reads a trace that is slow to decode once, into a temporary file that later passes read.
   void expect_many_passes() { passes_.transcribe(progress_); }
-  // Of the whole trace as the user gave it. Makes the first pass.
+  // It describes the whole trace as the user gave it, and so makes the first pass.
   const TraceSummary& summary() { return prepared_ ? prepared_->as_given : first_pass().trace; }
   // Made at the first call. A later one reads the trace again only for a `watcher`.
   const FirstPass& first_pass(

@@ -57,7 +57,7 @@ class Methods {
   std::vector<BatchSink> sinks();
   // Whether any sink does.
   bool prefers_plain_reads() const;
-  // Of the run that was added as `number`, from 0. Call it once for each, after the last row.
+  // Runs are numbered from 0 as they were added. Call this once for each, after the last row.
   // Nothing if the run gave way for lack of memory, or its method did not hold for the trace.
   std::optional<RunResult> result(size_t number, const TraceSummary& trace) {
     return results_[number](trace);

@@ -4,7 +4,7 @@
 
 namespace bcsim {
 
-// Of experiment files. configs/schema.json describes them.
+// This versions experiment files, which configs/schema.json specifies.
 inline constexpr int config_schema = 1;
 
 // The experiment that the JSON at `path` describes, or one for each of its cases. The command line

@@ -27,6 +27,7 @@ struct Experiment {
   std::vector<SettingSweep> settings;
 
   std::optional<SiteFile> site_file;
+  bool site_file_is_a_draft = false;  // no server runs on it, as it lacks the size that is sought
   std::optional<uint64_t> heap;
   std::optional<uint64_t> direct_memory;
 

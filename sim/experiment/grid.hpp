@@ -27,7 +27,7 @@ class Grid {
   std::vector<Run> unshrunk_runs(const std::vector<uint64_t>& capacities) const;
   // Whether the only run is the cache of the site file or the capture, with no setting changed.
   bool is_the_servers_own() const;
-  // Of flags that have no effect on these runs.
+  // They name the flags that have no effect on these runs.
   std::vector<std::string> warnings() const;
   // Those of them that hold for a search too.
   std::vector<std::string> input_warnings() const { return input_warnings_; }
@@ -48,7 +48,7 @@ class Grid {
   std::vector<std::string> input_warnings_;
 };
 
-// Of all the server's blocks, where the trace is a sample of them.
+// It covers all the server's blocks, even where the trace is a sample of them.
 uint64_t whole_footprint(const TraceSummary& trace);
 
 }  // namespace bcsim

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sim/server/dead_keys.hpp"
 #include "sim/server/site_settings.hpp"
 
 namespace bcsim {
@@ -78,12 +79,28 @@ Jvm StartingPoint::jvm() const {
   return {heap, direct_memory_, std::max(heap, xmx_.value_or(heap)), !heap_};
 }
 
+void StartingPoint::check_site_file() {
+  const Server& built = server.value();
+  // HDFS and RPC take direct buffers too, so a limit that is only just enough is not.
+  if (built.direct_use() > 0 && direct_memory_ && built.direct_use() >= *direct_memory_) {
+    fail("{} {} of direct memory, so {} leaves nothing for HBase's buffers; raise it",
+         built.offheap_memstore == 0           ? "the cache takes"
+         : built.cache_in_direct_memory() == 0 ? "the MemStore takes"
+                                               : "the cache and the MemStore take",
+         format_bytes(static_cast<double>(built.direct_use())),
+         "a limit of " + format_bytes(static_cast<double>(*direct_memory_)));
+  }
+  for (const std::string& warning : dead_key_warnings(properties, consulted_keys, built))
+    warnings.push_back(fmt::format("{}: {}", name, warning));
+}
+
 void StartingPoint::read_properties(const Experiment& experiment) {
   read_server(experiment);
   if (experiment.policies.empty()) read_settings(experiment, *server.value().policy);
   for (const PolicyInfo* policy : experiment.policies) {
     if (policy && policy->about.releases) read_settings(experiment, *policy);
   }
+  if (experiment.site_file) check_site_file();
 }
 
 // With no release to go by, the properties are read as the newest that a chosen policy runs as.

@@ -34,6 +34,7 @@ class StartingPoint {
 
  private:
   void take_capture(const ServerSetup& captured, bool with_properties);
+  void check_site_file();
   void read_properties(const Experiment& experiment);
   void read_server(const Experiment& experiment);
   void read_settings(const Experiment& experiment, const PolicyInfo& policy);

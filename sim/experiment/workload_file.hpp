@@ -6,7 +6,7 @@
 
 namespace bcsim {
 
-// Of workload descriptions. configs/schema.json describes them.
+// This versions workload descriptions, which configs/schema.json specifies.
 inline constexpr int workload_schema = 1;
 
 // From the path of a JSON description, or from the description itself.

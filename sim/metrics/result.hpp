@@ -63,7 +63,7 @@ struct Fairness {
   std::shared_ptr<const TenantPairs> displacements = std::make_shared<TenantPairs>();
 };
 
-// Of one tier, or of the whole cache.
+// These describe one tier, or the whole cache.
 struct CacheFigures {
   uint64_t capacity_bytes = 0;
   uint64_t hits = 0;

@@ -7,7 +7,7 @@
 
 namespace bcsim {
 
-// Of the result JSON. Fields are only ever added within a version.
+// This versions the result JSON. Fields are only ever added within a version.
 inline constexpr int result_schema = 1;
 
 Json json_of(const TraceSummary& trace);

@@ -43,7 +43,7 @@ struct Tuning {
 Tuning tune(Search& search, const Measured& given, const levers::Candidates& candidates,
             const Target& floors, uint64_t replays);
 
-// Of those nearest to the floors, that with the most hits.
+// The tuning that is nearest to the floors wins, and the most hits break a tie.
 const Tuning& best_of(const std::vector<Tuning>& tunings, const Target& floors);
 
 }  // namespace bcsim::search

@@ -27,6 +27,8 @@ class SiteValues {
   // Warns, if the key is set, that HBase ignores it `when`.
   void ignore(std::string_view key, std::string_view when);
 
+  void warn(std::string warning) { warnings_.insert(std::move(warning)); }
+
   Release release() const { return release_; }
   // Those that anything has asked for, directly or through ${...}.
   const std::set<std::string>& consulted_keys() const { return consulted_; }

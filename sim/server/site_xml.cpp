@@ -31,6 +31,10 @@ std::string element_text(pugi::xml_node node) {
   return text;
 }
 
+[[noreturn]] void refuse_template(const std::string& place) {
+  fail("{}: {}", place, unrendered_template);
+}
+
 class SiteReader {
  public:
   SiteFile take() { return std::move(site_); }
@@ -43,7 +47,10 @@ class SiteReader {
     const pugi::xml_parse_result parsed =
         document.load_buffer(source.text.data(), source.text.size(),
                              pugi::parse_default | pugi::parse_doctype, pugi::encoding_utf8);
-    if (!parsed) fail("{}: not valid XML: {}", source.place(parsed.offset), parsed.description());
+    if (!parsed) {
+      if (has_template_marks(source.text)) refuse_template(source.place(parsed.offset));
+      fail("{}: not valid XML: {}", source.place(parsed.offset), parsed.description());
+    }
     for (const pugi::xml_node node : document.children()) {
       if (node.type() == pugi::node_doctype && std::strstr(node.value(), "<!ENTITY") != nullptr)
         fail("{}: XML entities are not expanded; write out their text", source.place(node));
@@ -73,6 +80,7 @@ class SiteReader {
            deepest_site_nesting);
     }
     for (const pugi::xml_node node : parent.children()) {
+      if (has_template_marks(node.value())) refuse_template(source.place(node));
       if (node.type() != pugi::node_element) continue;
       const std::string name = element_name(node);
       if (name == "configuration") {
@@ -96,6 +104,8 @@ class SiteReader {
       if (name == "property" || (name == "name" && parts.contains(name)))
         fail("{}: one <property> holds two; close the first with </property>", source.place(part));
       parts[name] = element_text(part);
+      if (has_template_marks(name == "name" ? parts[name] : part.value()))
+        refuse_template(source.place(part));
     }
     const std::string key(trim(parts["name"]));
     if (key.empty()) return warn(source, node, "a <property> without a <name> is ignored");
@@ -141,6 +151,11 @@ class SiteReader {
 };
 
 }  // namespace
+
+bool has_template_marks(std::string_view text) {
+  return std::ranges::any_of(std::array{"{{", "{%", "<%"},
+                             [&](const char* mark) { return text.find(mark) != text.npos; });
+}
 
 SiteFile read_site_xml(const std::string& path) {
   SiteReader reader;

@@ -23,4 +23,10 @@ using PropertyList = std::vector<std::pair<std::string, std::string>>;
 // A whole document.
 std::string site_xml(const PropertyList& properties);
 
+// The marks are those of Jinja, Helm and ERB. In a value that nothing reads they do no harm.
+bool has_template_marks(std::string_view text);
+inline constexpr std::string_view unrendered_template =
+    "this is a template that has not been rendered; take the file from a RegionServer, or save "
+    "/conf from its web port";
+
 }  // namespace bcsim

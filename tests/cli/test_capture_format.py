@@ -27,7 +27,7 @@ def frame(content):
 
 
 def capture_of(*frames, rate=b"1"):
-    """An unfinished file, as docs/capture.md specifies it."""
+    """An unfinished file, as docs/trace-formats.md specifies it."""
     setup = bytes([len(rate)]) + rate + b"\x052.6.4" + bytes(5)
     return b"\x89bcap\r\n\0\1\0\0\0" + b"".join(map(frame, (bytes(2), setup, *frames)))
 

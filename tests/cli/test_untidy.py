@@ -169,3 +169,33 @@ def test_nothing_is_passed_over_in_silence(bcsim, write):
     assert "the column 'sise' is ignored" in said
     assert "every block is 64 KiB" in said
     assert ":4: lines that start with '#' are comments" in said
+
+
+def test_a_line_of_spaces_does_not_end_the_set_up(bcsim):
+    text = "# bcsim-trace: 2\nop,key\n{}\n# release: 2.4.18\n# heap: 1073741824\nread,a\nread,a\n"
+    for line in ("", "   ", "\t", ","):
+        assert bcsim.json("run", "-", stdin=text.format(line).encode())["runs"][0]["hbase"] == "2.4.18"
+
+
+@pytest.mark.parametrize(
+    "packed",
+    [
+        gzip.compress(b"key\na\n") + gzip.compress(b"a\n") + bytes(100_000),
+        # A skippable frame, and then a frame of one raw block.
+        b"\x5e\x2a\x4d\x18\x02\0\0\0hi" + b"\x28\xb5\x2f\xfd\x20\x08\x41\0\0key\na\na\n",
+    ],
+    ids=["gzip with padding", "zstd after a skippable frame"],
+)
+def test_what_the_standard_tools_unpack_is_read(bcsim, write, packed):
+    assert bcsim.summary(write(packed))["reads"] == 2
+
+
+def test_following_the_hint_reads_a_disks_trace_rightly(bcsim, write):
+    rows = (f"{1000 + 250 * i} {i % 2} {4096 + 64 * (i % 20)} 8 1\n" for i in range(60))
+    path = write("".join(rows))
+    hint = bcsim.error("inspect", path)
+    assert "webcachesim" not in hint
+    named, spelt = re.search(r"pass (.*?) if .*?that is, (.*?)\)", hint).groups()
+    for flags in (named.split(), [*spelt.split(), "--block-size=4KiB"]):
+        trace = bcsim.summary(path, *flags)
+        assert (trace["reads"], trace["blocks"], trace["footprint_bytes"]) == (60, 20, 20 * 4096)

@@ -43,7 +43,7 @@ def text(*words):
 
 
 def capture_of(*records, first_rate="0.5", lowest_rate="0.5"):
-    """An unfinished file of version 2, as docs/capture.md specifies it."""
+    """An unfinished file of version 2, as docs/trace-formats.md specifies it."""
     state = varints(0) + text(lowest_rate) + varints(0)
     setup = text(first_rate, "2.6.4") + bytes(5) + text("rs1:16020")
     named = b"\x20" + text("a", "t", "f") + b"\x25" + text("t", "f")

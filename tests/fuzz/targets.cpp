@@ -10,6 +10,7 @@
 #include "sim/experiment/config.hpp"
 #include "sim/experiment/starting_point.hpp"
 #include "sim/experiment/workload_file.hpp"
+#include "sim/output/counter_report.hpp"
 #include "sim/server/site_settings.hpp"
 #include "tests/support/scratch.hpp"
 #include "traces/formats/binary/capture_frames.hpp"
@@ -147,6 +148,18 @@ void read_site(std::string_view bytes) {
   site_settings(values, find_policy("combined"), false);
 }
 
+Target statistics_target(const std::string& name, Statistics source) {
+  return {name, [source](std::string_view bytes) {
+            const auto read = source == Statistics::log ? read_log_statistics : read_jmx_dump;
+            const CounterSummary summary = CounterSummary::of(
+                source, {read(Input("input", memory_bytes(std::string(bytes))))}, std::nullopt);
+            require(summary.hits <= summary.reads, "no more reads hit than were made");
+            for (const auto& share : {summary.caching_hit_ratio, summary.uncached_share})
+              require(!share || (*share >= 0 && *share <= 1), "a share is between 0 and 1");
+            require_utf8(counter_text(summary));
+          }};
+}
+
 void parse_in_any_unit(std::string_view text) {
   const std::vector<Target> parsers = {
       {"", parse_number},
@@ -188,6 +201,8 @@ const std::vector<Target>& targets() {
       {"text-file", [](std::string_view bytes) { require_utf8(read_text_file(file_with(bytes))); }},
       {"config", read_experiments},
       {"hbase-site", read_site},
+      statistics_target("jmx", Statistics::jmx_dump),
+      statistics_target("log-statistics", Statistics::log),
       {"workload", [](std::string_view bytes) { read_workload(file_with(bytes)); }},
       {"units", parse_in_any_unit},
   };

@@ -35,6 +35,16 @@ hits() {
     python3 -c 'import json, sys; print(json.load(sys.stdin)["runs"][0]["hits"])'
 }
 
+advises_and_verifies() {
+  "$1" advise --cluster cluster/before/* -o advice.json
+  "$1" verify --before cluster/before/* --after cluster/after/* --advice advice.json -o verdict.json
+  grep -q '"verdict": "better"' verdict.json
+  rm -f advice.html
+  "$1" report advice.json -o advice.html
+  grep -q 'hbase.bucketcache.bucket.sizes' advice.html
+}
+cp -r "$root/traces/samples/cluster" .
+
 (
   # The environment is not activated: the program must find its Python by itself.
   bcsim=$work/env/bin/bcsim
@@ -61,6 +71,8 @@ hits() {
   "$bcsim" plot result.json -o plot.png
   [[ $(head -c 4 plot.png) == $'\x89PNG' ]]
 
+  advises_and_verifies "$bcsim"
+
   env/bin/python - <<'PYTHON'
 from importlib.resources import files
 
@@ -78,5 +90,6 @@ PYTHON
   env/bin/pip install --quiet --no-compile --no-deps --force-reinstall \
     --config-settings "build-dir=$build" "$root"
   [[ ! -e env/lib/bcsim/libisal.so.2 && $(hits "$bcsim") == 900 ]]
+  advises_and_verifies "$bcsim"
 )
 echo "These work, and so does an install from the source:" dist/*

@@ -85,7 +85,7 @@ TEST_CASE("a repair comes before all, though it saves nothing") {
         Titles{"repair", "fix"});
 }
 
-TEST_CASE("a saving must hold on the part that did not choose it") {
+TEST_CASE("a saving must hold on the reads that the search did not see") {
   const Choice choice({{"lucky", Kind::fix, 0.5, 0.99}});
   CHECK(choice.rejects("lucky", "does not hold"));
   CHECK(choice.advice.verdict == search::Advice::Verdict::nothing);

@@ -54,6 +54,8 @@ struct Format {
   unsigned traits = 0;
   bool is_alias = false;       // of another format, which is the one that is detected
   std::string_view positions;  // its columns, where a file need not name them
+  std::string layout_flags;    // the --columns and --ops that read such a file alike
+  std::string_view usual_flags;  // a hint adds these, each after a space
 };
 
 }  // namespace bcsim

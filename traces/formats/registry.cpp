@@ -58,9 +58,10 @@ struct Candidates {
     for (const Format* const format : formats) {
       const std::string_view columns = format->positions.substr(0, format->positions.find(' '));
       const bool several = columns.find(',') != std::string_view::npos;
-      texts.push_back(fmt::format("--format {} if {} {}", format->name,
-                                  several ? "the columns are" : "it is",
-                                  several ? columns : format->summary));
+      const std::string flags = fmt::format("--format {}{}", format->name, format->usual_flags);
+      texts.push_back(several ? fmt::format("{} if the columns are {} (that is, {})", flags, columns,
+                                            format->layout_flags)
+                              : fmt::format("{} if it is {}", flags, format->summary));
     }
     return join(texts, "; or ");
   }
@@ -105,6 +106,8 @@ const Format& detect_format(const Head& head) {
   // Opening it names the columns that are lacking.
   if (amended && head.is_text && candidates.formats.empty())
     return format_named(native_table().name);
+  if (const Statistics kind = statistics_in(head); kind != Statistics::none && !amended)
+    fail("{}", why_no_trace(kind));
   const std::string any_format = "--format with one of: " + join(format_names(), ", ");
   if (!head.is_text) {
     fail(
@@ -162,6 +165,13 @@ const std::vector<Format>& trace_formats() {
 
 Unpacked::Unpacked(Input file)
     : was_compressed(is_compressed(file)), input(decompressed(std::move(file))) {}
+
+Statistics statistics_in(Input& input, const TraceOptions& options) {
+  if (!options.format.empty() || !options.columns.empty()) return Statistics::none;
+  const Head head(input, options, false);
+  const Statistics kind = statistics_in(head);
+  return kind != Statistics::none && Candidates(head).settled() == nullptr ? kind : Statistics::none;
+}
 
 std::unique_ptr<RowSource> open_input(Unpacked file, ReaderContext& context) {
   Input& input = file.input;

@@ -7,6 +7,7 @@
 #include "traces/formats/format.hpp"
 #include "traces/rows.hpp"
 #include "traces/trace_options.hpp"
+#include "traces/formats/statistics_files.hpp"
 
 namespace bcsim {
 
@@ -23,6 +24,9 @@ struct Unpacked {
   bool was_compressed;
   Input input;
 };
+
+// Tells a /jmx dump or an ordinary log from a trace.
+Statistics statistics_in(Input& input, const TraceOptions& options);
 
 // Opens one file, in the format that the options name or else that its content shows. Returns null
 // if there is nothing in it.

@@ -76,7 +76,7 @@ class RequestSource : public RowSource {
   bool writes_replace_;
   Request single_;
   std::span<Request> pending_;
-  // Of the first pending request.
+  // This belongs to the first pending request.
   uint64_t next_block_ = 0;
   bool has_evicted_ = false;
 };

@@ -21,9 +21,9 @@ std::unique_ptr<Decoder> gzip_decoder() {
   return fast ? std::move(fast) : zlib_decoder();
 }
 
-// pzstd starts with a skippable frame.
+// pzstd starts with a skippable frame, which may have any of sixteen marks.
 bool starts_zstd(std::string_view head) {
-  return head.starts_with("\x28\xb5\x2f\xfd") || head.starts_with("\x50\x2a\x4d\x18");
+  return head.starts_with("\x28\xb5\x2f\xfd") || (head.size() >= 4 && (head[0] & 0xf0) == 0x50 && head.substr(1, 3) == "\x2a\x4d\x18");
 }
 
 // Three letters could start a text, so the mark of the first block, or of the end, must follow.
@@ -59,6 +59,11 @@ class Decompressor final : public Filter {
     while (last_.fault == nullptr) {
       const std::string_view bytes = from().peek(1);
       if (bytes.empty() && last_.complete) return 0;
+      // A tape or a block device pads a file with zeros, which gzip passes over.
+      if (last_.complete && name_ == "gzip" && bytes.front() == '\0') {
+        from().skip(std::min(bytes.find_first_not_of('\0'), bytes.size()));
+        continue;
+      }
       last_ = decoder_->decode(bytes, into);
       from().skip(last_.consumed);
       if (last_.produced > 0) return last_.produced;

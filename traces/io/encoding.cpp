@@ -85,7 +85,7 @@ class Utf8Converter {
   iconv_t handle_;
 };
 
-// Of the character that starts `text`, or 0 if that is not well-formed UTF-8.
+// It measures the first character of `text`, and gives 0 if that is not well-formed UTF-8.
 size_t utf8_length(std::string_view text) {
   static constexpr std::array<uint32_t, 5> lowest = {0, 0, 0x80, 0x800, 0x10000};
   const auto lead = static_cast<uint8_t>(text.front());

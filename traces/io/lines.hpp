@@ -51,7 +51,7 @@ class Lines {
     return added;
   }
 
-  // Of the line last returned, from 1.
+  // It numbers the line last returned, from 1.
   uint64_t number() const { return number_; }
   // False for a last line that has no end.
   bool is_terminated() const { return terminated_; }

@@ -38,7 +38,7 @@ class ReadAhead : public ByteSource {
 
   // Waits for the chunk that holds the next byte, or else the end, and returns its slot.
   size_t current_slot();
-  // Of that chunk.
+  // This belongs to that chunk.
   std::string_view current_text() const { return chunks_[taken_ % slots].text(); }
   size_t given_bytes() const { return given_; }
   void skip(size_t bytes) { given_ += bytes; }

@@ -47,7 +47,7 @@ class FreeSpaceRun {
     std::optional<size_t> candidates;  // counted only once needed
   };
 
-  // Of the classes that are filled beyond `fill`, or have no free slot.
+  // A class is short if it is filled beyond `fill`, or has no free slot.
   Shortage shortage(float fill) const {
     const BucketAllocator& allocator = store_.allocator;
     Shortage total;

@@ -29,7 +29,7 @@ class KeyHashes {
 
   const Catalog& catalog_;
   FlatArray<uint32_t> hashes_;
-  // Of recent files. Zeroes are right for file 0, which has no name.
+  // This remembers recent files. Zeroes are right for file 0, which has no name.
   std::vector<NameHash> name_hashes_ = std::vector<NameHash>(1024);
 };
 

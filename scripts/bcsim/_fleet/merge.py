@@ -1,4 +1,4 @@
-"""One result for the fleet, in the schema of `bcsim run`. docs/fleet.md lists its fields."""
+"""One result for the fleet, in the schema of `bcsim run`. docs/python.md lists its fields."""
 
 import hashlib
 from collections import defaultdict

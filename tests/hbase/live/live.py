@@ -20,6 +20,7 @@ import releases
 import sampled
 import steps
 import timed
+import totals
 import warm
 import what_ifs
 from server import ROOT, ExperimentError, HBase
@@ -35,6 +36,7 @@ EXPERIMENTS = (
     "block-size",
     "block-advice",
     "memstore",
+    "totals",
     "cycles",
     "cold",
     "cluster",
@@ -72,6 +74,7 @@ def main() -> int:
         "block-size": lambda: block_size.run(hbase),
         "block-advice": lambda: block_size.run_advice(hbase),
         "memstore": lambda: memstore.run(hbase),
+        "totals": lambda: totals.run(hbase),
         "cold": lambda: cold.run(hbase),
         "cluster": lambda: cluster.run(hbase),
         "sampled": lambda: sampled.run(hbase),

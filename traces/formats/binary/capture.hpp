@@ -1,4 +1,4 @@
-// The binary form that the capture agent's command writes, which docs/capture.md specifies.
+// The binary form that the capture agent's command writes, which docs/trace-formats.md specifies.
 #pragma once
 
 #include "traces/formats/format.hpp"

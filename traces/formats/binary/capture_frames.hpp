@@ -30,7 +30,7 @@ class CaptureFrames {
   // The agent may lower its sample rate as it goes. This is the lowest, and the trace's.
   double sample_rate() const { return sample_rate_; }
   bool was_denser() const { return was_denser_; }
-  // Of the frame that next() gave last.
+  // This refers to the frame that next() gave last.
   std::string place() const;
   double progress() const { return input_.progress(); }
 

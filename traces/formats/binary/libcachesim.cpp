@@ -22,7 +22,7 @@ struct RecordField {
   }
 };
 
-// Of libCacheSim's numbers: 0 is "none given", 1 and 2 are gets, 12 is a read, 255 is "unknown".
+// In libCacheSim, 0 is "none given", 1 and 2 are gets, 12 is a read, and 255 is "unknown".
 Verb verb_of_op(uint64_t op, const Verbs& chosen) {
   const bool reads = op <= 2 || op == 12 || op == 255;
   return chosen.find(std::to_string(op)).value_or(reads ? Verb::read : Verb::write);

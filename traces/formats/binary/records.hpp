@@ -15,7 +15,7 @@ class Records {
   // The bytes of one to `at_most` records, or none at the end. Throws if a record is cut short.
   std::string_view take(size_t at_most);
 
-  // Of the last record taken.
+  // It names the last record that was taken.
   std::string place() const;
   const Input& input() const { return input_; }
 

@@ -92,7 +92,7 @@ class ColumnSpec {
 
   bool is_native() const { return native_; }
   bool needs_header() const;
-  // Of the optional columns that are given by number; 0 if there is none.
+  // It is 0 if no optional column is given by number.
   size_t last_optional_number() const;
   // Nothing if `names`, in plain_word() form, lack a column. Throws if they have one twice.
   std::optional<Columns> bind(const std::vector<std::string>& names) const;

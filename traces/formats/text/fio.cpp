@@ -12,7 +12,7 @@
 namespace bcsim {
 namespace {
 
-// Of a line like "fio version 3 iolog".
+// The version stands in a line like "fio version 3 iolog".
 std::optional<uint64_t> iolog_version(const Fields& cells) {
   const bool is_heading = cells[0] == "fio" && cells[1] == "version" && cells[3] == "iolog";
   return is_heading ? plain_digits(cells[2]) : std::nullopt;

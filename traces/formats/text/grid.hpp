@@ -41,7 +41,7 @@ class CellGrid {
   size_t rows() const { return rows_; }
   void keep(size_t rows) { rows_ = rows; }
   Cells column(size_t index) const;
-  // Of rows from `first` up to `end`, with their line ends.
+  // It covers the rows from `first` up to `end`, with their line ends.
   std::string_view text(size_t first, size_t end) const {
     return {text_ + starts_[first * width_], text_ + starts_[end * width_]};
   }

@@ -66,7 +66,7 @@ struct Widths {
   size_t widest = 1;
 };
 
-// Of the lines that have `at_least` cells under a delimiter.
+// This considers the lines that have `at_least` cells under a delimiter.
 Widths widths_of(const Head& head, char delimiter, size_t at_least) {
   std::map<size_t, size_t> counts;
   Fields cells;

@@ -3,6 +3,8 @@
 #include "common/error.hpp"
 #include "traces/formats/text/table_match.hpp"
 #include "traces/formats/text/table_source.hpp"
+#include "common/text.hpp"
+#include "traces/formats/text/numbers.hpp"
 
 namespace bcsim {
 namespace {
@@ -46,6 +48,30 @@ ColumnSpec Table::spec(std::string_view chosen) const {
   return spec;
 }
 
+namespace {
+
+// A file without a header needs its columns by number.
+std::string layout_flags_of(const Table& table) {
+  const std::vector<std::string> names =
+      split(table.positions.substr(0, table.positions.find(' ')), ',');
+  std::vector<std::string> roles;
+  for (const std::string& role : split(table.columns, ',')) {
+    const size_t start = role.find('=') + 1;
+    const size_t unit = std::min(role.find(':'), role.size());
+    std::vector<std::string> numbers;
+    for (const std::string& part : split(role.substr(start, unit - start), '+')) {
+      const auto name = std::ranges::find(names, part.substr(0, part.find_first_of("|?")));
+      if (name != names.end()) numbers.push_back(std::to_string(name - names.begin() + 1));
+      if (plain_digits(part)) numbers.push_back(part);
+    }
+    if (!numbers.empty()) roles.push_back(role.substr(0, start) + join(numbers, "+") + role.substr(unit));
+  }
+  return fmt::format("--columns {}{}{}", join(roles, ","), table.verbs.empty() ? "" : " --ops ",
+                     table.verbs);
+}
+
+}  // namespace
+
 Format format_of(const Table& table) {
   return {table.name,
           table.summary,
@@ -55,7 +81,9 @@ Format format_of(const Table& table) {
           },
           Format::with_ops | Format::with_columns,
           table.is_alias,
-          table.positions};
+          table.positions,
+          layout_flags_of(table),
+          table.usual_flags};
 }
 
 }  // namespace bcsim

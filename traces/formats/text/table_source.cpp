@@ -166,8 +166,9 @@ bool TableSource::pass_over(std::string_view line) {
     take_comment(trim(bare).substr(1));
     return true;
   }
+  // A blank line before the first row must not end the set-up.
+  if ((number <= lines_before_rows_ || first_row_line_ == 0) && is_blank_row(line)) return true;
   if (number > lines_before_rows_) return false;
-  if (is_blank_row(line)) return true;
   if (number < header_line_ && splits(fields_, line, rules_->layout.delimiter) &&
       fields_.filled_size() >= rules_->layout.fewest_cells &&
       (is_mostly_numbers(fields_) || is_like_row(fields_, rules_->layout.columns, rules_->verbs))) {

@@ -35,7 +35,22 @@ bool has_a_size_for_each_id(const TableSample& sample) {
   });
 }
 
+// A request has a length of some sectors, and is a read or a write.
+bool has_a_disks_columns(const TableSample& sample) {
+  constexpr uint64_t most_sectors = 1 << 16;
+  return sample.mostly([](const SampleRow& row) {
+    const auto sectors = plain_digits(cell_of(row, 3));
+    return row.size() == 5 && sectors > 0U && sectors <= most_sectors &&
+           (row[4] == "0" || row[4] == "1");
+  });
+}
+
 }  // namespace
+
+Match tell_disksim(const TableSample& sample) {
+  if (!sample.header.empty()) return Match::likely;
+  return has_a_disks_columns(sample) ? Match::conceivable : Match::none;
+}
 
 Match tell_by_header(const TableSample& sample) {
   return sample.header.empty() ? Match::conceivable : Match::likely;
@@ -122,6 +137,7 @@ Match tell_webcachesim(const TableSample& sample) {
   // With more columns it could be a disk's trace, whose third is an offset.
   const bool has_sizes = sample.mostly([](const SampleRow& row) { return row.size() == 3; }) ||
                          has_a_size_for_each_id(sample);
+  if (!has_sizes && has_a_disks_columns(sample)) return Match::none;
   const bool tells = spaced && !sample.has_other_header && all_numbers && has_sizes;
   return tells ? Match::likely : Match::conceivable;
 }

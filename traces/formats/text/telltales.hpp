@@ -6,6 +6,7 @@
 namespace bcsim {
 
 Match tell_by_header(const TableSample& sample);
+Match tell_disksim(const TableSample& sample);
 Match tell_arc(const TableSample& sample);
 Match tell_id_list(const TableSample& sample);
 Match tell_baleen(const TableSample& sample);

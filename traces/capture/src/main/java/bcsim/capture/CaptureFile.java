@@ -12,7 +12,7 @@ import java.util.Collections;
 import java.util.Map;
 
 /**
- * A file in the binary form, which docs/capture.md specifies. Frames are only appended, so a killed
+ * A file in the binary form, which docs/trace-formats.md specifies. Frames are only appended, so a killed
  * JVM leaves whole frames and at most one torn one. The exception is the first frame, which has a
  * fixed size and is rewritten: it lets a reader know at the start what is only learnt at the end.
  */

@@ -31,7 +31,7 @@ public final class Probe {
   /** The store of a read that HBase does not count, which is a prefetch and thus an insert. */
   private Store prefetching;
 
-  // Of a read that HBase counts. None is a reference: storing one would cost the collector's barrier.
+  // These describe a read that HBase counts. Storing a reference would cost the collector's barrier.
   private boolean counted;
   private long offset = NOT_ASKED;
   private boolean caching;

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Turns rows into the records of the binary form, which docs/capture.md specifies.
+ * Turns rows into the records of the binary form, which docs/trace-formats.md specifies.
  *
  * <p>Most reads are of a block that was read a moment ago. The writer and the reader therefore keep
  * the same table of recent blocks, and such a read only names its slot.

@@ -59,6 +59,12 @@ public final class Standalone implements Program {
         return Inspection.of(server, arguments.tokens().map(Dataset::valueOf).toList());
       case "read-back":
         return ReadBack.of(server, arguments.tokens().map(Dataset::valueOf).toList());
+      case "jmx":
+        Statistics.dump(Path.of(arguments.next()));
+        return true;
+      case "log-statistics":
+        Statistics.log(server.blockCache());
+        return true;
       case "stop":
         server.stop();
         return true;
