@@ -1,5 +1,6 @@
 """An untidy trace gives the same rows as a clean one, and an unclear one an error with its line."""
 
+import gzip
 import re
 
 import pytest
