@@ -11,8 +11,8 @@
 namespace bcsim {
 namespace {
 
-// This hashes every field that a replay acts on. Stored baselines hold the outcome, so a new field must add
-// nothing while it has its default.
+// This hashes every field that a replay acts on. Stored baselines hold the outcome, so a new field
+// must add nothing while it has its default.
 uint64_t row_hash(const Access& row, bool with_time) {
   constexpr uint32_t acted_on = Access::in_memory_flag | Access::no_caching_flag;
   // Stored fingerprints come from releases that counted all tenants after the thousandth as one.

@@ -30,7 +30,8 @@ struct TraceSummary {
   Nanos start = 0;     // of the first row, as the file has it
   Nanos duration = 0;  // from the first row to the last
   uint64_t time_steps_back = 0;
-  // This hashes the rows' content. Blocks and tenants count by number, not name, and times from the first.
+  // This hashes the rows' content. Blocks and tenants count by number, not name, and times from the
+  // first.
   uint64_t fingerprint = 0;
   double sample_rate = 1;
   uint64_t skipped_rows = 0;

@@ -28,7 +28,8 @@ std::vector<Snapshot> in_order(Statistics source, std::vector<std::vector<Snapsh
   const bool is_log = source == Statistics::log;
   std::ranges::stable_sort(files, {}, [&](const std::vector<Snapshot>& file) {
     const Snapshot& first = file.front();
-    return std::pair((is_log ? first.seconds : first.start_time).value_or(0), first.whole.lookups());
+    return std::pair((is_log ? first.seconds : first.start_time).value_or(0),
+                     first.whole.lookups());
   });
   std::vector<Snapshot> all;
   for (const std::vector<Snapshot>& file : files) {
@@ -89,17 +90,16 @@ DoubleCount double_count_in(Release release) {
 
 // The counters are from the server's start, and they win over the release, as vendors patch it.
 DoubleCount double_count_in(const Snapshot& last, std::optional<Release> release) {
-  const std::optional<DoubleCount> stated =
-      release ? std::optional(double_count_in(*release)) : std::nullopt;
-  if (!last.l1 && !last.l2) return stated == DoubleCount::none ? *stated : DoubleCount::unknown;
+  const DoubleCount stated = release ? double_count_in(*release) : DoubleCount::unknown;
+  if (!last.l1 && !last.l2) return stated == DoubleCount::none ? stated : DoubleCount::unknown;
   if (!last.l2 || last.l2->lookups() == 0) return DoubleCount::none;
   if (!last.l1) {
     if (stated == DoubleCount::second_tier_lookups) return DoubleCount::none;
-    return stated.value_or(last.has_late_counter ? DoubleCount::unknown : DoubleCount::none);
+    return release || last.has_late_counter ? stated : DoubleCount::none;
   }
   if (std::abs(last.l1->misses - last.l2->lookups()) <= same_count * last.l2->lookups())
     return DoubleCount::second_tier_lookups;
-  if (stated && stated != DoubleCount::second_tier_lookups) return *stated;
+  if (release && stated != DoubleCount::second_tier_lookups) return stated;
   return last.has_late_counter ? DoubleCount::caching_misses : DoubleCount::none;
 }
 
@@ -148,7 +148,8 @@ void add_room(CounterSummary& summary, const Snapshot& counted, double inserts) 
   if (!summary.seconds || inserts == 0) return;
   const double block_bytes =
       tier.blocks > 0 ? *tier.used_bytes / tier.blocks.value() : double{usual_block_size};
-  summary.seconds_to_fill = ratio(*summary.capacity_bytes, block_bytes * inserts) * *summary.seconds;
+  summary.seconds_to_fill =
+      ratio(*summary.capacity_bytes, block_bytes * inserts) * *summary.seconds;
 }
 
 Nanos capture_duration_for(std::optional<double> seconds_to_fill) {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "common/units.hpp"
+#include "common/clock.hpp"
 #include "sim/analysis/counters.hpp"
 #include "traces/formats/statistics_files.hpp"
 

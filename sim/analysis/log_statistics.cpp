@@ -115,10 +115,9 @@ Counters sum_of(const Counters& l1, Counters l2) {
 void add_line(std::vector<Snapshot>& snapshots, const StatisticsLine& line, Snapshot fresh) {
   const auto tier = line.is_of_bucket_cache() ? &Snapshot::l2 : &Snapshot::l1;
   fresh.seconds = line.seconds();
-  const bool is_new_moment =
-      snapshots.empty() || snapshots.back().*tier ||
-      std::abs(snapshots.back().seconds.value_or(0) - fresh.seconds.value_or(0)) >
-          most_seconds_between_tiers;
+  const bool is_new_moment = snapshots.empty() || snapshots.back().*tier ||
+                             std::abs(snapshots.back().seconds.value_or(0) -
+                                      fresh.seconds.value_or(0)) > most_seconds_between_tiers;
   Snapshot& snapshot = is_new_moment ? snapshots.emplace_back(std::move(fresh)) : snapshots.back();
   snapshot.*tier = snapshot.whole = line.counters();
   snapshot.has_late_counter |= line.has("allocationFailCount");

@@ -14,7 +14,9 @@ constexpr double full_share = 0.8;
 // A busy server loses an insert now and then, which costs one more read.
 constexpr double few_failed_inserts = 0.01;
 
-uint64_t whole_count(double count) { return static_cast<uint64_t>(std::min(std::round(count), 0x1p63)); }
+uint64_t whole_count(double count) {
+  return static_cast<uint64_t>(std::min(std::round(count), 0x1p63));
+}
 std::string counted(double count) { return format_count(whole_count(count)); }
 std::string seconds_text(double seconds) { return format_duration(seconds * second); }
 
@@ -28,9 +30,10 @@ std::string heading(const CounterSummary& summary) {
   const bool is_log = summary.source == Statistics::log;
   const std::string time = summary.seconds ? seconds_text(*summary.seconds) : "";
   const std::string period =
-      summary.is_since_start ? "since the server started" + (time.empty() ? "" : ", " + time + " ago")
-      : time.empty()         ? std::string("between the first and the last ") + (is_log ? "line" : "dump")
-                             : "over " + time;
+      summary.is_since_start
+          ? "since the server started" + (time.empty() ? "" : ", " + time + " ago")
+      : time.empty() ? std::string("between the first and the last ") + (is_log ? "line" : "dump")
+                     : "over " + time;
   return fmt::format("{} reads of {} {}", counted(summary.reads),
                      is_log && !summary.has_l1 ? "BucketCache" : "the block cache", period);
 }
@@ -64,7 +67,8 @@ std::string uncached_misses(const CounterSummary& summary) {
   if (!summary.uncached_share)
     return "These figures do not show which misses are of reads that do not cache.";
   return fmt::format(
-      "{}{} of the misses are of reads that do not cache, such as a compaction's. Those never bring "
+      "{}{} of the misses are of reads that do not cache, such as a compaction's. Those never "
+      "bring "
       "their block in, so no size of cache would save the next one.",
       summary.uncached_share_is_a_floor ? "At least " : "",
       format_percent(*summary.uncached_share));
@@ -86,7 +90,8 @@ std::string room(const CounterSummary& summary) {
   const std::string evicted = counted(*summary.evicted_blocks) + " blocks";
   if (share < full_share) {
     return fmt::format(
-        "{}, and yet it evicted {}. Compactions drop the blocks of their old files{}.", text, evicted,
+        "{}, and yet it evicted {}. Compactions drop the blocks of their old files{}.", text,
+        evicted,
         summary.has_l2 ? ", and BucketCache also evicts when the slots of one size run out" : "");
   }
   return fmt::format("{}, so it is full. It evicted {}{}.", text, evicted,
@@ -147,12 +152,14 @@ std::string counter_text(const CounterSummary& summary) {
     if (!sentences.empty()) text += wrapped(sentences, 2);
   }
   if (summary.is_since_start && summary.source == Statistics::jmx_dump)
-    text += wrapped("For the load of the moment, take a second dump, and inspect both together.", 2);
-  text += "\n" + wrapped(
-                     "Totals cannot tell which tables miss, or what another size or setting would "
-                     "save. A capture can. Run this on the RegionServer while it is busy, as HBase's "
-                     "user. It needs no restart.",
-                     0);
+    text +=
+        wrapped("For the load of the moment, take a second dump, and inspect both together.", 2);
+  text +=
+      "\n" + wrapped(
+                 "Totals cannot tell which tables miss, or what another size or setting would "
+                 "save. A capture can. Run this on the RegionServer while it is busy, as HBase's "
+                 "user. It needs no restart.",
+                 0);
   text += fmt::format("  {}\n  bcsim advise /var/tmp/capture\n", capture_command(summary));
   if (summary.capture_duration == day) return text;
   return text + wrapped(

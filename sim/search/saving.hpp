@@ -18,7 +18,7 @@ struct Saving {
   double bytes = 0;
   double least_bytes = 0;      // at the low end of that range
   std::optional<double> time;  // spent waiting for storage
-  double held_out = 0;  // the share of the reads saved where the search did not look
+  double held_out = 0;         // the share of the reads saved where the search did not look
 };
 
 // Ranks changes: it is the share of the reads, and a little for that of the bytes.

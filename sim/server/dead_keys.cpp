@@ -14,17 +14,18 @@ namespace bcsim {
 namespace {
 
 // HBase reads these, and no replay depends on them.
-constexpr std::array unmodelled_keys = {"hbase.block.data.cacheonread",
-                                        "hbase.blockcache.external.class",
-                                        "hbase.blockcache.stats.period.minutes",
-                                        "hbase.blockcache.stats.periods",
-                                        "hbase.bucketcache.block.orphan.evictgraceperiod.seconds",
-                                        "hbase.bucketcache.persist.intervalinmillis",
-                                        "hbase.bucketcache.persistence.chunksize",
-                                        "hbase.bucketcache.persistent.file.integrity.check.algorithm",
-                                        "hbase.lru.cache.heavy.eviction.bytes.size.limit",
-                                        "hbase.offheapcache.minblocksize",
-                                        "hbase.blockcache.minblocksize"};
+constexpr std::array unmodelled_keys = {
+    "hbase.block.data.cacheonread",
+    "hbase.blockcache.external.class",
+    "hbase.blockcache.stats.period.minutes",
+    "hbase.blockcache.stats.periods",
+    "hbase.bucketcache.block.orphan.evictgraceperiod.seconds",
+    "hbase.bucketcache.persist.intervalinmillis",
+    "hbase.bucketcache.persistence.chunksize",
+    "hbase.bucketcache.persistent.file.integrity.check.algorithm",
+    "hbase.lru.cache.heavy.eviction.bytes.size.limit",
+    "hbase.offheapcache.minblocksize",
+    "hbase.blockcache.minblocksize"};
 
 bool looks_like_a_cache_key(const std::string& key) {
   const std::string name = lower_case(key);
@@ -85,7 +86,7 @@ std::string key_meant(const std::string& key, const std::set<std::string>& keys)
 }  // namespace
 
 std::vector<std::string> dead_key_warnings(const Overrides& properties,
-                                           const std::set<std::string>& consulted,
+                                           const std::set<std::string, std::less<>>& consulted,
                                            const Server& server) {
   constexpr size_t most_warnings = 20;
   const std::set<std::string> keys = keys_in(server.release);

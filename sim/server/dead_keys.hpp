@@ -7,7 +7,7 @@ namespace bcsim {
 
 // `consulted` are the keys that building the server has asked for, and has warned of if need be.
 std::vector<std::string> dead_key_warnings(const Overrides& properties,
-                                           const std::set<std::string>& consulted,
+                                           const std::set<std::string, std::less<>>& consulted,
                                            const Server& server);
 
 }  // namespace bcsim

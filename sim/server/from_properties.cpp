@@ -208,11 +208,13 @@ class ServerReader {
     check_shares(most_memstore, least_cache, free.has_value());
     check_shares(least_memstore, most_cache, free.has_value());
     // The tuner runs only if both shares may move.
-    if (least_memstore.share == most_memstore.share || least_cache.share == most_cache.share) return;
-    values_.warn(fmt::format(
-        "the heap tuner moves the cache on the heap between {}% and {}% of it, and the replay keeps "
-        "the size that it starts with",
-        std::lround(100 * least_cache.share), std::lround(100 * most_cache.share)));
+    if (least_memstore.share == most_memstore.share || least_cache.share == most_cache.share)
+      return;
+    values_.warn(
+        fmt::format("the heap tuner moves the cache on the heap between {}% and {}% of it, and the "
+                    "replay keeps "
+                    "the size that it starts with",
+                    std::lround(100 * least_cache.share), std::lround(100 * most_cache.share)));
   }
 
   // The heap tuner widens a range until it holds the share that the server starts with.

@@ -69,7 +69,9 @@ std::optional<std::string> SiteValues::text(std::string_view key, Releases relea
   // The path in file:${hbase.tmp.dir}/cache makes no difference to a simulation.
   const bool is_path =
       key.ends_with(".path") || (key.ends_with(".ioengine") && value.find(':') < value.find('$'));
-  if (has_template_marks(is_path ? value.substr(0, value.find(':')) : value) && !key.ends_with(".path")) fail("{}: {}", key, unrendered_template);
+  if (has_template_marks(is_path ? value.substr(0, value.find(':')) : value) &&
+      !key.ends_with(".path"))
+    fail("{}: {}", key, unrendered_template);
   const std::string full =
       is_path ? value : std::string(trim(at_place(key, [&] { return substituted(value); })));
   return is_read_untrimmed ? noted(key, full) : full;

@@ -15,12 +15,13 @@ bool is_variable_in(const Overrides& site, const std::string& name) {
 
 ServerConfig stated_server(const Experiment& experiment, const Grid& grid, const Census& census) {
   const StartingPoint& start = grid.start();
-  ServerConfig config{
-      .known = start.server && !experiment.site_file_is_a_draft ? ServerConfig::Known::site : ServerConfig::Known::nothing,
-      .release = start.server ? start.server->release : Release(),
-      .jvm = start.jvm(),
-      .site = start.properties,
-      .timed = experiment.measuring.timed};
+  ServerConfig config{.known = start.server && !experiment.site_file_is_a_draft
+                                   ? ServerConfig::Known::site
+                                   : ServerConfig::Known::nothing,
+                      .release = start.server ? start.server->release : Release(),
+                      .jvm = start.jvm(),
+                      .site = start.properties,
+                      .timed = experiment.measuring.timed};
   if (start.server && start.server->layout == Server::Layout::external &&
       !grid.capacities().empty())
     config.stated = {start.server->policy, grid.capacities().front(), start.server->first.bytes};

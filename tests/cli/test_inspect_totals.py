@@ -21,7 +21,10 @@ def dump(uptime=None, start=1, host="rs1", **counters):
 def cache(hits, misses, caching=None, tiers=(), prefix="blockCache"):
     counters = {f"{prefix}HitCount": hits, f"{prefix}MissCount": misses}
     if caching:
-        counters |= {f"{prefix}HitCachingCount": caching[0], f"{prefix}MissCachingCount": caching[1]}
+        counters |= {
+            f"{prefix}HitCachingCount": caching[0],
+            f"{prefix}MissCachingCount": caching[1],
+        }
     for name, tier in zip(("l1Cache", "l2Cache"), tiers, strict=False):
         counters |= cache(*tier, prefix=name)
     return counters
@@ -46,7 +49,10 @@ def bucket_line(minute, accesses, hits, caching, failed=0, ending=", allocationF
     )
 
 
-FIRST, SECOND = lru_line(0, 9000, 6000, (7000, 6000)), lru_line(5, 18000, 12600, (14000, 12600), 400)
+FIRST, SECOND = (
+    lru_line(0, 9000, 6000, (7000, 6000)),
+    lru_line(5, 18000, 12600, (14000, 12600), 400),
+)
 
 
 @pytest.fixture
@@ -152,7 +158,11 @@ def test_a_log_gives_the_difference_of_its_lines(totals, files):
 )
 def test_a_log_of_two_tiers_gives_the_same_true_figures(totals, l1, l2, ending):
     found = totals(lru_line(0, *l1) + bucket_line(0, *l2, failed=30, ending=ending))
-    assert (found["reads"], found["hit_ratio"], found["uncached_share_of_misses"]) == (1000, 0.9, 0.4)
+    assert (found["reads"], found["hit_ratio"], found["uncached_share_of_misses"]) == (
+        1000,
+        0.9,
+        0.4,
+    )
     assert (found["used_bytes"], found["capacity_bytes"]) == (7 * GIB, 8 * GIB)
     assert "30 inserts failed. Blocks came faster" in found["text"]
 

@@ -8,7 +8,9 @@ OFF_HEAP = {ENGINE: "offheap", SIZE: 256}
 
 
 def site(properties):
-    lines = (f"<property><name>{k}</name><value>{v}</value></property>" for k, v in properties.items())
+    lines = (
+        f"<property><name>{k}</name><value>{v}</value></property>" for k, v in properties.items()
+    )
     return "<configuration>\n{}\n</configuration>\n".format("\n".join(lines))
 
 
@@ -24,7 +26,11 @@ def asked(write):
 
 def ranges(cache, memstore):
     ends = zip(("min", "max"), cache, memstore, strict=True)
-    return {f"{k}.{end}.range": v for end, *pair in ends for k, v in zip((SHARE, MEMSTORE), pair, strict=True)}
+    return {
+        f"{k}.{end}.range": v
+        for end, *pair in ends
+        for k, v in zip((SHARE, MEMSTORE), pair, strict=True)
+    }
 
 
 def test_the_heap_tuners_ranges_must_fit_and_earn_a_warning(bcsim, asked):

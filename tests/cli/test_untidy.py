@@ -175,7 +175,9 @@ def test_nothing_is_passed_over_in_silence(bcsim, write):
 def test_a_line_of_spaces_does_not_end_the_set_up(bcsim):
     text = "# bcsim-trace: 2\nop,key\n{}\n# release: 2.4.18\n# heap: 1073741824\nread,a\nread,a\n"
     for line in ("", "   ", "\t", ","):
-        assert bcsim.json("run", "-", stdin=text.format(line).encode())["runs"][0]["hbase"] == "2.4.18"
+        assert (
+            bcsim.json("run", "-", stdin=text.format(line).encode())["runs"][0]["hbase"] == "2.4.18"
+        )
 
 
 @pytest.mark.parametrize(

@@ -52,9 +52,9 @@ struct Format {
   std::function<Match(const Head&)> match;
   std::function<std::unique_ptr<RowSource>(Input, const Head&, ReaderContext&)> open;
   unsigned traits = 0;
-  bool is_alias = false;       // of another format, which is the one that is detected
-  std::string_view positions;  // its columns, where a file need not name them
-  std::string layout_flags;    // the --columns and --ops that read such a file alike
+  bool is_alias = false;         // of another format, which is the one that is detected
+  std::string_view positions;    // its columns, where a file need not name them
+  std::string layout_flags;      // the --columns and --ops that read such a file alike
   std::string_view usual_flags;  // a hint adds these, each after a space
 };
 

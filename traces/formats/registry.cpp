@@ -59,8 +59,8 @@ struct Candidates {
       const std::string_view columns = format->positions.substr(0, format->positions.find(' '));
       const bool several = columns.find(',') != std::string_view::npos;
       const std::string flags = fmt::format("--format {}{}", format->name, format->usual_flags);
-      texts.push_back(several ? fmt::format("{} if the columns are {} (that is, {})", flags, columns,
-                                            format->layout_flags)
+      texts.push_back(several ? fmt::format("{} if the columns are {} (that is, {})", flags,
+                                            columns, format->layout_flags)
                               : fmt::format("{} if it is {}", flags, format->summary));
     }
     return join(texts, "; or ");
@@ -170,7 +170,8 @@ Statistics statistics_in(Input& input, const TraceOptions& options) {
   if (!options.format.empty() || !options.columns.empty()) return Statistics::none;
   const Head head(input, options, false);
   const Statistics kind = statistics_in(head);
-  return kind != Statistics::none && Candidates(head).settled() == nullptr ? kind : Statistics::none;
+  return kind != Statistics::none && Candidates(head).settled() == nullptr ? kind
+                                                                           : Statistics::none;
 }
 
 std::unique_ptr<RowSource> open_input(Unpacked file, ReaderContext& context) {

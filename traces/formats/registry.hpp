@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "traces/formats/format.hpp"
+#include "traces/formats/statistics_files.hpp"
 #include "traces/rows.hpp"
 #include "traces/trace_options.hpp"
-#include "traces/formats/statistics_files.hpp"
 
 namespace bcsim {
 

@@ -7,8 +7,8 @@ namespace bcsim {
 Statistics statistics_in(const Head& head) {
   const auto mentions = [&](std::initializer_list<std::string_view> marks) {
     return std::ranges::any_of(head.lines, [&](const std::string& line) {
-      return std::ranges::any_of(marks,
-                                 [&](std::string_view mark) { return line.find(mark) != line.npos; });
+      return std::ranges::any_of(
+          marks, [&](std::string_view mark) { return line.find(mark) != line.npos; });
     });
   };
   if (mentions({"\"beans\"", "\"blockCache", "\"Hadoop:service="})) return Statistics::jmx_dump;

@@ -23,7 +23,8 @@ std::unique_ptr<Decoder> gzip_decoder() {
 
 // pzstd starts with a skippable frame, which may have any of sixteen marks.
 bool starts_zstd(std::string_view head) {
-  return head.starts_with("\x28\xb5\x2f\xfd") || (head.size() >= 4 && (head[0] & 0xf0) == 0x50 && head.substr(1, 3) == "\x2a\x4d\x18");
+  return head.starts_with("\x28\xb5\x2f\xfd") ||
+         (head.size() >= 4 && (head[0] & 0xf0) == 0x50 && head.substr(1, 3) == "\x2a\x4d\x18");
 }
 
 // Three letters could start a text, so the mark of the first block, or of the end, must follow.

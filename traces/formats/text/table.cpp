@@ -1,10 +1,10 @@
 #include "traces/formats/text/table.hpp"
 
 #include "common/error.hpp"
-#include "traces/formats/text/table_match.hpp"
-#include "traces/formats/text/table_source.hpp"
 #include "common/text.hpp"
 #include "traces/formats/text/numbers.hpp"
+#include "traces/formats/text/table_match.hpp"
+#include "traces/formats/text/table_source.hpp"
 
 namespace bcsim {
 namespace {
@@ -64,7 +64,8 @@ std::string layout_flags_of(const Table& table) {
       if (name != names.end()) numbers.push_back(std::to_string(name - names.begin() + 1));
       if (plain_digits(part)) numbers.push_back(part);
     }
-    if (!numbers.empty()) roles.push_back(role.substr(0, start) + join(numbers, "+") + role.substr(unit));
+    if (!numbers.empty())
+      roles.push_back(role.substr(0, start) + join(numbers, "+") + role.substr(unit));
   }
   return fmt::format("--columns {}{}{}", join(roles, ","), table.verbs.empty() ? "" : " --ops ",
                      table.verbs);

@@ -51,7 +51,7 @@ struct Table {
   std::string_view writes = "ignore";
   std::string_view assumption;
   std::string_view usual_flags;  // as in Format
-  bool ragged = false;  // a row may have any number of cells after the last that is needed
+  bool ragged = false;           // a row may have any number of cells after the last that is needed
   bool is_alias = false;
   // Where parsing says too little, how well the content fits. A header that passes is certain.
   Match (*telltale)(const TableSample& sample) = nullptr;

@@ -37,7 +37,7 @@ bool has_a_size_for_each_id(const TableSample& sample) {
 
 // A request has a length of some sectors, and is a read or a write.
 bool has_a_disks_columns(const TableSample& sample) {
-  constexpr uint64_t most_sectors = 1 << 16;
+  static constexpr uint64_t most_sectors = 1 << 16;
   return sample.mostly([](const SampleRow& row) {
     const auto sectors = plain_digits(cell_of(row, 3));
     return row.size() == 5 && sectors > 0U && sectors <= most_sectors &&
