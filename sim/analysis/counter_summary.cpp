@@ -194,6 +194,7 @@ CounterSummary CounterSummary::of(Statistics source, std::vector<std::vector<Sna
       once.caching_misses.value_or(once.misses * (1 - summary.uncached_share.value_or(0)));
   summary.failed_inserts = once.failed_inserts;
   if (once.failed_inserts && inserts > 0) summary.failed_share = *once.failed_inserts / inserts;
+  summary.oversized_blocks = last.whole.oversized_blocks;
   add_room(summary, counted, inserts);
   summary.capture_duration = capture_duration_for(summary.seconds_to_fill);
   return summary;

@@ -35,7 +35,8 @@ struct CounterSummary {
   bool uncached_share_is_a_floor = false;
   bool caching_ratio_is_since_start = false;
   std::optional<double> failed_inserts;
-  std::optional<double> failed_share;  // of the blocks that missed and were to be cached
+  std::optional<double> failed_share;      // of the blocks that missed and were to be cached
+  std::optional<double> oversized_blocks;  // between the log's last two lines
 
   // These are of the tier that holds the data.
   std::optional<double> used_bytes;

@@ -23,6 +23,8 @@ struct Counters {
   std::optional<double> used_bytes;
   std::optional<double> free_bytes;
   std::optional<double> blocks;
+  // BucketCache sets this to zero after each line that it logs.
+  std::optional<double> oversized_blocks;
 
   double lookups() const { return hits + misses; }
 };

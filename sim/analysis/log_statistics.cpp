@@ -39,7 +39,8 @@ class StatisticsLine {
                       .failed_inserts = count("failedBlockAdditions"),
                       .used_bytes = bytes("usedSize"),
                       .free_bytes = bytes(has("freeSize") ? "freeSize" : "free"),
-                      .blocks = count(has("blockCount") ? "blockCount" : "blocks")};
+                      .blocks = count(has("blockCount") ? "blockCount" : "blocks"),
+                      .oversized_blocks = count("allocationFailCount")};
     if (const auto most = bytes("max"); most && counters.free_bytes)
       counters.used_bytes = std::max(0.0, *most - *counters.free_bytes);
     return counters;
@@ -120,7 +121,7 @@ void add_line(std::vector<Snapshot>& snapshots, const StatisticsLine& line, Snap
                                       fresh.seconds.value_or(0)) > most_seconds_between_tiers;
   Snapshot& snapshot = is_new_moment ? snapshots.emplace_back(std::move(fresh)) : snapshots.back();
   snapshot.*tier = snapshot.whole = line.counters();
-  snapshot.has_late_counter |= line.has("allocationFailCount");
+  snapshot.has_late_counter |= snapshot.whole.oversized_blocks.has_value();
   if (snapshot.l1 && snapshot.l2) snapshot.whole = sum_of(*snapshot.l1, *snapshot.l2);
 }
 

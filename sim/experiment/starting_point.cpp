@@ -21,6 +21,7 @@ StartingPoint::StartingPoint(const Experiment& experiment,
     name = experiment.site_file->paths.front();
     std::ranges::copy(experiment.site_file->warnings, std::back_inserter(warnings));
     properties = experiment.site_file->properties;
+    is_a_draft = experiment.site_file_is_a_draft;
   } else if (captured && heap_) {
     name = "the capture's set-up";
   } else {

@@ -27,6 +27,7 @@ class StartingPoint {
   // The rest is empty without a site file or a captured set-up.
   std::string name;
   std::optional<Server> server;
+  bool is_a_draft = false;  // then the size of its second tier is only a stand-in
   // What the server's properties give each chosen policy, in each release that it runs as.
   std::map<std::pair<const PolicyInfo*, Release>, Overrides> settings;
   std::set<std::string, std::less<>> consulted_keys;

@@ -66,10 +66,10 @@ std::string uncached_misses(const CounterSummary& summary) {
   if (summary.hits == summary.reads) return "No read missed.";
   if (!summary.uncached_share)
     return "These figures do not show which misses are of reads that do not cache.";
+  if (*summary.uncached_share == 0) return "Every miss is of a read that caches its block.";
   return fmt::format(
-      "{}{} of the misses are of reads that do not cache, such as a compaction's. Those never "
-      "bring "
-      "their block in, so no size of cache would save the next one.",
+      "{}{} of the misses are of reads that do not cache, such as a compaction's. No size of cache "
+      "saves those, unless other reads bring the same blocks in.",
       summary.uncached_share_is_a_floor ? "At least " : "",
       format_percent(*summary.uncached_share));
 }
@@ -107,7 +107,15 @@ std::string failed_inserts(const CounterSummary& summary) {
   if (summary.failed_share.value_or(1) < few_failed_inserts) return text + ", which is few.";
   return text +
          ". Blocks came faster than the cache could store them or make room, so their next reads "
-         "missed. Prefetch and cache-on-write are the usual causes.";
+         "missed. Prefetch, cache-on-write, a busy CPU or a slow cache disk can each cause that.";
+}
+
+std::string oversized_blocks(const CounterSummary& summary) {
+  if (summary.oversized_blocks.value_or(0) == 0) return "";
+  return fmt::format(
+      "The last line counts {} blocks that were larger than BucketCache's largest "
+      "slot. Such blocks are never cached.",
+      counted(summary.oversized_blocks.value()));
 }
 
 std::string missing_tier(const CounterSummary& summary) {
@@ -137,7 +145,8 @@ Json counter_json(const CounterSummary& summary) {
               {"capacity_bytes", count(summary.capacity_bytes)},
               {"evicted_blocks", count(summary.evicted_blocks)},
               {"seconds_to_fill", or_null(summary.seconds_to_fill)},
-              {"failed_inserts", count(summary.failed_inserts)}});
+              {"failed_inserts", count(summary.failed_inserts)},
+              {"oversized_blocks", count(summary.oversized_blocks)}});
   return fields({{"schema", result_schema},
                  {"totals", std::move(totals)},
                  {"capture_command", capture_command(summary)},
@@ -148,7 +157,7 @@ std::string counter_text(const CounterSummary& summary) {
   std::string text = heading(summary) + "\n";
   for (const std::string& sentences :
        {hit_ratios(summary), double_count(summary), uncached_misses(summary), room(summary),
-        failed_inserts(summary), missing_tier(summary)}) {
+        failed_inserts(summary), oversized_blocks(summary), missing_tier(summary)}) {
     if (!sentences.empty()) text += wrapped(sentences, 2);
   }
   if (summary.is_since_start && summary.source == Statistics::jmx_dump)

@@ -16,13 +16,17 @@ std::string tier_line(const char* label, const Server::Tier& tier) {
 std::string starting_point_text(const StartingPoint& start) {
   if (!start.server) return "";
   const Server& server = *start.server;
-  std::string text = wrapped(fmt::format("With {} and a {} heap, HBase {} builds {}:", start.name,
-                                         format_bytes(static_cast<double>(server.jvm.heap)),
-                                         server.release.name(), server.policy->about.name),
-                             0);
-  text += server.layout == Server::Layout::heap_only
-              ? tier_line("size", server.first)
-              : tier_line("first tier", server.first) + tier_line("second tier", server.second);
+  std::string text =
+      wrapped(fmt::format("With {} and a heap of {}, HBase {} builds {}:", start.name,
+                          format_bytes(static_cast<double>(server.jvm.heap)), server.release.name(),
+                          server.policy->about.name),
+              0);
+  const bool has_two_tiers = server.layout != Server::Layout::heap_only;
+  text += tier_line(has_two_tiers ? "first tier" : "size", server.first);
+  if (has_two_tiers) {
+    text += start.is_a_draft ? "  second tier: of the size that the plan finds\n"
+                             : tier_line("second tier", server.second);
+  }
   text += fmt::format("  MemStore: {:.3g}% of the heap\n", 100 * server.memstore_share);
   Overrides settings;
   for (const auto& [run, own] : start.settings) settings.insert(own.begin(), own.end());

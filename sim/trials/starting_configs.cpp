@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include "sim/server/site_keys.hpp"
 #include "sim/server/sizing.hpp"
 
 namespace bcsim::trials {
 namespace {
+
+// No server has run with these keys of a draft, so an undo deletes them.
+constexpr std::array drafted_keys = {site_key::engine, site_key::bucket_size};
 
 bool is_variable_in(const Overrides& site, const std::string& name) {
   return std::ranges::any_of(site, [&](const auto& property) {
@@ -15,9 +19,8 @@ bool is_variable_in(const Overrides& site, const std::string& name) {
 
 ServerConfig stated_server(const Experiment& experiment, const Grid& grid, const Census& census) {
   const StartingPoint& start = grid.start();
-  ServerConfig config{.known = start.server && !experiment.site_file_is_a_draft
-                                   ? ServerConfig::Known::site
-                                   : ServerConfig::Known::nothing,
+  ServerConfig config{.known = start.server && !start.is_a_draft ? ServerConfig::Known::site
+                                                                 : ServerConfig::Known::nothing,
                       .release = start.server ? start.server->release : Release(),
                       .jvm = start.jvm(),
                       .site = start.properties,
@@ -25,6 +28,9 @@ ServerConfig stated_server(const Experiment& experiment, const Grid& grid, const
   if (start.server && start.server->layout == Server::Layout::external &&
       !grid.capacities().empty())
     config.stated = {start.server->policy, grid.capacities().front(), start.server->first.bytes};
+  for (const char* key : drafted_keys) {
+    if (start.is_a_draft) config.site.erase(key);
+  }
   if (config.timed) config.assumed = start.measured;
   for (const auto& [name, value] : start.overrides) {
     if (is_variable_in(start.properties, name)) config.site[name] = value;
@@ -87,6 +93,9 @@ void StartingConfigs::take_what_if(ServerConfig& config, const std::string& key,
 // A table's key sorts before those of its families, which win over it.
 Wanted StartingConfigs::with_typed(const Overrides& typed) const {
   Wanted wanted{server_};
+  for (const char* key : drafted_keys) {
+    if (grid_.start().is_a_draft) wanted.base.site[key] = grid_.start().properties.at(key);
+  }
   const Overrides& as_read = grid_.start().overrides_as_read;
   for (const auto& [key, value] : typed) {
     if (is_what_if(key)) {

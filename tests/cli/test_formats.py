@@ -120,7 +120,7 @@ def test_writes_do_what_the_flag_says(bcsim, write, flags, ops):
     ("text", "words"),
     [
         (RANGE_FORMATS["tencent"][0], "--format tencent"),
-        ("1 77 4096 3\n2 78 4096 4\n", "unused,request_number; or --format webcachesim if"),
+        ("1 77 4096 3\n2 78 4096 4\n", "key=1,blocks=2); or --format webcachesim if"),
         ("a,b\n1,2\n", "--columns"),
         ("hello\n", "--format"),
         (b"\x01\x00\x02" * 100, "no known binary format"),

@@ -167,6 +167,12 @@ def test_a_log_of_two_tiers_gives_the_same_true_figures(totals, l1, l2, ending):
     assert "30 inserts failed. Blocks came faster" in found["text"]
 
 
+def test_blocks_that_fit_no_slot_are_named(totals):
+    found = totals(bucket_line(0, 540, 400, (450, 350), ending=", allocationFailCount=12"))
+    assert found["oversized_blocks"] == 12
+    assert "12 blocks that were larger" in found["text"]
+
+
 def test_the_release_settles_what_one_tier_cannot(totals):
     line = bucket_line(0, 540, 400, (450, 350))
     assert totals(line)["double_count"] == "unknown"

@@ -36,7 +36,7 @@ def ranges(cache, memstore):
 def test_the_heap_tuners_ranges_must_fit_and_earn_a_warning(bcsim, asked):
     assert "max.range takes 70%" in bcsim.error(*asked(ranges((0.1, 0.7), (0.3, 0.6))))
     assert "between 20% and 50%" in bcsim(*asked(ranges((0.2, 0.5), (0.3, 0.6)))).stderr
-    assert "tuner" not in bcsim(*asked(ranges((0.2, 0.4), (0.4, 0.4)))).stderr
+    assert "between" not in bcsim(*asked(ranges((0.2, 0.4), (0.4, 0.4)))).stderr
 
 
 @pytest.mark.parametrize(
@@ -107,5 +107,6 @@ def test_plan_finds_the_size_that_a_file_leaves_out(bcsim, asked):
     plan = bcsim.json(*asked(draft, "--target=0.3", command="plan"))
     assert (plan["verdict"], plan["today"]) == ("reached", None)
     assert plan["recommended"]["properties"][ENGINE] == draft[ENGINE]
-    assert SIZE not in plan["recommended"]["undo"]["properties"]
+    assert {ENGINE, SIZE} <= set(plan["recommended"]["undo"]["remove"])
+    assert "32 MiB (" not in bcsim(*asked(draft, "--target=0.3", command="plan")).stderr
     assert f"{SIZE} is 0" in bcsim.error(*asked(draft))
