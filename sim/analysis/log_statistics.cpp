@@ -19,7 +19,12 @@ constexpr double most_seconds_between_tiers = 60;
 
 class StatisticsLine {
  public:
-  explicit StatisticsLine(std::string_view text) : text_(text) {}
+  // A line that was copied from a web page has no-break spaces.
+  explicit StatisticsLine(std::string_view text) : text_(text) {
+    constexpr std::string_view no_break_space = "\u00a0";
+    for (size_t at = 0; (at = text_.find(no_break_space, at)) != text_.npos;)
+      text_.replace(at, no_break_space.size(), " ");
+  }
 
   bool has(std::string_view name) const { return value_of(name).has_value(); }
   bool is_of_bucket_cache() const { return has("failedBlockAdditions"); }
@@ -51,7 +56,8 @@ class StatisticsLine {
     constexpr std::string_view usual = "2025-03-01 10:00:00";
     const size_t colon = text_.find(':', usual.find(':'));
     if (colon == text_.npos || text_.size() < colon + 6) return std::nullopt;
-    const std::string_view stamp = text_.substr(colon - usual.find(':'), usual.size());
+    const std::string_view stamp =
+        std::string_view(text_).substr(colon - usual.find(':'), usual.size());
     if (stamp[4] != '-') return std::nullopt;
     const auto time = Expected<Nanos>::from([&] { return parse_time(stamp); });
     return time ? std::optional(static_cast<double>(*time) / second) : std::nullopt;
@@ -63,7 +69,7 @@ class StatisticsLine {
     const std::string label = std::string(name) + "=";
     for (size_t at = 0; (at = text_.find(label, at)) != text_.npos; ++at) {
       if (at > 0 && std::isalpha(static_cast<unsigned char>(text_[at - 1])) != 0) continue;
-      const std::string_view rest = text_.substr(at + label.size());
+      const std::string_view rest = std::string_view(text_).substr(at + label.size());
       return trim(rest.substr(0, rest.find(", ")));
     }
     return std::nullopt;
@@ -72,7 +78,9 @@ class StatisticsLine {
   std::optional<double> count(const char* name) const {
     const std::optional<std::string_view> text = value_of(name);
     if (!text) return std::nullopt;
-    return static_cast<double>(at_place(name, [&] { return parse_count(*text); }));
+    // A log's layout may put more after the last value, such as a colour's code or JSON's fields.
+    const std::string_view digits = text->substr(0, text->find_first_of(" \t\"\x1b"));
+    return static_cast<double>(at_place(name, [&] { return parse_count(digits); }));
   }
 
   double required(const char* name) const {
@@ -91,7 +99,7 @@ class StatisticsLine {
     return static_cast<double>(at_place(name, [&] { return parse_bytes(size); }));
   }
 
-  std::string_view text_;
+  std::string text_;
 };
 
 std::optional<Release> release_in(std::string_view line) {

@@ -31,11 +31,17 @@ bool cuts_by_compressed_size(const TraceSummary& trace) {
          !found->second.ends_with("UncompressedBlockSizePredicator");
 }
 
-std::string why_no_shape(const Store& store, const BlockEvidence& evidence, uint64_t ranges,
-                         const TraceSummary& trace) {
+// The agent gives no range for a compaction, which steps through whole blocks and caches none.
+bool needs_a_range(const Access& row) {
+  return row.op == Op::read && row.category() == Category::data &&
+         (row.caching() || !row.untyped());
+}
+
+std::string why_no_shape(const Store& store, const BlockEvidence& evidence,
+                         double share_with_ranges, const TraceSummary& trace) {
   if (!store.has(Switch::block_cache))
     return "it caches no data, and HBase then makes most reads without a look-up that a trace sees";
-  if (static_cast<double>(ranges) < least_share_with_ranges * static_cast<double>(store.data_reads))
+  if (store.data_reads > 0 && share_with_ranges < least_share_with_ranges)
     return "too few of its reads have the range that they used; capture it again";
   if (evidence.is_encoded && evidence.stated_block_size == 0)
     return "its blocks are encoded, and the trace does not state today's BLOCKSIZE";
@@ -60,6 +66,7 @@ LayoutSurvey::Findings& LayoutSurvey::findings_of(TenantId tenant, FamilyId fami
 void LayoutSurvey::add_note(const Access& note) {
   if (note.op != Op::used) return;
   Findings& findings = findings_of(note.tenant, note.family);
+  has_ranges_ = true;
   ++findings.ranges;
   if (note.untyped()) return;
   std::vector<SoughtRange>& kept = findings.evidence.seeks;
@@ -74,6 +81,7 @@ void LayoutSurvey::add_note(const Access& note) {
 void LayoutSurvey::add_rows(std::span<const Access> rows) {
   for (const Access& row : rows) {
     if (row.op == Op::open) opens_[row.file()] = row;
+    if (needs_a_range(row)) ++findings_of(row.tenant, row.family).reads_that_need_a_range;
     if (!row.introduces_block() || row.size == 0) continue;
     if (row.block >= blocks_.size()) blocks_.grow(size_t{row.block} + 1);
     Block& block = blocks_[row.block];
@@ -143,7 +151,7 @@ void LayoutSurvey::number(FileLayout& file, const std::vector<Placed>& blocks) {
 
 FileLayouts LayoutSurvey::finish(const Catalog& catalog, const TraceSummary& trace,
                                  Recorded& recorded) {
-  recorded.has_ranges = !findings_.empty();
+  recorded.has_ranges = has_ranges_;
   if (!recorded.has_ranges) return {};
   std::vector<std::vector<Placed>> by_file(catalog.files().size());
   for (BlockId id = 0; id < blocks_.size(); ++id) {
@@ -169,7 +177,9 @@ FileLayouts LayoutSurvey::finish(const Catalog& catalog, const TraceSummary& tra
     Findings& findings = findings_of(store.tenant, store.family_id);
     findings.evidence.stated_block_size = stated_block_size(trace, store);
     findings.evidence.sought_share = ratio(findings.seeks, findings.ranges);
-    store.why_no_shape = why_no_shape(store, findings.evidence, findings.ranges, trace);
+    store.why_no_shape = why_no_shape(
+        store, findings.evidence,
+        ratio(findings.ranges, std::max<uint64_t>(findings.reads_that_need_a_range, 1)), trace);
     if (!store.why_no_shape.empty()) continue;
     store.shape = BlockShape::from(std::move(findings.evidence));
     // A sample lacks most leaves, so each seems to cover more blocks than it does.

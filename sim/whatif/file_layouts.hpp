@@ -52,6 +52,7 @@ class LayoutSurvey {
   struct Findings {
     BlockEvidence evidence;
     uint64_t ranges = 0;
+    uint64_t reads_that_need_a_range = 0;
     uint64_t seeks = 0;
     double index_entry = 0;
     double payloads = 0;  // this and the next are sums over the full blocks
@@ -67,6 +68,7 @@ class LayoutSurvey {
   std::map<uint32_t, Access> opens_;             // by file
   std::vector<std::vector<Findings>> findings_;  // by tenant and family
   Random random_{0};
+  bool has_ranges_ = false;
 };
 
 }  // namespace bcsim

@@ -7,7 +7,7 @@ import pytest
 from captures import KIB, SHARE, SLOTS, bucket_cache, change_of, reason_for
 from captures import Family as PlainFamily
 from captures import capture as plain_capture
-from hfiles import Table, capture
+from hfiles import Table, block_row, capture, cut
 
 GETS = Table()
 ANY_ROW = Table(skew=1, rows=300_000)
@@ -98,6 +98,24 @@ def test_a_capture_predicts_cells_that_are_cut_anew(bcsim, write, table):
         truth = bcsim.json("run", write(capture(replace(table, block_size=size)), "b.csv"), *flags)
         told = bcsim.json("run", trace, *flags, *sizes_of("t", size))
         assert storage(told) == within(0.05, storage(truth))
+
+
+@pytest.mark.parametrize("caching", [0, 1])
+def test_a_compaction_needs_no_ranges_but_a_client_does(bcsim, write, caching):
+    table = replace(GETS, gets=500)
+    blocks = range(len(cut(table)[1]))
+    lines = capture(table).splitlines()
+    lines = [line + {"#": "", "t": ",caching"}.get(line[0], ",") for line in lines]
+    steps = [f"600,{block_row(table, 'read', block, '1')},{caching}" for block in blocks]
+    flags = "--policy=lru", "--size=8m", *sizes_of("t", 16 * KIB)
+    if caching:
+        assert "too few" in bcsim.error("run", write("\n".join(lines + steps)), *flags)
+        return
+    alone, both = (
+        bcsim.json("run", write("\n".join(rows)), *flags)["runs"][0]["reads"]
+        for rows in (lines, lines + steps)
+    )
+    assert both - alone == pytest.approx(4 * len(blocks), rel=0.02)
 
 
 def test_leaves_appear_where_there_was_only_a_root(bcsim, stored):

@@ -70,10 +70,11 @@ ON_HEAP = Scenario(
     Load(("SESSIONS", "SETTINGS"), gets_per_request=4),
     {
         "eviction settings": changes("hbase.lru.blockcache.", source="tune"),
-        "a family in memory": changes("table.sessions.IN_MEMORY", "table.settings.IN_MEMORY"),
+        "a family in memory": changes("table.sessions.IN_MEMORY", source="tune"),
         "a larger heap": enlarges("heap_bytes"),
     },
-    questions=(("tune",),),
+    # `advise` gives the idle MemStore to the cache, and IN_MEMORY then saves too little.
+    questions=(("tune",), ("tune", "--set=table.sessions.IN_MEMORY=true")),
 )
 OFF_HEAP = Scenario(
     "off-heap",
