@@ -40,7 +40,9 @@ std::vector<Snapshot> in_order(Statistics source, std::vector<std::vector<Snapsh
     all.insert(all.end(), file.begin(), file.end());
   }
   for (const Snapshot& snapshot : all) {
-    if (snapshot.server == all.front().server) continue;
+    if (snapshot.server == all.front().server || snapshot.server.empty() ||
+        all.front().server.empty())
+      continue;
     fail("{} and {} are of two servers; inspect one at a time", all.front().place, snapshot.place);
   }
   // A log may begin or end between the lines of its two tiers.
@@ -54,7 +56,8 @@ constexpr std::array growing_counters = {&Counters::caching_hits, &Counters::cac
                                          &Counters::evicted_blocks, &Counters::failed_inserts};
 
 bool continues(const Snapshot& earlier, const Snapshot& later) {
-  return earlier.start_time == later.start_time && earlier.l1.has_value() == later.l1.has_value() &&
+  return !later.follows_a_start && earlier.start_time == later.start_time &&
+         earlier.l1.has_value() == later.l1.has_value() &&
          earlier.l2.has_value() == later.l2.has_value() && later.whole.hits >= earlier.whole.hits &&
          later.whole.lookups() >= earlier.whole.lookups();
 }
@@ -170,11 +173,15 @@ CounterSummary CounterSummary::of(Statistics source, std::vector<std::vector<Sna
   while (first > 0 && continues(all[first - 1], all[first])) --first;
   CounterSummary summary{.source = source, .is_since_start = first + 1 == all.size()};
   if (first > 0 && all[first - 1].whole.lookups() > 0 &&
-      (all[first - 1].start_time != all[first].start_time ||
+      (all[first].follows_a_start || all[first - 1].start_time != all[first].start_time ||
        all[first - 1].whole.lookups() > all[first].whole.lookups())) {
     summary.warnings.push_back(
         fmt::format("the counters begin anew at {}, as after a restart, so nothing earlier is used",
                     all[first].place));
+  }
+  if (source == Statistics::log && all.size() > 1 && !last.seconds) {
+    summary.warnings.emplace_back(
+        "the lines have no date and time that bcsim knows, so it takes them in the order given");
   }
   const Snapshot counted = summary.is_since_start ? last : since(all[first], last);
   if (counted.whole.lookups() == 0) {

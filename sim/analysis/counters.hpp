@@ -37,6 +37,7 @@ struct Snapshot {
   std::optional<double> start_time;
   std::string server;
   std::optional<Release> release;
+  bool follows_a_start = false;  // the log tells of one since the snapshot before
 
   Counters whole;
   std::optional<Counters> l1;

@@ -44,6 +44,13 @@ std::string text_in(const Bean& bean, const char* key) {
   return found != bean.end() && found->is_string() ? found->get<std::string>() : "";
 }
 
+// HBase 0.94 has names of its own, and no BucketCache.
+void take_names_of_094(Snapshot& snapshot, const Bean& bean) {
+  snapshot.release = Release::parse("0.94");
+  snapshot.whole.free_bytes = counter_in(bean, "blockCacheFree");
+  snapshot.whole.evicted_blocks = counter_in(bean, "blockCacheEvictedCount");
+}
+
 void take_server_bean(Snapshot& snapshot, const Bean& bean) {
   const std::optional<Counters> whole = counters_in(bean, "blockCache");
   if (!whole) fail("it has {} but not blockCacheMissCount; save the whole dump", hits_key);
@@ -53,6 +60,7 @@ void take_server_bean(Snapshot& snapshot, const Bean& bean) {
   snapshot.has_late_counter = whole->caching_misses.has_value();
   if (const auto percent = counter_in(bean, "blockCacheExpressHitPercent"))
     snapshot.caching_hit_ratio = std::min(*percent / 100, 1.0);
+  if (bean.contains("blockCacheFree")) take_names_of_094(snapshot, bean);
   snapshot.start_time = counter_in(bean, "regionServerStartTime");
   // A server's name is its host, its port and its start.
   const std::string name = text_in(bean, "tag.serverName");

@@ -1,14 +1,10 @@
 // Each of HBase's caches logs one line of statistics every five minutes.
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 
 #include "common/error.hpp"
 #include "common/expected.hpp"
-#include "common/text.hpp"
-#include "common/units.hpp"
-#include "sim/analysis/counters.hpp"
-#include "traces/formats/text/times.hpp"
+#include "sim/analysis/statistics_line.hpp"
 #include "traces/io/lines.hpp"
 
 namespace bcsim {
@@ -16,91 +12,6 @@ namespace {
 
 // The two tiers' timers start together, and a pause of the JVM may part their lines.
 constexpr double most_seconds_between_tiers = 60;
-
-class StatisticsLine {
- public:
-  // A line that was copied from a web page has no-break spaces.
-  explicit StatisticsLine(std::string_view text) : text_(text) {
-    constexpr std::string_view no_break_space = "\u00a0";
-    for (size_t at = 0; (at = text_.find(no_break_space, at)) != text_.npos;)
-      text_.replace(at, no_break_space.size(), " ");
-  }
-
-  bool has(std::string_view name) const { return value_of(name).has_value(); }
-  bool is_of_bucket_cache() const { return has("failedBlockAdditions"); }
-
-  Counters counters() const {
-    const auto misses = [&](const char* accesses, double hits) {
-      // HBase reads its counters one after another, so the hits may be a little ahead.
-      return std::max(0.0, required(accesses) - hits);
-    };
-    const double hits = required("hits");
-    const double caching_hits = required("cachingHits");
-    Counters counters{.hits = hits,
-                      .misses = misses("accesses", hits),
-                      .caching_hits = caching_hits,
-                      .caching_misses = misses("cachingAccesses", caching_hits),
-                      .evicted_blocks = required("evicted"),
-                      .failed_inserts = count("failedBlockAdditions"),
-                      .used_bytes = bytes("usedSize"),
-                      .free_bytes = bytes(has("freeSize") ? "freeSize" : "free"),
-                      .blocks = count(has("blockCount") ? "blockCount" : "blocks"),
-                      .oversized_blocks = count("allocationFailCount")};
-    if (const auto most = bytes("max"); most && counters.free_bytes)
-      counters.used_bytes = std::max(0.0, *most - *counters.free_bytes);
-    return counters;
-  }
-
-  // The usual layouts begin with the date and the time.
-  std::optional<double> seconds() const {
-    constexpr std::string_view usual = "2025-03-01 10:00:00";
-    const size_t colon = text_.find(':', usual.find(':'));
-    if (colon == text_.npos || text_.size() < colon + 6) return std::nullopt;
-    const std::string_view stamp =
-        std::string_view(text_).substr(colon - usual.find(':'), usual.size());
-    if (stamp[4] != '-') return std::nullopt;
-    const auto time = Expected<Nanos>::from([&] { return parse_time(stamp); });
-    return time ? std::optional(static_cast<double>(*time) / second) : std::nullopt;
-  }
-
- private:
-  // Some locales put a comma into a number, so only a comma and a space end a value.
-  std::optional<std::string_view> value_of(std::string_view name) const {
-    const std::string label = std::string(name) + "=";
-    for (size_t at = 0; (at = text_.find(label, at)) != text_.npos; ++at) {
-      if (at > 0 && std::isalpha(static_cast<unsigned char>(text_[at - 1])) != 0) continue;
-      const std::string_view rest = std::string_view(text_).substr(at + label.size());
-      return trim(rest.substr(0, rest.find(", ")));
-    }
-    return std::nullopt;
-  }
-
-  std::optional<double> count(const char* name) const {
-    const std::optional<std::string_view> text = value_of(name);
-    if (!text) return std::nullopt;
-    // A log's layout may put more after the last value, such as a colour's code or JSON's fields.
-    const std::string_view digits = text->substr(0, text->find_first_of(" \t\"\x1b"));
-    return static_cast<double>(at_place(name, [&] { return parse_count(digits); }));
-  }
-
-  double required(const char* name) const {
-    const std::optional<double> value = count(name);
-    if (!value) fail("the line of statistics lacks {}=, so it was cut or wrapped; mend it", name);
-    return *value;
-  }
-
-  // A cache that is over its size has less than nothing free.
-  std::optional<double> bytes(const char* name) const {
-    const std::optional<std::string_view> text = value_of(name);
-    if (!text) return std::nullopt;
-    if (text->starts_with('-')) return 0;
-    std::string size(*text);
-    std::ranges::replace(size, ',', '.');
-    return static_cast<double>(at_place(name, [&] { return parse_bytes(size); }));
-  }
-
-  std::string text_;
-};
 
 std::optional<Release> release_in(std::string_view line) {
   constexpr std::string_view label = "VersionInfo: HBase ";
@@ -112,6 +23,69 @@ std::optional<Release> release_in(std::string_view line) {
   return release ? std::optional(*release) : std::nullopt;
 }
 
+bool tells_of_a_start(std::string_view line) {
+  return std::ranges::any_of(std::array{"Allocating BlockCache", "Allocating LruBlockCache",
+                                        "Allocating onheap LruBlockCache"},
+                             [&](const char* words) { return line.find(words) != line.npos; });
+}
+
+Snapshot snapshot_of(const StatisticsLine& line, Snapshot snapshot) {
+  snapshot.whole = line.counters();
+  (line.is_of_bucket_cache() ? snapshot.l2 : snapshot.l1) = snapshot.whole;
+  snapshot.has_late_counter = snapshot.whole.oversized_blocks.has_value();
+  snapshot.server = line.server();
+  return snapshot;
+}
+
+// Each has one tier, or else it marks a start and has none.
+std::vector<Snapshot> read_lines(Input input) {
+  const std::string name = input.name();
+  std::vector<Snapshot> found;
+  std::optional<Release> release;
+  for (Lines lines(std::move(input)); const auto text = lines.next();) {
+    if (const std::optional<Release> stated = release_in(*text)) release = stated;
+    const bool is_start = tells_of_a_start(*text);
+    if (!is_start && text->find("cachingAccesses=") == text->npos) continue;
+    const StatisticsLine line(*text);
+    // A log that is being written may end in the middle of a line.
+    if (!lines.is_terminated() && !line.has("evictedPerRun") && !found.empty()) break;
+    const Snapshot bare{.place = fmt::format("{}:{}", name, lines.number()),
+                        .seconds = line.seconds(),
+                        .release = release,
+                        .follows_a_start = is_start};
+    found.push_back(is_start ? bare
+                             : at_place(bare.place, [&] { return snapshot_of(line, bare); }));
+  }
+  return found;
+}
+
+// Over rotated logs, grep gives the lines out of order.
+void put_in_order(std::vector<Snapshot>& lines) {
+  if (std::ranges::all_of(lines, [](const Snapshot& line) { return line.seconds.has_value(); }))
+    std::ranges::stable_sort(lines, {}, &Snapshot::seconds);
+  for (size_t i = 1; i < lines.size(); ++i)
+    lines[i].follows_a_start |= !lines[i - 1].l1 && !lines[i - 1].l2;
+  std::erase_if(lines, [](const Snapshot& line) { return !line.l1 && !line.l2; });
+}
+
+// Two servers' counters take turns: both grow, and one stays below the other.
+void refuse_two_servers(const std::vector<Snapshot>& lines, bool of_l2) {
+  std::vector<double> reads;
+  for (const Snapshot& line : lines) {
+    if (line.follows_a_start) reads.clear();
+    if (line.l2.has_value() != of_l2) continue;
+    reads.push_back(line.whole.lookups());
+    if (reads.size() < 4) continue;
+    const double* const last = &reads[reads.size() - 4];
+    const bool both_grow = last[0] <= last[2] && last[1] <= last[3];
+    if (!both_grow || (last[2] >= last[1] && last[3] >= last[0])) continue;
+    fail(
+        "{}: the counters go down and up by turns, so the lines are of two servers, or the clock "
+        "was set back; inspect one server at a time, or only the lines after this one",
+        line.place);
+  }
+}
+
 Counters sum_of(const Counters& l1, Counters l2) {
   l2.hits += l1.hits;
   l2.misses += l1.misses;
@@ -121,34 +95,45 @@ Counters sum_of(const Counters& l1, Counters l2) {
   return l2;
 }
 
-void add_line(std::vector<Snapshot>& snapshots, const StatisticsLine& line, Snapshot fresh) {
-  const auto tier = line.is_of_bucket_cache() ? &Snapshot::l2 : &Snapshot::l1;
-  fresh.seconds = line.seconds();
-  const bool is_new_moment = snapshots.empty() || snapshots.back().*tier ||
-                             std::abs(snapshots.back().seconds.value_or(0) -
-                                      fresh.seconds.value_or(0)) > most_seconds_between_tiers;
-  Snapshot& snapshot = is_new_moment ? snapshots.emplace_back(std::move(fresh)) : snapshots.back();
-  snapshot.*tier = snapshot.whole = line.counters();
-  snapshot.has_late_counter |= snapshot.whole.oversized_blocks.has_value();
-  if (snapshot.l1 && snapshot.l2) snapshot.whole = sum_of(*snapshot.l1, *snapshot.l2);
+// It is infinite unless the two lines could be those of one moment's tiers.
+double seconds_between_tiers(const Snapshot& earlier, const Snapshot& later) {
+  const double gap = std::abs(later.seconds.value_or(0) - earlier.seconds.value_or(0));
+  const bool fit = earlier.l1.has_value() != later.l1.has_value() && !later.follows_a_start &&
+                   earlier.server == later.server && gap <= most_seconds_between_tiers;
+  return fit ? gap : HUGE_VAL;
+}
+
+// An excerpt more often begins between a moment's two lines than it ends there, so this works
+// backwards.
+std::vector<Snapshot> with_tiers_joined(std::vector<Snapshot> lines) {
+  std::vector<Snapshot> moments;
+  while (!lines.empty()) {
+    Snapshot& moment = moments.emplace_back(std::move(lines.back()));
+    lines.pop_back();
+    if (lines.empty()) break;
+    const Snapshot& other = lines.back();
+    const double gap = seconds_between_tiers(other, moment);
+    if (std::isinf(gap) ||
+        (lines.size() > 1 && seconds_between_tiers(lines.end()[-2], other) < gap))
+      continue;
+    moment.l1 = other.l1 ? other.l1 : moment.l1;
+    moment.l2 = other.l2 ? other.l2 : moment.l2;
+    moment.whole = sum_of(moment.l1.value(), moment.l2.value());
+    moment.has_late_counter |= other.has_late_counter;
+    moment.follows_a_start = other.follows_a_start;
+    lines.pop_back();
+  }
+  std::ranges::reverse(moments);
+  return moments;
 }
 
 }  // namespace
 
 std::vector<Snapshot> read_log_statistics(Input input) {
-  const std::string name = input.name();
-  std::vector<Snapshot> snapshots;
-  std::optional<Release> release;
-  for (Lines lines(std::move(input)); const auto text = lines.next();) {
-    if (const std::optional<Release> stated = release_in(*text)) release = stated;
-    const StatisticsLine line(*text);
-    if (!line.has("cachingAccesses")) continue;
-    // A log that is being written may end in the middle of a line.
-    if (!lines.is_terminated() && !line.has("evictedPerRun") && !snapshots.empty()) break;
-    const std::string place = fmt::format("{}:{}", name, lines.number());
-    at_place(place, [&] { add_line(snapshots, line, {.place = place, .release = release}); });
-  }
-  return snapshots;
+  std::vector<Snapshot> lines = read_lines(std::move(input));
+  put_in_order(lines);
+  for (const bool of_l2 : {false, true}) refuse_two_servers(lines, of_l2);
+  return with_tiers_joined(std::move(lines));
 }
 
 }  // namespace bcsim

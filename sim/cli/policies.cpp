@@ -87,8 +87,8 @@ std::string policies_text(const std::vector<PolicyListing>& listings) {
       }
     }
     if (repeated > 0)
-      text += fmt::format("    {} settings as above; `bcsim policies {}` shows all\n", repeated,
-                          about.name);
+      text += fmt::format("    and {} of the settings above; `bcsim policies {}` shows all\n",
+                          repeated, about.name);
     text += "\n";
   }
   return text;

@@ -109,10 +109,10 @@ Sentences change_costs(const Change& change, const Advised& advised) {
 Sentences certainty_of(const search::Saving& saving, const trials::Cluster& cluster) {
   Sentences sentences;
   if (const std::optional<std::string> range = range_text(saving.range)) {
-    sentences.push_back(
-        note("A server that keeps running saves {}, as no trace shows what that cache would have "
-             "held before.",
-             *range));
+    sentences.push_back(note(
+        "Expect a saving {}. It is a range because the trace cannot show what the changed cache "
+        "would have held at the start.",
+        *range));
   }
   const std::string share = whole_percent(1 - threshold::searched_share);
   sentences.push_back(note("On {} kept back as a check, it {} {}.",

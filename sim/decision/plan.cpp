@@ -144,6 +144,8 @@ Section verdicts_section(const Planned& planned, const RunLabels& labels) {
     section.table.push_back(row);
     append(section.paragraphs.front().sentences, remarks_on(plan, labels.caches[i], planned));
   }
+  section.paragraphs.front().sentences.push_back(
+      note("The knee is the size from which more memory pays less."));
   return section;
 }
 

@@ -15,9 +15,9 @@ const char* event_of(gate::Cooling cooling) {
 }
 
 std::string debt_of(const search::RestartCost& cost) {
-  if (cost.compaction_reads <= 0) return "those";
+  if (cost.compaction_reads <= 0) return "those reads";
   const std::string compaction = "the compaction's " + count_text(cost.compaction_reads) + " reads";
-  return cost.extra_reads < 1 ? compaction : "those, and for " + compaction + ",";
+  return cost.extra_reads < 1 ? compaction : "those reads, and for " + compaction + ",";
 }
 
 }  // namespace

@@ -91,6 +91,12 @@ void StartingPoint::check_site_file() {
          format_bytes(static_cast<double>(built.direct_use())),
          "a limit of " + format_bytes(static_cast<double>(*direct_memory_)));
   }
+  if (!direct_memory_ && built.direct_use() >= built.jvm.xmx) {
+    warnings.push_back(fmt::format(
+        "{}: HBase needs -XX:MaxDirectMemorySize above {}, as the JVM's own limit is the heap's "
+        "size; --direct-memory checks yours",
+        name, format_bytes(static_cast<double>(built.direct_use()))));
+  }
   for (const std::string& warning : dead_key_warnings(properties, consulted_keys, built))
     warnings.push_back(fmt::format("{}: {}", name, warning));
 }

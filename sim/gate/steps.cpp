@@ -39,7 +39,8 @@ class StepWriter {
           jvm_size(after_.config.jvm.xmx));
     }
     if (before_.config.known != Known::site && changes_the_server())
-      add("Keep a copy of hbase-site.xml and hbase-env.sh, as bcsim has seen neither.");
+      add("Keep a copy of hbase-site.xml and hbase-env.sh, as bcsim has not seen those that the "
+          "servers run on.");
     const uint64_t on_disk = is_on_disk(before_) ? before_.server->second.bytes : 0;
     if (is_on_disk(after_) && after_.server->second.bytes > on_disk) {
       add("Check that the disk of {} has {} free on each server.", after_.server->engine,
@@ -188,7 +189,9 @@ class StepWriter {
   std::vector<std::string> property_lines() const {
     const bool is_file = scope_ == Scope::whole;
     std::vector<std::string> lines;
-    if (is_file) lines.emplace_back("<configuration>");
+    if (is_file)
+      lines = {"<configuration>",
+               "  <!-- These are all the cache's keys. Merge them into your own file. -->"};
     for (const auto& property : edits_.properties) {
       const std::vector<std::string> document = split(site_xml({property}), '\n');
       lines.push_back((is_file ? "  " : "") + join({document.begin() + 1, document.end() - 1}, ""));

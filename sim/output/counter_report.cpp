@@ -26,6 +26,11 @@ std::string capture_command(const CounterSummary& summary) {
                      time < hour ? time / minute : time / hour, time < hour ? "min" : "h");
 }
 
+// A log that went through grep may have lost BucketCache's lines.
+bool may_lack_a_tier(const CounterSummary& summary) {
+  return summary.source == Statistics::log && !summary.has_l2;
+}
+
 std::string heading(const CounterSummary& summary) {
   const bool is_log = summary.source == Statistics::log;
   const std::string time = summary.seconds ? seconds_text(*summary.seconds) : "";
@@ -35,7 +40,10 @@ std::string heading(const CounterSummary& summary) {
       : time.empty() ? std::string("between the first and the last ") + (is_log ? "line" : "dump")
                      : "over " + time;
   return fmt::format("{} reads of {} {}", counted(summary.reads),
-                     is_log && !summary.has_l1 ? "BucketCache" : "the block cache", period);
+                     is_log && !summary.has_l1  ? "BucketCache"
+                     : may_lack_a_tier(summary) ? "LruBlockCache"
+                                                : "the block cache",
+                     period);
 }
 
 std::string hit_ratios(const CounterSummary& summary) {
@@ -59,7 +67,7 @@ std::string double_count(const CounterSummary& summary) {
                      format_percent(summary.counted_hit_ratio),
                      summary.double_count == DoubleCount::caching_misses
                          ? "each miss of a caching read twice"
-                         : "each read of the second tier as a miss of the first");
+                         : "a miss on the heap before every lookup in BucketCache");
 }
 
 std::string uncached_misses(const CounterSummary& summary) {
@@ -83,16 +91,21 @@ std::string room(const CounterSummary& summary) {
                   format_bytes(*summary.used_bytes), format_bytes(*summary.capacity_bytes));
   if (!summary.evicted_blocks) return text + ".";
   if (*summary.evicted_blocks == 0) {
-    return text + (share < full_share
-                       ? " and evicted nothing, so more memory would not have helped in this time."
-                       : ", so it is full, but it evicted nothing in this time.");
+    if (share >= full_share) return text + ", so it is full, but it evicted nothing in this time.";
+    return fmt::format(
+        "{} and evicted nothing. So {}more memory would not have helped in this time.", text,
+        may_lack_a_tier(summary) ? "if the server has no BucketCache, " : "");
   }
   const std::string evicted = counted(*summary.evicted_blocks) + " blocks";
   if (share < full_share) {
     return fmt::format(
-        "{}, and yet it evicted {}. Compactions drop the blocks of their old files{}.", text,
-        evicted,
-        summary.has_l2 ? ", and BucketCache also evicts when the slots of one size run out" : "");
+        "{}, and yet it evicted {}. {}", text, evicted,
+        summary.has_l2
+            ? "BucketCache keeps each block in a slot of a fixed size, and evicts when the slots "
+              "of "
+              "one size run out. Other slot sizes may then help. Up to 2.4, the count also has the "
+              "blocks of files that compactions replaced."
+            : "A compaction frees room again, as it drops the blocks of its old files.");
   }
   return fmt::format("{}, so it is full. It evicted {}{}.", text, evicted,
                      summary.seconds_to_fill ? ", and takes in its own size about every " +
@@ -119,8 +132,9 @@ std::string oversized_blocks(const CounterSummary& summary) {
 }
 
 std::string missing_tier(const CounterSummary& summary) {
-  if (summary.source != Statistics::log || summary.has_l2) return "";
-  return "No line is BucketCache's. If the server has one, these figures leave its data out.";
+  if (!may_lack_a_tier(summary)) return "";
+  return "No line is BucketCache's. If the server has one, these figures say nothing of its data "
+         "blocks, so inspect the whole log.";
 }
 
 }  // namespace
@@ -156,8 +170,8 @@ Json counter_json(const CounterSummary& summary) {
 std::string counter_text(const CounterSummary& summary) {
   std::string text = heading(summary) + "\n";
   for (const std::string& sentences :
-       {hit_ratios(summary), double_count(summary), uncached_misses(summary), room(summary),
-        failed_inserts(summary), oversized_blocks(summary), missing_tier(summary)}) {
+       {missing_tier(summary), hit_ratios(summary), double_count(summary), uncached_misses(summary),
+        room(summary), failed_inserts(summary), oversized_blocks(summary)}) {
     if (!sentences.empty()) text += wrapped(sentences, 2);
   }
   if (summary.is_since_start && summary.source == Statistics::jmx_dump)

@@ -114,12 +114,21 @@ std::string summary_text(const Results& results) {
                    "L2", "misses", "delayed"},
                   hit_cells);
   text += storage_text(results.runs);
-  text += section(
-      "Where the space went (share of capacity, at the end)", space_columns,
-      [](const RunResult& run) { return space_cells(run.cache.space, run.cache.space.total()); });
-  text += section(
-      "Eviction fairness (Jain's index of idle age at eviction; 1 is equal grace for all groups)",
-      {"priority", "type", "tenant", "size class", "regretted"}, fairness_cells);
+  const auto explained = [](const std::string& table, const char* key) {
+    return table.empty() ? table : table + wrapped(key, 2);
+  };
+  text += explained(
+      section("Where the space went (share of capacity, at the end)", space_columns,
+              [](const RunResult& run) {
+                return space_cells(run.cache.space, run.cache.space.total());
+              }),
+      "Internal space is the unused part of a block's slot. Stranded space is in free slots that "
+      "only one size of block can use. The tail is too short for any slot.");
+  text +=
+      explained(section("Eviction fairness (Jain's index of idle age at eviction; 1 is equal grace "
+                        "for all groups)",
+                        {"priority", "type", "tenant", "size class", "regretted"}, fairness_cells),
+                "An eviction is regretted if its block is read again.");
   text +=
       section("Blocks", {"resident", "evicted", "eviction runs", "removed", "too big", "failed"},
               block_cells);

@@ -27,6 +27,15 @@ constexpr std::array unmodelled_keys = {
     "hbase.offheapcache.minblocksize",
     "hbase.blockcache.minblocksize"};
 
+// No two of HBase's keys are so alike, unless bcsim knows both.
+constexpr size_t letters_in_a_slip = 2;
+
+bool is_a_slip(const std::string& key, const std::set<std::string>& keys) {
+  return !keys.contains(key) && std::ranges::any_of(keys, [&](const std::string& other) {
+    return edit_distance(lower_case(key), lower_case(other)) <= letters_in_a_slip;
+  });
+}
+
 bool looks_like_a_cache_key(const std::string& key) {
   const std::string name = lower_case(key);
   if (!name.starts_with("hbase.") && !name.starts_with("hfile.")) return false;
@@ -69,7 +78,6 @@ std::vector<std::string> words_in(const std::string& key) {
 
 // A key that is made up of another cache's words is nearer in words than in letters.
 std::string key_meant(const std::string& key, const std::set<std::string>& keys) {
-  constexpr size_t letters_in_a_slip = 2;
   const std::vector<std::string> words = words_in(key);
   const auto remoteness = [&](const std::string& other) {
     const std::vector<std::string> others = words_in(other);
@@ -92,8 +100,8 @@ std::vector<std::string> dead_key_warnings(const Overrides& properties,
   const std::set<std::string> keys = keys_in(server.release);
   std::vector<std::string> warnings;
   for (const auto& [key, value] : properties) {
-    if (consulted.contains(key) || !looks_like_a_cache_key(key) || warnings.size() == most_warnings)
-      continue;
+    if (warnings.size() == most_warnings) break;
+    if (consulted.contains(key) || !(looks_like_a_cache_key(key) || is_a_slip(key, keys))) continue;
     if (keys.contains(key)) {
       if (server.engine.empty() && key.starts_with("hbase.bucketcache."))
         warnings.push_back(fmt::format("HBase ignores {} without {}", key, site_key::engine));

@@ -1,5 +1,6 @@
 // How a RegionServer chooses and sizes its block cache.
 #include <algorithm>
+#include <cmath>
 
 #include "common/error.hpp"
 #include "common/text.hpp"
@@ -207,14 +208,16 @@ class ServerReader {
         tuner_range(claim_, site_key::cache_min, site_key::cache_max);
     check_shares(most_memstore, least_cache, free.has_value());
     check_shares(least_memstore, most_cache, free.has_value());
-    // The tuner runs only if both shares may move.
-    if (least_memstore.share == most_memstore.share || least_cache.share == most_cache.share)
-      return;
-    values_.warn(
-        fmt::format("the heap tuner moves the cache on the heap between {}% and {}% of it, and the "
-                    "replay keeps "
-                    "the size that it starts with",
-                    std::lround(100 * least_cache.share), std::lround(100 * most_cache.share)));
+    const bool cache_may_move = least_cache.share < most_cache.share;
+    if (cache_may_move != (least_memstore.share < most_memstore.share)) {
+      values_.warn(
+          "the heap tuner stays off, as it needs a range for both the cache and the MemStore");
+    } else if (cache_may_move) {
+      values_.warn(
+          fmt::format("the heap tuner moves the cache between {}% and {}% of the heap, and the "
+                      "replay keeps the size that it starts with",
+                      std::lround(100 * least_cache.share), std::lround(100 * most_cache.share)));
+    }
   }
 
   // The heap tuner widens a range until it holds the share that the server starts with.

@@ -31,6 +31,12 @@ std::string element_text(pugi::xml_node node) {
   return text;
 }
 
+// Between properties, Hadoop expands nothing, so these are Velocity's or envsubst's.
+bool has_directives(std::string_view text) {
+  return std::ranges::any_of(std::array{"#if", "#foreach", "${"},
+                             [&](const char* mark) { return text.find(mark) != text.npos; });
+}
+
 [[noreturn]] void refuse_template(const std::string& place) {
   fail("{}: {}", place, unrendered_template);
 }
@@ -80,7 +86,11 @@ class SiteReader {
            deepest_site_nesting);
     }
     for (const pugi::xml_node node : parent.children()) {
-      if (has_template_marks(node.value())) refuse_template(source.place(node));
+      if (const std::string_view text = node.value();
+          has_template_marks(text) || has_directives(text)) {
+        const auto indent = static_cast<ptrdiff_t>(text.find_first_not_of(" \t\r\n"));
+        refuse_template(source.place(node.offset_debug() + indent));
+      }
       if (node.type() != pugi::node_element) continue;
       const std::string name = element_name(node);
       if (name == "configuration") {

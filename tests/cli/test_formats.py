@@ -122,6 +122,8 @@ def test_writes_do_what_the_flag_says(bcsim, write, flags, ops):
         (RANGE_FORMATS["tencent"][0], "--format tencent"),
         ("1 77 4096 3\n2 78 4096 4\n", "key=1,blocks=2); or --format webcachesim if"),
         ("a,b\n1,2\n", "--columns"),
+        ("".join(f"{n} 4096 {8192 * n + 8192}\n" for n in range(40)), "the format is unknown"),
+        ("when,nbytes,blk\n0,4096,69\n1,4096,292\n", "the format is unknown"),
         ("hello\n", "--format"),
         (b"\x01\x00\x02" * 100, "no known binary format"),
         (b"PK\x03\x04\x14\x00", "save it as CSV"),

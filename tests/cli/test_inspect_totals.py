@@ -135,8 +135,23 @@ def test_lines_that_were_cut_from_a_dump_are_read(totals):
         [SECOND, gzip.compress(FIRST.encode())],
         [(FIRST + SECOND).replace("1.50", "1,50").replace("\n", "\r\n")],
         [FIRST + SECOND + lru_line(10, 99999, 9, (9, 9))[:-60]],
+        [SECOND + FIRST],
+        [f"rs1.log:{SECOND}rs1.log.1:{FIRST}"],
+        [(FIRST + SECOND).replace(", ", ",\u00a0")],
+        [(FIRST + SECOND).replace("2025-03-01", "25/03/01").replace(":00,000", ":00")],
+        [FIRST.replace(",000", "+01:00") + SECOND.replace(" 10:05:00,000", "T11:05:00+02:00")],
     ],
-    ids=["other lines", "rotated", "a decimal comma", "being written"],
+    ids=[
+        "other lines",
+        "rotated",
+        "a decimal comma",
+        "being written",
+        "newest first",
+        "grep",
+        "from a web page",
+        "short years",
+        "summer time",
+    ],
 )
 def test_a_log_gives_the_difference_of_its_lines(totals, files):
     found = totals(*files)
@@ -167,6 +182,53 @@ def test_a_log_of_two_tiers_gives_the_same_true_figures(totals, l1, l2, ending):
     assert "30 inserts failed. Blocks came faster" in found["text"]
 
 
+def two_tiers(minute, factor):
+    """Each factor adds 1,000 reads, of which 900 hit."""
+    l1, l2 = ([factor * count for count in tier] for tier in ((510, 500), (490, 400)))
+    return lru_line(minute, *l1, l1), bucket_line(minute, *l2, l2)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda lines: lines[::2] + lines[1::2],
+        lambda lines: [json.dumps({"message": line.strip(), "pid": 7}) + "\n" for line in lines],
+        lambda lines: [f"\x1b[32m{line.strip()}\x1b[0m\n" for line in lines],
+        lambda lines: [two_tiers(0, 0)[1], *lines],
+        lambda lines: [line.partition("INFO")[2] for line in [two_tiers(0, 0)[1], *lines]],
+    ],
+    ids=["by tier", "as JSON", "in colour", "cut by tail", "cut by tail, without times"],
+)
+def test_each_moments_tiers_are_paired(totals, edit):
+    lines = [*two_tiers(1, 1), *two_tiers(2, 3)]
+    found = totals("".join(edit(lines)), flags=["--hbase=1.4"])
+    assert (found["reads"], found["hits"]) == (2000, 1800)
+
+
+def test_a_logged_start_is_a_restart_even_if_the_counters_rose(totals):
+    start = (
+        "2025-03-01 10:01:00,000 INFO  [main] hfile.CacheConfig: Allocating BlockCache size=2 GB\n"
+    )
+    found = totals(FIRST + start + SECOND)
+    assert (found["reads"], found["since_start"]) == (18000, True)
+    assert "restart" in found["warnings"][0]
+
+
+def test_one_tiers_lines_do_not_rule_out_more_memory(totals):
+    found = totals(lru_line(0, 100, 100, (100, 100), free="1.9 GB"))
+    assert "if the server has no BucketCache, more memory would not" in found["text"]
+
+
+def test_a_dump_of_094_has_names_of_its_own(totals):
+    room = {"blockCacheSize": 3 * GIB, "blockCacheFree": GIB, "blockCacheEvictedCount": 42}
+    found = totals(dump(**cache(9, 1), **room))
+    assert (found["capacity_bytes"], found["evicted_blocks"]) == (4 * GIB, 42)
+    assert found["double_count"] == "none"
+
+
+OTHER_SERVER = lru_line(1, 90, 9, (90, 9)) + lru_line(6, 180, 18, (180, 18))
+
+
 def test_blocks_that_fit_no_slot_are_named(totals):
     found = totals(bucket_line(0, 540, 400, (450, 350), ending=", allocationFailCount=12"))
     assert found["oversized_blocks"] == 12
@@ -184,6 +246,10 @@ def test_the_release_settles_what_one_tier_cannot(totals):
     [
         ([busy(1, 1), busy(2, 2, host="rs2")], "two servers"),
         ([FIRST + SECOND, lru_line(3, 1, 1, (1, 1))], "overlap in time"),
+        ([FIRST + SECOND + OTHER_SERVER], "two servers"),
+        ([f"rs1: {FIRST}rs2: {SECOND}"], "two servers"),
+        (["# TYPE hadoop_hbase_blockcachecount untyped\nhadoop_hbase_x{a=1,} 1.0\n"], "Prometheus"),
+        (["<html><head><title>Error 401</title></head>\n<body>No, sorry</body>\n"], "web page"),
         ([busy(1, 1), busy(2, 1)], "no reads since"),
         ([busy(1, 1), FIRST], "another kind"),
         ([busy(1, 1)[:-40]], "cut short"),

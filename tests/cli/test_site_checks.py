@@ -36,7 +36,7 @@ def ranges(cache, memstore):
 def test_the_heap_tuners_ranges_must_fit_and_earn_a_warning(bcsim, asked):
     assert "max.range takes 70%" in bcsim.error(*asked(ranges((0.1, 0.7), (0.3, 0.6))))
     assert "between 20% and 50%" in bcsim(*asked(ranges((0.2, 0.5), (0.3, 0.6)))).stderr
-    assert "between" not in bcsim(*asked(ranges((0.2, 0.4), (0.4, 0.4)))).stderr
+    assert "stays off" in bcsim(*asked(ranges((0.2, 0.4), (0.4, 0.4)))).stderr
 
 
 @pytest.mark.parametrize(
@@ -50,6 +50,8 @@ def test_direct_memory_must_leave_room_for_buffers(bcsim, asked, more, limit):
 @pytest.mark.parametrize(
     "text",
     [
+        "<configuration>\n#if($bucket)\n#end\n</configuration>",
+        "<configuration>\n${MORE_PROPERTIES}\n</configuration>",
         "<configuration>\n{% for key in settings %}\n</configuration>",
         "<configuration>\n{{- range .Values.site }}\n</configuration>",
         "<configuration>\n<% @site.each do |key| %>\n</configuration>",
@@ -100,6 +102,22 @@ def test_real_keys_earn_no_warning(bcsim, asked):
         "hbase.mob.file.cache.size": 10,
     }
     assert "ignores" not in bcsim(*asked(OFF_HEAP | keys)).stderr
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("hbase.rs.prefetchblockonopen", "hbase.rs.prefetchblocksonopen"),
+        ("hbase.regionserver.global.memstore.sise", MEMSTORE),
+    ],
+)
+def test_a_slip_in_any_known_key_is_pointed_out(bcsim, asked, typed, meant):
+    assert f"did you mean '{meant}'" in bcsim(*asked({typed: 1})).stderr
+
+
+def test_an_off_heap_cache_beyond_the_heap_needs_a_limit(bcsim, asked):
+    assert "MaxDirectMemorySize above 8 GiB" in bcsim(*asked(OFF_HEAP | {SIZE: 8192})).stderr
+    assert "MaxDirectMemorySize" not in bcsim(*asked(OFF_HEAP)).stderr
 
 
 def test_plan_finds_the_size_that_a_file_leaves_out(bcsim, asked):

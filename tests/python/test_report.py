@@ -47,6 +47,7 @@ def test_the_warm_range_is_drawn_and_listed_only_when_it_is_wide(result_file, si
         warm = {"warm_hit_ratio": {"low": 0.5, "high": high}}
         result = result_file(*[("lru", mib, 0.5, warm) for mib in sizes])
         assert ("if already running" in texts_of(result)) == is_shown
+        assert "if already running" not in texts_of(result, "--no-warm")
         figures_of(result)
         assert ("<td>50.0% to " in Path("page.html").read_text()) == is_shown
 

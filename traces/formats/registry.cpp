@@ -59,8 +59,8 @@ struct Candidates {
       const std::string_view columns = format->positions.substr(0, format->positions.find(' '));
       const bool several = columns.find(',') != std::string_view::npos;
       const std::string flags = fmt::format("--format {}{}", format->name, format->usual_flags);
-      texts.push_back(several ? fmt::format("{} if the columns are {} (that is, {})", flags,
-                                            columns, format->layout_flags)
+      texts.push_back(several ? fmt::format("{} if the columns are {} (that is, {}{})", flags,
+                                            columns, format->layout_flags, format->usual_flags)
                               : fmt::format("{} if it is {}", flags, format->summary));
     }
     return join(texts, "; or ");
@@ -108,6 +108,7 @@ const Format& detect_format(const Head& head) {
     return format_named(native_table().name);
   if (const Statistics kind = statistics_in(head); kind != Statistics::none && !amended)
     fail("{}", why_no_trace(kind));
+  refuse_other_web_pages(head);
   const std::string any_format = "--format with one of: " + join(format_names(), ", ");
   if (!head.is_text) {
     fail(

@@ -59,6 +59,11 @@ def plot(words: list[str]) -> int:
         help=f"{', '.join(FIGURES)}; by default, the first",
     )
     parser.add_argument(
+        "--no-warm",
+        action="store_true",
+        help="leave out the range for a cache that was already running",
+    )
+    parser.add_argument(
         "-o", "--output", metavar="FILE", required=True, help="ends in .png, .svg or .pdf"
     )
     options = parser.parse_intermixed_args(words)
@@ -80,7 +85,8 @@ def plot(words: list[str]) -> int:
 
 
 def _chart_of_runs(documents: list[Node], options: Namespace) -> Chart:
-    studies = make_studies([one for one in documents if list(one["runs"])], options.size)
+    with_runs = [one for one in documents if list(one["runs"])]
+    studies = make_studies(with_runs, options.size, with_warm=not options.no_warm)
     if not studies:
         raise BcsimError("nothing to draw: the result has no runs; `bcsim report` shows it")
     if len(studies) > 1:

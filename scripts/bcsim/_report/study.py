@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from bcsim._document import Node
@@ -56,16 +56,19 @@ def featured(caches: list[Cache], most: int) -> list[Cache]:
     return [cache for cache in caches if cache.label in chosen]
 
 
-def make_studies(documents: Iterable[Node], focus: float | None) -> list[Study]:
+def make_studies(
+    documents: Iterable[Node], focus: float | None, with_warm: bool = True
+) -> list[Study]:
     by_trace = defaultdict(list)
     for document in documents:
         trace = document["trace"]
         by_trace[trace["fingerprint"].text(document.source)].append(document)
-    return [_make_study(same_trace, focus) for same_trace in by_trace.values()]
+    return [_make_study(same_trace, focus, with_warm) for same_trace in by_trace.values()]
 
 
-def _make_study(documents: list[Node], wanted: float | None) -> Study:
+def _make_study(documents: list[Node], wanted: float | None, with_warm: bool) -> Study:
     runs = [read_run(run) for document in documents for run in document["runs"]]
+    runs = [run if with_warm else replace(run, warm=None) for run in runs]
     replayed = [run for run in runs if not run.bound]
     series = sort_into_series(replayed or runs)
     focus = _choose_focus(series, wanted)

@@ -1,6 +1,7 @@
 #include "traces/formats/text/telltales.hpp"
 
 #include <map>
+#include <set>
 
 #include "traces/formats/text/numbers.hpp"
 
@@ -33,6 +34,18 @@ bool has_a_size_for_each_id(const TableSample& sample) {
     return number_in(row, 2) > 0 &&
            sizes.try_emplace(cell_of(row, 1), cell_of(row, 2)).first->second == cell_of(row, 2);
   });
+}
+
+// An object's size may change now and then, but not on every request.
+bool has_sizes_before_offsets(const TableSample& sample) {
+  constexpr size_t most_sizes_of_an_id = 8;
+  std::set<std::string_view> seconds;
+  std::set<std::string_view> thirds;
+  for (const SampleRow& row : sample.rows) {
+    seconds.insert(cell_of(row, 1));
+    thirds.insert(cell_of(row, 2));
+  }
+  return thirds.size() > most_sizes_of_an_id * seconds.size();
 }
 
 // A request has a length of some sectors, and is a read or a write.
@@ -128,6 +141,8 @@ Match tell_object_header(const TableSample& sample) {
 Match tell_webcachesim(const TableSample& sample) {
   if (sample.rows.size() > 1 && !never_falls(sample, 0)) return Match::none;
   if (!sample.mostly([](const SampleRow& row) { return number_in(row, 2) > 0; }))
+    return Match::none;
+  if (sample.has_other_header ? !has_a_size_for_each_id(sample) : has_sizes_before_offsets(sample))
     return Match::none;
   const bool spaced = sample.delimiter == Fields::blanks || sample.delimiter == '\t';
   const bool all_numbers = sample.mostly([](const SampleRow& row) {
