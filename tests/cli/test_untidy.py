@@ -199,6 +199,6 @@ def test_following_the_hint_reads_a_disks_trace_rightly(bcsim, write):
     hint = bcsim.error("inspect", path)
     assert "webcachesim" not in hint
     named, spelt = re.search(r"pass (.*?) if .*?that is, (.*?)\)", hint).groups()
-    for flags in (named.split(), [*spelt.split(), "--block-size=4KiB"]):
+    for flags in (named.split(), spelt.split()):
         trace = bcsim.summary(path, *flags)
         assert (trace["reads"], trace["blocks"], trace["footprint_bytes"]) == (60, 20, 20 * 4096)
