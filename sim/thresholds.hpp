@@ -104,6 +104,8 @@ inline constexpr double memstore_step = 0.05;
 
 // Restarts.
 
+// A cache that meets its target is not shrunk by less than this share of its size.
+inline constexpr double least_share_freed = 0.05;
 // A cache has recovered once it has made this share of its extra reads. The rest trickle in.
 inline constexpr double recovered_share = 0.9;
 // A recovery that takes more than this share of the trace may not have ended with it.

@@ -64,7 +64,8 @@ ExitCode execute_tune(Arguments& arguments) {
   write_site(best, arguments);
   write_decision(words, json, arguments);
   if (floors.margin(best.outcome) >= 0) return exit_done;
-  print_error(fmt::format("bcsim: no settings that were tried give {}\n", floors.describe()));
+  print_error(
+      fmt::format("bcsim: no settings that were tried are shown to give {}\n", floors.describe()));
   return exit_not_met;
 }
 

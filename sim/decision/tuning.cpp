@@ -104,8 +104,12 @@ void warn_of_risks(Decision& decision, const Tuning& tuning, trials::Replays& re
 
 Sentence tuning_headline(const Tuning& best, const search::Target& floors) {
   const search::Recommendation& found = best.recommended;
-  if (floors.margin(found.outcome) < 0)
+  if (floors.margin(found.outcome, search::Target::Outlook::at_best) < 0)
     return caution("No settings that were tried give {}", floors.describe());
+  if (floors.margin(found.outcome) < 0) {
+    return caution("This trace cannot tell whether the best settings give {} on a running server",
+                   floors.describe());
+  }
   if (best.changes_settings() && !best.given.outcome.sample_flaw.empty())
     return caution(
         "Capture all blocks before you retune, as this cache is too small for the sample");

@@ -233,6 +233,7 @@ Advice advise(std::span<const Group> all_groups, bool is_captured_cache) {
   // The changes would mend the shrunk cache's faults, which the real one does not have.
   if (!today.sample_flaw.empty()) return advice;
 
+  for (const Group& group : all_groups) group.search.check_sample(group.search.today());
   Adviser adviser(groups, advice);
   Confirmed confirmed = adviser.find_changes();
   if (is_captured_cache && agrees_with_observed(today) == false) {

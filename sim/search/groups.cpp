@@ -26,7 +26,7 @@ bool Groups::reaches_every_server(const Configs& configs) const {
 double Groups::least_sample() const {
   std::optional<double> sample;
   for (const Group& group : groups_) {
-    if (group.search.samples())
+    if (group.search.trials().are_slow())
       sample = std::max(sample.value_or(0), group.search.least_sample(group.search.today()));
   }
   return sample.value_or(1);

@@ -121,8 +121,7 @@ std::vector<Proposal> Judge::screen(std::vector<Proposal> proposals) {
         saved += start_[place].storage_reads - after[place].storage_reads;
       return saved;
     };
-    const auto why_not = [&](const Places& places) -> gate::Objection {
-      if (gate::Objection refusal = take(found[i], places, after, std::identity())) return refusal;
+    const auto why_too_little = [&](const Places& places) -> gate::Objection {
       if (proposal.first().kind == Kind::repair) return std::nullopt;
       const Outcome was = sum_of(start_, places);
       const Outcome now = sum_of(after, places);
@@ -140,6 +139,11 @@ std::vector<Proposal> Judge::screen(std::vector<Proposal> proposals) {
       }
       if (gate::Objection why = reads_too_many_bytes(saved_in(places), was, now)) return why;
       return harms_a_server(was, now);
+    };
+    const auto why_not = [&](const Places& places) -> gate::Objection {
+      if (gate::Objection refusal = take(found[i], places, after, std::identity())) return refusal;
+      const gate::Objection why = why_too_little(places);
+      return why && quick_.sample < 1 ? "on a sample of the blocks, " + *why : why;
     };
     if (!proposals_.narrow(proposal, why_not)) continue;
     const Places changed = groups_.changed_by(proposal.configs);

@@ -40,6 +40,23 @@ std::optional<double> longer_capture(const CachePlan& plan) {
   return times_longer(point->outcome);
 }
 
+// Today's cache may be so little larger than the smallest that the restart would not pay.
+bool is_worth_keeping(Search& search, const AtSize& at_size, const CachePlan& plan,
+                      const Target& target) {
+  const Expected<Outcome>& outcome = search.outcome_today();
+  if (search.today().known != ServerConfig::Known::site || !outcome || target.margin(*outcome) < 0)
+    return false;
+  const uint64_t size = shape_of(search.today()).capacity;
+  const double freed = 1 - ratio(shape_of(plan.smallest.value()).capacity, size);
+  if (freed <= 0 || freed >= threshold::least_share_freed ||
+      size > plan.curve.back().shape.capacity)
+    return false;
+  // The question may be about a cache that differs from today's in more than its size.
+  const Expected<ServerConfig> asked = at_size(size);
+  return asked && asked->families == search.today().families &&
+         cache_identity(*run_of(*asked)) == cache_identity(*run_of(search.today()));
+}
+
 }  // namespace
 
 CachePlan::Verdict CachePlan::verdict() const {
@@ -76,6 +93,15 @@ CachePlan plan(Search& search, const AtSize& at_size, uint64_t largest, const Ta
     } else {
       found.rejected.push_back(
           {"Use " + run_of(*found.smallest)->blank_result().name(), recommended.refusal()});
+    }
+  }
+  if (found.recommended && is_worth_keeping(search, at_size, found, target)) {
+    if (const Expected<Recommendation> kept = search.recommend(search.today())) {
+      found.rejected.push_back(
+          {"Use " + run_of(found.recommended->config)->blank_result().name(),
+           fmt::format("it frees less than {:.0f}% of today's cache, which is not worth a restart",
+                       100 * threshold::least_share_freed)});
+      found.recommended = *kept;
     }
   }
   found.ceiling = ceiling_of(found.curve);

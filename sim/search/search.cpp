@@ -1,8 +1,26 @@
 #include "sim/search/search.hpp"
 
+#include <cmath>
+
+#include "sim/search/saving.hpp"
 #include "sim/server/sizing.hpp"
 
 namespace bcsim::search {
+namespace {
+
+// The error of an estimate matters if it is as large as a saving that would be advised.
+bool stands_for(const Outcome& estimate, const Outcome& exact, const Target& target) {
+  return std::ranges::all_of(exact.tables, [&](const auto& named) {
+    const auto& [name, table] = named;
+    const auto found = estimate.tables.find(name);
+    if (found == estimate.tables.end()) return true;
+    const double error = std::abs(found->second.hits - table.hits);
+    if (target.tables.contains(name) && error > threshold::agreement * table.reads) return false;
+    return saves_too_little(error, exact, threshold::least_saving).has_value();
+  });
+}
+
+}  // namespace
 
 Search::Search(ServerConfig today, const trials::Census& census, trials::Trials& trials,
                gate::Scope scope)
@@ -13,6 +31,17 @@ Search::Search(ServerConfig today, const trials::Census& census, trials::Trials&
                          ? Expected<Outcome>::refused("no input tells the server's cache")
                          : try_one(today_, final_trial)),
       gate_(today_, census, outcome_today_ ? std::optional(*outcome_today_) : std::nullopt, scope) {
+}
+
+void Search::check_sample(const ServerConfig& config, const Target& target) {
+  while (least_sample(config) < 1) {
+    const double sample = least_sample(config);
+    const Expected<Outcome> exact = try_one(config, final_trial);
+    const Expected<Outcome> estimate = try_one(config, {.sample = sample});
+    if (!exact || !estimate || stands_for(*estimate, *exact, target)) return;
+    // Four times the blocks halve the error that is due to luck.
+    least_trusted_sample_ = std::min(1.0, 4 * sample);
+  }
 }
 
 std::vector<Expected<Outcome>> Search::try_all(std::span<const ServerConfig> configs,

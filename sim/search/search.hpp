@@ -3,6 +3,7 @@
 
 #include "sim/gate/gate.hpp"
 #include "sim/levers/candidate.hpp"
+#include "sim/search/target.hpp"
 #include "sim/trials/trials.hpp"
 
 namespace bcsim::search {
@@ -46,10 +47,13 @@ class Search {
     return ConfigChange::between(today_, config);
   }
 
-  bool samples() const { return trials_.are_slow(); }
+  bool samples() const { return trials_.are_slow() && least_trusted_sample_ < 1; }
   double least_sample(const ServerConfig& config) const {
-    return trials_.least_sample(change_to(config));
+    return std::max(least_trusted_sample_, trials_.least_sample(change_to(config)));
   }
+  // A sample may lack the few hot blocks that make most misses. This raises the least sample until
+  // it has the misses of an exact replay of `config`.
+  void check_sample(const ServerConfig& config, const Target& target = {});
   std::vector<Expected<Outcome>> try_all(std::span<const ServerConfig> configs, const Trial& trial);
   Expected<Outcome> try_one(const ServerConfig& config, const Trial& trial) {
     return try_all({&config, 1}, trial).front();
@@ -67,6 +71,7 @@ class Search {
   trials::Trials& trials_;
   const Expected<Outcome> outcome_today_;
   const gate::Gate gate_;
+  double least_trusted_sample_ = 0;
 };
 
 }  // namespace bcsim::search

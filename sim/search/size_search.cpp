@@ -21,6 +21,7 @@ class SizeSearcher {
 
   SizeSearch run(std::vector<uint64_t> sizes) {
     try_sizes({sizes.back()}, true);
+    if (const auto& largest = points_[sizes.back()].config) search_.check_sample(*largest, target_);
     sizes.pop_back();
     try_sizes(without_slow_sizes(sizes));
     for (const Outlook outlook : {Outlook::at_worst, Outlook::at_best}) {

@@ -33,6 +33,7 @@ Tuning tune(Search& search, const Measured& given, const levers::Candidates& can
         "`bcsim run --set`",
         run.about().name, run.about().releases ? " in HBase " + run.release.name() : "");
   }
+  search.check_sample(given.config, floors);
   Descent descent(search, given.config, floors);
   descent.run(tunable, replays);
   const ServerConfig choice = descent.choice();

@@ -90,3 +90,14 @@ def test_update_config_is_not_advised_where_it_fails_or_resets(bcsim, write, rel
     change = factors_change(bcsim, write, release, attributes)
     assert change["steps"][-1].startswith("Restart")
     assert change["restart"]["extra_storage_reads"] > 0
+
+
+@pytest.mark.parametrize(("share", "is_kept"), [(0.187, True), (0.2, False)])
+def test_a_plan_does_not_restart_a_server_to_free_a_sliver(bcsim, write, share, is_kept):
+    # The blocks take 185 MiB, and today's cache has 191 or 205.
+    trace = write(capture(Family("t", 2950, reads=59_000, listed=2950), site={SHARE: share}))
+    plan = bcsim.json("plan", trace, "--target=0.97")
+    today, recommended = plan["today"]["capacity_bytes"], plan["recommended"]["capacity_bytes"]
+    assert plan["policies"][0]["size_range"]["high_bytes"] < today
+    assert (recommended == today) == is_kept
+    assert ("Keep the configuration" in plan["recommended"]["steps"][0]) == is_kept
