@@ -1,6 +1,7 @@
 """The benchmark's traces. Each is made on first use, and kept in build/bench."""
 
 import json
+import multiprocessing
 import os
 import random
 import subprocess
@@ -97,11 +98,19 @@ def captured(name: str, tables: int, blocks: int, listed: int, reads: int) -> st
         for number in range(reads):
             yield f"{600 * number / reads:.4f},read,{row(int(blocks * dice.random() ** 3))}"
 
+    def convert() -> None:
+        text = "".join(lines()).encode()
+        subprocess.run([BCSIM, "convert", "-", "-o", path], input=text, check=True)
+
     path = TRACES / f"{name}.bcsim"
     if not path.exists():
         TRACES.mkdir(parents=True, exist_ok=True)
-        text = "".join(lines()).encode()
-        subprocess.run([BCSIM, "convert", "-", "-o", path], input=text, check=True)
+        # Linux counts this process's peak memory in that of each job that it starts later.
+        writer = multiprocessing.get_context("fork").Process(target=convert)
+        writer.start()
+        writer.join()
+        if writer.exitcode != 0:
+            raise SystemExit(f"{path} could not be written")
     return str(path)
 
 
