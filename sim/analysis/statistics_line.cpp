@@ -14,11 +14,12 @@ namespace {
 
 // In a shape, 0 stands for any digit, and _ for a space or a T.
 size_t find_shape(std::string_view text, std::string_view shape) {
-  const auto found = std::ranges::search(text, shape, [](char letter, char wanted) {
+  const auto fits = [](char letter, char wanted) {
     if (wanted == '0') return letter >= '0' && letter <= '9';
     return wanted == '_' ? letter == ' ' || letter == 'T' : letter == wanted;
-  });
-  return found.empty() ? text.npos : static_cast<size_t>(found.begin() - text.begin());
+  };
+  const auto found = std::search(text.begin(), text.end(), shape.begin(), shape.end(), fits);
+  return found == text.end() ? text.npos : static_cast<size_t>(found - text.begin());
 }
 
 // Log4j's ISO layouts may have a zone. Hadoop's console layout has a year of two digits.

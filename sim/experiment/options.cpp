@@ -37,7 +37,7 @@ auto into_list(std::vector<Item> Experiment::*field, Parse parse) {
   };
 }
 
-std::string as_text(std::string_view text) { return std::string(text); }
+std::string as_typed(std::string_view text) { return std::string(text); }
 
 uint64_t parse_positive_count(std::string_view text) {
   const uint64_t count = parse_count(text);
@@ -148,13 +148,13 @@ const std::vector<Option>& all_options() {
       {Topic::trace, {"interleave", "", "Take each TRACE for a server, and merge their rows by time, as on one server"},
        into(&TraceOptions::interleave, parse_flag)},
       {Topic::trace, {"format", "NAME", "Needed only if the content does not tell: " + format_names()},
-       into(&TraceOptions::format, as_text)},
+       into(&TraceOptions::format, as_typed)},
       {Topic::trace, {"columns", "MAP", "Read any CSV, such as time=1:us,key=lbn,size=4, or amend a format's columns"},
-       into(&TraceOptions::columns, as_text)},
+       into(&TraceOptions::columns, as_typed)},
       {Topic::trace, {"ops", "MAP", "What the trace's own operations mean, such as read=1+2,write=4,skip=open+close"},
-       into(&TraceOptions::ops, as_text)},
+       into(&TraceOptions::ops, as_typed)},
       {Topic::trace, {"writes", "ACTION", "What a write in the trace does: ignore, read, insert, replace or evict"},
-       into(&TraceOptions::writes, as_text)},
+       into(&TraceOptions::writes, as_typed)},
       {Topic::trace, {"block-size", "BYTES", "Size of blocks that have none, and the grid for byte ranges (64KiB)"},
        into(&TraceOptions::block_size, parse_block_size)},
       {Topic::trace, {"sample-rate", "SHARE", "The share of blocks in a trace that was sampled elsewhere, such as 0.1"},
