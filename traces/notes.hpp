@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/error.hpp"
 #include "traces/rows.hpp"
 
 namespace bcsim {
@@ -98,6 +99,9 @@ struct Total {
     row.heap_size = misses.value_or(0);
     row.flags |= misses ? Access::observed_miss_flag : 0;
     key = {bytes, 0};
+  }
+  void require_possible() const {
+    if (misses > reads) fail("a total has more misses than reads");
   }
 
   uint32_t reads = 0;

@@ -20,6 +20,8 @@ std::optional<CounterSummary> summarise_counters(const TraceOptions& options,
   for (size_t i = 0; i < options.spooled_files.size(); ++i) {
     const std::string name = names.at(i) == "-" ? "standard input" : names.at(i);
     Input input = Unpacked(Input(name, file_bytes(options.spooled_files[i]))).input;
+    if (options.spooled_files.size() == 1 && input.peek(1).empty())
+      fail("{} is empty; if it came from curl, run that without -s to see what failed", name);
     const Statistics kind = statistics_in(input, options);
     if (i == 0 && kind == Statistics::none) return std::nullopt;
     if (i > 0 && kind != source)

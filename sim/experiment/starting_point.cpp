@@ -4,6 +4,7 @@
 
 #include "sim/server/dead_keys.hpp"
 #include "sim/server/site_settings.hpp"
+#include "sim/thresholds.hpp"
 
 namespace bcsim {
 
@@ -90,6 +91,14 @@ void StartingPoint::check_site_file() {
                                                : "the cache and the MemStore take",
          format_bytes(static_cast<double>(built.direct_use())),
          "a limit of " + format_bytes(static_cast<double>(*direct_memory_)));
+  }
+  if (built.direct_use() > 0 && direct_memory_ &&
+      *direct_memory_ - built.direct_use() < threshold::least_direct_buffers) {
+    warnings.push_back(
+        fmt::format("{}: only {} of direct memory is left for HDFS and RPC, so the server may run "
+                    "out; leave {}",
+                    name, format_bytes(static_cast<double>(*direct_memory_ - built.direct_use())),
+                    format_bytes(static_cast<double>(threshold::direct_buffers))));
   }
   if (!direct_memory_ && built.direct_use() >= built.jvm.xmx) {
     warnings.push_back(fmt::format(

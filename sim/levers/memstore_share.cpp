@@ -1,3 +1,4 @@
+#include "policies/hbase/java/arithmetic.hpp"
 #include "sim/levers/lever.hpp"
 #include "sim/server/memory_account.hpp"
 #include "sim/server/memstore.hpp"
@@ -59,8 +60,11 @@ ServerConfig with_share(ServerConfig config, double share, const Server& today) 
 
 ServerConfig for_the_heap(const ServerConfig& config, double share, const Server& server) {
   CacheShape shape = shape_of(config);
-  (shape.l1_capacity > 0 ? shape.l1_capacity : shape.capacity) +=
-      static_cast<uint64_t>((server.memstore_share - share) * static_cast<double>(server.jvm.heap));
+  uint64_t& on_heap = shape.l1_capacity > 0 ? shape.l1_capacity : shape.capacity;
+  const double sum = ratio(on_heap, server.jvm.heap) + server.memstore_share - share;
+  // The error of the floats is dropped, so that the printed share is a plain number.
+  const auto plain = static_cast<float>(std::floor(1e4 * sum + 0.01) / 1e4);
+  on_heap = java::float_product(static_cast<int64_t>(server.jvm.heap), plain);
   return *with_cache(with_share(config, share, server), shape);
 }
 

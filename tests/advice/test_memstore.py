@@ -20,7 +20,7 @@ def test_an_idle_share_goes_to_the_cache_with_a_margin(bcsim, write):
     """Twice 8 MiB, below the mark of 95%, is 17% of the heap, and 20% in round steps."""
     change = change_of(bcsim.json("advise", write(server(memstore(8, 7, 8, 6)))), MEMSTORE)
     assert change["properties"][MEMSTORE] == "0.2"
-    assert float(change["properties"][SHARE]) == pytest.approx(0.3)
+    assert change["properties"][SHARE] == "0.3"
     assert (change["needs_memory"], change["jvm_options"]) == (False, None)
     assert any("memStoreHeapSize stays well under 19 MiB" in step for step in change["steps"])
 
@@ -41,6 +41,12 @@ def test_a_share_that_may_be_needed_stays(bcsim, write, notes):
     trace = write(server(notes))
     assert "--workload" in reason_for(bcsim.json("advise", trace), TITLE)
     assert CANNOT_TELL in " ".join(bcsim.json("run", trace, *HALF)["warnings"])
+
+
+@pytest.mark.parametrize(("share", "printed"), [(0.025, "0.225"), (0.07, "0.27")])
+def test_the_new_share_of_the_cache_is_a_plain_number(bcsim, write, share, printed):
+    trace = write(server(memstore(8, 7, 8, 6), site={SHARE: share}))
+    assert change_of(bcsim.json("advise", trace), MEMSTORE)["properties"][SHARE] == printed
 
 
 def test_one_busy_server_keeps_the_share_of_its_group(bcsim, write):

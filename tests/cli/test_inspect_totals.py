@@ -273,3 +273,7 @@ def test_a_dump_may_come_from_a_pipe(bcsim):
 def test_other_commands_point_to_inspect(bcsim, write, command, text):
     flags = ("-o", "-") if command == "convert" else ("--policy=lru-block", "--size=1g")
     assert "`bcsim inspect`" in bcsim.error(command, write(text, "file"), *flags)
+
+
+def test_a_curl_that_failed_is_not_called_a_trace(bcsim):
+    assert "standard input is empty; if it came from curl" in bcsim.error("inspect", "-")

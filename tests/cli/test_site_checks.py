@@ -128,3 +128,8 @@ def test_plan_finds_the_size_that_a_file_leaves_out(bcsim, asked):
     assert {ENGINE, SIZE} <= set(plan["recommended"]["undo"]["remove"])
     assert "32 MiB (" not in bcsim(*asked(draft, "--target=0.3", command="plan")).stderr
     assert f"{SIZE} is 0" in bcsim.error(*asked(draft))
+
+
+def test_a_limit_that_leaves_next_to_nothing_earns_a_warning(bcsim, asked):
+    assert "only 1 MiB of direct memory" in bcsim(*asked(OFF_HEAP, "--direct-memory=257m")).stderr
+    assert "direct memory is left" not in bcsim(*asked(OFF_HEAP, "--direct-memory=1g")).stderr

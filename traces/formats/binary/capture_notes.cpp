@@ -25,7 +25,7 @@ void CaptureNotes::take_totals() {
     take_owner(row);
     ReadKind{fields_.byte_below(ReadKind::count)}.put_in(row);
     const Total total{fields_.number32(), fields_.number32(), frame_.varint()};
-    if (total.misses > total.reads) fail("a total has more misses than reads");
+    total.require_possible();
     total.put_in(row, key);
   }
 }

@@ -258,7 +258,7 @@ void RowParser::parse_notes() {
     if (request.verb != Verb::total) continue;
     const Total total = Total::in(row, request.key);
     if (total.reads == 0) fail("a total needs its reads");
-    if (total.misses > total.reads) fail("a total has more misses than reads");
+    total.require_possible();
   }
 }
 
