@@ -2,13 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace bcsim {
 namespace {
 
+using Reading = std::pair<Nanos, uint64_t>;
+using Readings = std::span<const Reading>;
+
+// The peaks of regions that fill and flush in turn differ by less than this factor.
+constexpr double new_height = 1.25;
+
 // A region fills and flushes in turn, which tilts a line through few points. So only the slope
 // beyond two standard errors counts.
-double steady_growth(const std::vector<std::pair<Nanos, uint64_t>>& points) {
+double steady_growth(Readings points) {
   const auto count = static_cast<double>(points.size());
   const auto seconds_of = [&](Nanos time) {
     return (static_cast<double>(time) - static_cast<double>(points.front().first)) / second;
@@ -36,6 +43,14 @@ double steady_growth(const std::vector<std::pair<Nanos, uint64_t>>& points) {
                   slope - 2 * std::sqrt(unexplained / std::max(count - 2, 1.0) / time_squares));
 }
 
+// Writes that began late hardly tilt a line through all the readings.
+double late_growth(Readings points) {
+  const Readings late = points.last(points.size() / 4);
+  const Readings early = points.first(points.size() - late.size());
+  const auto height = static_cast<double>(std::ranges::max(early, {}, &Reading::second).second);
+  return static_cast<double>(points.back().second) > new_height * height ? steady_growth(late) : 0;
+}
+
 }  // namespace
 
 void MemStoreWatch::add_reading(Nanos time, uint64_t bytes) {
@@ -57,7 +72,8 @@ void MemStoreWatch::add(const Access& note) {
 
 std::optional<MemStoreUse> MemStoreWatch::use() const {
   if (unflushed_.size() < 2) return std::nullopt;
-  return MemStoreUse{peak_, steady_growth(unflushed_), forced_flushes_};
+  return MemStoreUse{peak_, std::max(steady_growth(unflushed_), late_growth(unflushed_)),
+                     forced_flushes_};
 }
 
 }  // namespace bcsim

@@ -121,7 +121,9 @@ struct BlockSize {
       for (const uint32_t size : sizes) candidates.push_back(candidate_for(context, *family, size));
       if (sizes.empty()) {
         refuse("Change the BLOCKSIZE of " + context.census.target_of(family->name),
-               "its blocks are as small as its rows allow, and larger ones pay only for scans");
+               fmt::format("only sizes that hold two rows and {} KiB are tried, and larger ones "
+                           "only for scans; `bcsim run --set` tries any",
+                           threshold::least_advised_block_size / kib));
       }
     }
     if (!families.empty()) {

@@ -13,10 +13,13 @@ bool stands_for(const Outcome& estimate, const Outcome& exact, const Target& tar
   return std::ranges::all_of(exact.tables, [&](const auto& named) {
     const auto& [name, table] = named;
     const auto found = estimate.tables.find(name);
-    if (found == estimate.tables.end()) return true;
-    const double error = std::abs(found->second.hits - table.hits);
+    const trials::Counts sampled =
+        found == estimate.tables.end() ? trials::Counts() : found->second;
+    const double error = std::abs(sampled.storage_reads - table.storage_reads);
     if (target.tables.contains(name) && error > threshold::agreement * table.reads) return false;
-    return saves_too_little(error, exact, threshold::least_saving).has_value();
+    const bool errs_in_bytes = std::abs(sampled.storage_bytes - table.storage_bytes) >=
+                               threshold::least_saving_of_bytes * exact.storage_bytes;
+    return saves_too_little(error, exact, errs_in_bytes ? 0 : threshold::least_saving).has_value();
   });
 }
 

@@ -21,6 +21,8 @@ double table_hit_ratio(const trials::Outcome& outcome, const std::string& name, 
   const auto found = outcome.tables.find(name);
   if (found == outcome.tables.end() || found->second.reads == 0) return 0;
   const trials::Counts& table = found->second;
+  // No start would have held a table of which the cache takes no block.
+  if (outcome.losses.too_big > 0 && table.hits == 0 && table.cached_bytes == 0) return 0;
   const double change = overall - outcome.hit_ratio();
   if (change >= 0) return std::min(1.0, table.hit_ratio() + change * outcome.reads / table.reads);
   return table.hit_ratio() + change * ratio(1 - table.hit_ratio(), 1 - outcome.hit_ratio());

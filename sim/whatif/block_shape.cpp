@@ -44,6 +44,9 @@ uint32_t size_of_equal_cells(const std::vector<SoughtRange>& seeks, uint32_t blo
     if (end != 0 && end != from) divisors.push_back(std::gcd(from, end));
     earlier = from;
   }
+  // In blocks of two cells, the only cut is where the first one ends and the second begins.
+  const auto is_first_cell = [&](SoughtRange seek) { return seek.from == 0 && seek.to == earlier; };
+  if (divisors.empty() && std::ranges::any_of(seeks, is_first_cell)) divisors.push_back(earlier);
   std::ranges::sort(divisors);
   const uint32_t divisor = quantile(divisors, 0.1);
   return divisor >= least_cell ? divisor : 0;
@@ -112,14 +115,16 @@ BlockShape BlockShape::from(BlockEvidence evidence) {
   const double spread = quantile(payloads, 0.99) - filled;
   const double scale =
       lengths.empty() ? 1 : std::min(1.0, quantile(lengths, 0.99) / std::max(spread, 1.0));
+  // If many blocks have exactly the least size, that is the cell's, and the others are padded.
+  shape.pads_lone_cells =
+      shape.has_lone_cells && smallest == quantile(payloads, 0.05) && smallest < payloads.back();
   for (size_t i = 0; i < overshoot_quantiles; ++i) {
-    const uint32_t payload =
-        quantile(payloads, (static_cast<double>(i) + 0.5) / overshoot_quantiles);
-    shape.overshoots.push_back(static_cast<uint32_t>(scale * (std::max(payload, filled) - filled)));
+    const double share = (static_cast<double>(i) + 0.5) / overshoot_quantiles;
+    const double seen = scale * (std::max(quantile(payloads, share), filled) - filled);
+    shape.overshoots.push_back(
+        static_cast<uint32_t>(shape.pads_lone_cells ? share * smallest : seen));
   }
   if (shape.has_lone_cells) {
-    // If many blocks have exactly the least size, that is the cell's, and the others are padded.
-    shape.pads_lone_cells = smallest == quantile(payloads, 0.05) && smallest < payloads.back();
     shape.equal_cells = shape.pads_lone_cells ? smallest : static_cast<uint32_t>(median);
   } else if (!evidence.is_encoded) {
     shape.equal_cells = size_of_equal_cells(evidence.seeks, shape.block_size);

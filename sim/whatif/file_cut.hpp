@@ -7,13 +7,16 @@ namespace bcsim {
 
 // A smaller BLOCKSIZE splits each of today's blocks into pieces, so a sample of today's blocks is a
 // sample of the pieces too. A larger one merges neighbours, and each block is one piece of a group.
+// Where blocks have few cells, such pieces would be very uneven, and so the new blocks straddle
+// today's cuts instead.
 class FileCut {
  public:
   // What becomes of one of today's data blocks.
   struct Pieces {
     uint32_t count;
-    uint64_t ordinal;  // of the first, among the new blocks of the file
-    double units;      // as BlockShape counts them, in all the pieces
+    uint64_t ordinal;          // of the first, among the new blocks of the file
+    double units;              // as BlockShape counts them, in today's block
+    double earlier_units = 0;  // that the first piece takes from the blocks before
   };
   using Block = std::pair<Access, BlockKey>;
 
@@ -24,6 +27,7 @@ class FileCut {
   // A file that has about the wanted block size already stays as it is.
   bool changes_anything() const;
   bool merges() const { return factor_ < 1; }
+  bool straddles() const { return straddles_; }
   // There are so many new blocks for each of today's.
   double factor() const { return factor_; }
 
@@ -44,6 +48,7 @@ class FileCut {
   const double sample_rate_;
   const double units_ = shape_.units_at(block_size_);
   const double factor_ = shape_.units_in(layout_.payload) / units_;
+  const bool straddles_;
   const uint64_t entries_per_leaf_;
   const double cell_ = shape_.mean_cell();
   const double largest_cell_ = std::max<double>(1.5 * cell_, shape_.overshoots.back());

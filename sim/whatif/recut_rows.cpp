@@ -137,7 +137,8 @@ void RecutRows::take_whole_block(const Access& row, BlockKey key) {
   Access piece_row = row;
   if (pieces.count > 1 && row.op == Op::resident && row.priority() == Priority::multi)
     piece_row.set_priority(Priority::single);
-  for (uint32_t piece = 0; piece < pieces.count; ++piece) {
+  // A piece that straddles two blocks comes with the one in which it begins.
+  for (uint32_t piece = pieces.earlier_units > 0 ? 1 : 0; piece < pieces.count; ++piece) {
     const Block block = cut.data_block(piece_row, pieces, piece, key);
     if (!cut.merges() || is_new(block)) emit(block);
   }
@@ -156,7 +157,8 @@ bool RecutRows::is_new(const Block& block) {
 void RecutRows::take_eviction(const Access& row, BlockKey key) {
   const FileCut& cut = *cut_of(key);
   const FileCut::Pieces pieces = cut.pieces_of(row, key);
-  const auto count = cut.merges() ? 1U : static_cast<uint32_t>(cut.factor()) + 2;
+  const auto count =
+      cut.merges() || cut.straddles() ? pieces.count : static_cast<uint32_t>(cut.factor()) + 2;
   for (uint32_t piece = 0; piece < count; ++piece) emit({row, cut.key_of(pieces, piece, key)});
 }
 

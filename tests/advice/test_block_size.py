@@ -74,6 +74,17 @@ def test_a_stored_workload_predicts_other_block_sizes(bcsim, stored, table):
         )
 
 
+@pytest.mark.parametrize("kib", [14, 20, 24, 40, 60, 100])
+def test_blocks_of_few_rows_are_cut_between_them(bcsim, stored, kib):
+    # Even reads of a table that nearly fits magnify any error in the blocks' sizes.
+    table = {"rows": 800 * KIB // kib, "row_size": kib * KIB, "skew": 0, "scans": 0, "puts": 0}
+    trace, cache = stored(**table), ("--policy=lru-block", "--size=600m")
+    for size in (16 * KIB, 32 * KIB, 128 * KIB):
+        truth = storage(bcsim.json("run", "--workload", workload(size, **table), *cache))
+        predicted = storage(bcsim.json("run", trace, *cache, *sizes_of("t", size)))
+        assert predicted == within(0.05, truth)
+
+
 @pytest.mark.parametrize(
     "table",
     [

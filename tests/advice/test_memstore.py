@@ -34,8 +34,9 @@ def test_an_idle_share_goes_to_the_cache_with_a_margin(bcsim, write):
         # A MiB every 100 seconds is 36 MiB before the hourly flush.
         memstore(1, 2, 3, 4, 5, 6),
         [*memstore(4, 5, 6), flush("timer"), *memstore(7, 1, 2, 3)],
+        memstore(*[1] * 37, 2, 3, 4),
     ],
-    ids=["half full", "pressure", "WAL", "still growing", "growing after a flush by age"],
+    ids=["half full", "pressure", "WAL", "still growing", "growing after a flush by age", "late"],
 )
 def test_a_share_that_may_be_needed_stays(bcsim, write, notes):
     trace = write(server(notes))
@@ -43,7 +44,7 @@ def test_a_share_that_may_be_needed_stays(bcsim, write, notes):
     assert CANNOT_TELL in " ".join(bcsim.json("run", trace, *HALF)["warnings"])
 
 
-@pytest.mark.parametrize(("share", "printed"), [(0.025, "0.225"), (0.07, "0.27")])
+@pytest.mark.parametrize(("share", "printed"), [(0.025, "0.225"), (0.1, "0.3")])
 def test_the_new_share_of_the_cache_is_a_plain_number(bcsim, write, share, printed):
     trace = write(server(memstore(8, 7, 8, 6), site={SHARE: share}))
     assert change_of(bcsim.json("advise", trace), MEMSTORE)["properties"][SHARE] == printed

@@ -11,9 +11,9 @@ QUIET = Family("quiet", LISTED, reads=40_000, listed=LISTED)
 
 @pytest.fixture
 def server(bcsim, write):
-    def with_blobs(reads):
+    def with_blobs(reads, size=BLOB_SIZE):
         # The two blocks of `blobs` fit no default slot, so each of their reads misses.
-        blobs = Family("blobs", 2, size=BLOB_SIZE, reads=reads)
+        blobs = Family("blobs", 2, size=size, reads=reads)
         site = bucket_cache(60 * 1024, engine="file:/cache", share=0.1)
         text = write(capture(QUIET, blobs, site=site, heap=31 * GIB))
         bcsim("convert", text, "-o", text.with_suffix(".bcsim"))
@@ -22,10 +22,12 @@ def server(bcsim, write):
     return with_blobs
 
 
-def test_a_few_hot_blocks_get_their_slot(bcsim, server):
-    trace = server(reads=10_000)
+# The offsets decide which blocks a sample has. So two sizes are two draws.
+@pytest.mark.parametrize("size", [BLOB_SIZE, 700_000])
+def test_a_few_hot_blocks_get_their_slot(bcsim, server, size):
+    trace = server(10_000, size)
     change = change_of(bcsim.json("advise", trace), SLOTS)
-    assert max(map(int, change["properties"][SLOTS].split(","))) > BLOB_SIZE
+    assert max(map(int, change["properties"][SLOTS].split(","))) > size
     tuned = bcsim.json("tune", trace, "--target=blobs=0.999", code=1)
     assert tuned["recommended"]["hits"] == 50_000 - 2
     assert "cannot tell" in tuned["decision"]["headline"]["text"]
