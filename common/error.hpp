@@ -18,7 +18,10 @@ class InputError : public std::runtime_error {
 
 template <class... Args>
 [[noreturn]] void fail(fmt::format_string<Args...> message, Args&&... args) {
-  throw InputError(fmt::format(message, std::forward<Args>(args)...));
+  std::string text = fmt::format(message, std::forward<Args>(args)...);
+  // A NUL from the input would end what() before the cause.
+  for (char& letter : text) letter = letter == '\0' ? '?' : letter;
+  throw InputError(text);
 }
 
 // Runs `action`, and puts "PLACE: " before the message of any InputError that it throws.

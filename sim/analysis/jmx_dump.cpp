@@ -75,7 +75,7 @@ Snapshot snapshot_of(const Bean& dump) {
   Snapshot snapshot;
   size_t servers = 0;
   for (const Bean* bean : beans) {
-    if (text_in(*bean, "name") == "java.lang:type=Runtime") {
+    if (trim(text_in(*bean, "name")) == "java.lang:type=Runtime") {
       if (const auto milliseconds = counter_in(*bean, "Uptime"))
         snapshot.seconds = snapshot.uptime = *milliseconds / 1000;
     }

@@ -100,12 +100,10 @@ std::string room(const CounterSummary& summary) {
   if (share < full_share) {
     return fmt::format(
         "{}, and yet it evicted {}. {}", text, evicted,
-        summary.has_l2
-            ? "BucketCache keeps each block in a slot of a fixed size, and evicts when the slots "
-              "of "
-              "one size run out. Other slot sizes may then help. Up to 2.4, the count also has the "
-              "blocks of files that compactions replaced."
-            : "A compaction frees room again, as it drops the blocks of its old files.");
+        summary.has_l2 ? "BucketCache keeps each block in a slot of a fixed size, and evicts when "
+                         "the slots of one size run out. Other slot sizes may then help. Up to "
+                         "2.4, the count also has the blocks of files that compactions replaced."
+                       : "A compaction frees room again, as it drops the blocks of its old files.");
   }
   return fmt::format("{}, so it is full. It evicted {}{}.", text, evicted,
                      summary.seconds_to_fill ? ", and takes in its own size about every " +

@@ -293,8 +293,7 @@ Verification verify(Cluster& before, Cluster& after) {
   for (const std::string& family : uncompacted_families(found.pairings)) {
     found.doubts.push_back(
         fmt::format("the family {} has another BLOCKSIZE, but most of its blocks still have the "
-                    "old size. Run a major "
-                    "compaction, and capture again",
+                    "old size. Run a major compaction, and capture again",
                     family));
   }
   const bool has_changes = std::ranges::any_of(

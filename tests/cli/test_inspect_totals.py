@@ -277,3 +277,13 @@ def test_other_commands_point_to_inspect(bcsim, write, command, text):
 
 def test_a_curl_that_failed_is_not_called_a_trace(bcsim):
     assert "standard input is empty; if it came from curl" in bcsim.error("inspect", "-")
+
+
+def test_spaces_around_a_beans_name_do_not_hide_the_uptime(bcsim, write):
+    text = dump(uptime=600, **cache(60, 10)).replace("type=Runtime", "type=Runtime ")
+    assert bcsim.json("inspect", write(text, "jmx.json"))["totals"]["seconds"] == 600
+
+
+def test_a_nul_in_a_figure_does_not_cut_the_error_short(bcsim, write):
+    line = bucket_line(0, 100, 60, (100, 60), ending=", allocationFailCount=0\0")
+    assert "'0?' is" in bcsim.error("inspect", write(line, "rs.log"))
