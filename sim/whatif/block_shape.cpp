@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "sim/metrics/result.hpp"
 #include "sim/whatif/what_ifs.hpp"
 
 namespace bcsim {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/expected.hpp"
+#include "sim/metrics/result.hpp"
 
 namespace bcsim {
 namespace {
