@@ -23,6 +23,17 @@ inline constexpr size_t cache_line = 64;
   prefetch_address(base, offset + bytes - 1);
 }
 
+// Takes a line over from the core that last read it. Any offset is safe. Compilers emit the x86
+// instruction only for a named CPU, though those that lack it ignore it.
+[[gnu::always_inline]] inline void prefetch_for_writing(const void* base, size_t offset) {
+  const size_t address = reinterpret_cast<size_t>(base) + offset;
+#ifdef __x86_64__
+  asm volatile("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(reinterpret_cast<const void*>(address), 1);
+#endif
+}
+
 inline constexpr size_t items_per_burst = 32;
 
 // Calls `use` on each few items of a span, having called `prefetch` on them some way before.

@@ -5,6 +5,8 @@
 #include <bit>
 #include <vector>
 
+#include "common/prefetched.hpp"
+
 namespace bcsim {
 
 // Rows are compared as words, as a test of each field would cost several times as much.
@@ -15,7 +17,14 @@ std::optional<PlainReads> PlainReads::pack(std::span<const Access> rows, PlainRe
   constexpr size_t op_word = offsetof(Access, op) / 4;
   constexpr uint32_t first_use =
       std::bit_cast<Words>(Access{.flags = Access::first_use_flag})[flags_word];
+  constexpr size_t rows_per_line = cache_line / sizeof(PlainRead);
+  // Another core has read the arrays, and needs this much notice to give their lines up.
+  constexpr size_t bytes_ahead = 32 * cache_line;
   for (size_t i = 0; i < rows.size(); ++i) {
+    if (i % rows_per_line == 0) {
+      prefetch_for_writing(reads + i, bytes_ahead);
+      prefetch_for_writing(times + i, bytes_ahead);
+    }
     const Access& row = rows[i];
     const auto words = std::bit_cast<Words>(row);
     const uint32_t unusual = (words[flags_word] & ~first_use) | words[op_word] |

@@ -96,7 +96,8 @@ class Sweep {
   }
 
   // Another core last read the slot, so writing it field by field would wait on that core for every
-  // line. Decoding aside and copying whole lines does not. False at the end of the trace.
+  // line. Decoding aside and copying whole lines does not. It returns false at the end of the
+  // trace.
   bool decode_into(size_t slot) {
     const Batch batch = source_(decoded_);
     const size_t place = slot * rows_per_batch;
