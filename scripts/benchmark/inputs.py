@@ -105,7 +105,7 @@ def captured(name: str, tables: int, blocks: int, listed: int, reads: int) -> st
     path = TRACES / f"{name}.bcsim"
     if not path.exists():
         TRACES.mkdir(parents=True, exist_ok=True)
-        # Linux counts this process's peak memory in that of each job that it starts later.
+        # The text would raise this process's peak memory, which later jobs inherit.
         writer = multiprocessing.get_context("fork").Process(target=convert)
         writer.start()
         writer.join()

@@ -7,6 +7,7 @@ import argparse
 import re
 import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -388,12 +389,14 @@ def main() -> None:
     else:
         tables, pause = {name: PARTS[name]() for name in options.only or PARTS}, 2
     cells = [c for table in tables.values() for row in table for c in row if isinstance(c, Cell)]
-    costs = in_turns((job for c in cells for job in c.jobs), options.rounds, pause)
-    for part, table in tables.items():
-        text = markdown(table, costs)
-        print(text, flush=True)
-        if options.write:
-            write_into_page(part, text)
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = (job for c in cells for job in c.jobs)
+        costs = in_turns(jobs, options.rounds, pause, Path(folder))
+        for part, table in tables.items():
+            text = markdown(table, costs)
+            print(text, flush=True)
+            if options.write:
+                write_into_page(part, text)
 
 
 if __name__ == "__main__":

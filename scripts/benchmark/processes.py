@@ -23,7 +23,13 @@ class Job(NamedTuple):
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # the processes' peak resident memory, summed
-    results: list[dict[str, Any]]  # the JSON that each process printed
+    outputs: list[Path]  # what each process printed
+
+    # Linux counts this process's peak memory in that of each job that it starts later. So large
+    # JSON must not be read until all jobs have run.
+    @property
+    def results(self) -> list[dict[str, Any]]:
+        return [json.loads(path.read_bytes()) for path in self.outputs]
 
     @property
     def hit_ratios(self) -> list[float]:
@@ -39,26 +45,27 @@ def bring_into_page_cache(job: Job) -> None:
                 pass
 
 
-def measure(job: Job) -> Cost:
+def measure(job: Job, folder: Path) -> Cost:
     with ExitStack() as stack:
-        outputs = [stack.enter_context(tempfile.TemporaryFile()) for _ in job.commands]
+        outputs = [
+            stack.enter_context(tempfile.NamedTemporaryFile(dir=folder, delete=False))
+            for _ in job.commands
+        ]
         started = time.perf_counter()
         running = [
             subprocess.Popen(c, stdout=out) for c, out in zip(job.commands, outputs, strict=True)
         ]
         ends = [os.wait4(process.pid, 0) for process in running]
         seconds = time.perf_counter() - started
-        results = []
-        for process, (_, status, _), output in zip(running, ends, outputs, strict=True):
+        for process, (_, status, _) in zip(running, ends, strict=True):
             process.returncode = os.waitstatus_to_exitcode(status)
             if process.returncode != 0:
                 raise subprocess.CalledProcessError(process.returncode, process.args)
-            output.seek(0)
-            results.append(json.load(output))
-    return Cost(seconds, sum(usage.ru_maxrss for _, _, usage in ends) * 1024 / 1e6, results)
+    megabytes = sum(usage.ru_maxrss for _, _, usage in ends) * 1024 / 1e6
+    return Cost(seconds, megabytes, [Path(output.name) for output in outputs])
 
 
-def in_turns(jobs: Iterable[Job], rounds: int, pause: float) -> dict[Job, Cost]:
+def in_turns(jobs: Iterable[Job], rounds: int, pause: float, folder: Path) -> dict[Job, Cost]:
     """Each job's median cost. They take turns, so a slow spell of the machine falls on all."""
     costs: dict[Job, list[Cost]] = {job: [] for job in jobs}
     for number in range(rounds):
@@ -70,12 +77,12 @@ def in_turns(jobs: Iterable[Job], rounds: int, pause: float) -> dict[Job, Cost]:
                 # A virtual machine soon hands freed memory back to its host, and taking it again is
                 # slow. Without a pause, a job would gain from what the last one has just freed.
                 time.sleep(pause)
-                costs[job].append(measure(job))
+                costs[job].append(measure(job, folder))
     return {
         job: Cost(
             statistics.median(cost.seconds for cost in each),
             statistics.median(cost.megabytes for cost in each),
-            each[0].results,
+            each[0].outputs,
         )
         for job, each in costs.items()
     }

@@ -8,7 +8,8 @@
 namespace bcsim::search {
 namespace {
 
-// The error of an estimate matters if it is as large as a saving that would be advised.
+// Misses that an estimate lacks may hide a saving that would be advised. Misses that it adds hide
+// none, and so more of those are tolerated.
 bool stands_for(const Outcome& estimate, const Outcome& exact, const Target& target) {
   return std::ranges::all_of(exact.tables, [&](const auto& named) {
     const auto& [name, table] = named;
@@ -19,7 +20,9 @@ bool stands_for(const Outcome& estimate, const Outcome& exact, const Target& tar
     if (target.tables.contains(name) && error > threshold::agreement * table.reads) return false;
     const bool errs_in_bytes = std::abs(sampled.storage_bytes - table.storage_bytes) >=
                                threshold::least_saving_of_bytes * exact.storage_bytes;
-    return saves_too_little(error, exact, errs_in_bytes ? 0 : threshold::least_saving).has_value();
+    const double bar = sampled.storage_reads < table.storage_reads ? threshold::least_saving
+                                                                   : threshold::large_saving;
+    return saves_too_little(error, exact, errs_in_bytes ? 0 : bar).has_value();
   });
 }
 
